@@ -1,0 +1,17 @@
+# The same sources are compiled once for each instruction set; select.c chooses at run time.
+set(sources dense.c leaf_solve.c ports.c smoother.c stencil.c table.c vector.c)
+set(sets plain)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  list(APPEND sets avx2 avx512)
+endif()
+set(flags_avx2 -DKERNELS_AVX2 -mavx2 -mfma -ffp-contract=fast)
+set(flags_avx512 -DKERNELS_AVX512 -mavx512f -mfma -ffp-contract=fast)
+
+foreach(set IN LISTS sets)
+  add_library(kernels_${set} OBJECT ${sources})
+  target_include_directories(kernels_${set} PRIVATE ..)
+  target_compile_options(kernels_${set} PRIVATE ${flags_${set}} -fno-tree-vectorize)
+  list(APPEND objects $<TARGET_OBJECTS:kernels_${set}>)
+endforeach()
+target_sources(kernels_plain PRIVATE select.c)
+set(kernel_objects ${objects} PARENT_SCOPE)

@@ -1,0 +1,141 @@
+#include "base/memory.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+enum { LINE = 64, HUGE_PAGE = 2 << 20, SMALLEST_BLOCK = 16 << 10, LARGEST_BLOCK = 64 << 20 };
+
+/* Under AddressSanitizer every request is a heap block of its own, so that overruns show. */
+#ifdef __SANITIZE_ADDRESS__
+static const bool POOLED = false;
+#else
+static const bool POOLED = true;
+#endif
+
+/* Lies just before the memory that it describes. */
+typedef struct {
+    void *base, *next_in_arena;
+    size_t mapped, bytes;
+} Header;
+
+static Header *header_of(void *memory) { return (Header *)memory - 1; }
+
+static char *align_up(char *address, size_t alignment) { return address + (alignment - (uintptr_t)address % alignment) % alignment; }
+
+static char *map_pages(size_t bytes, Header *header) {
+    header->mapped = bytes + 2 * (size_t)HUGE_PAGE;
+    header->base = mmap(NULL, header->mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (header->base == MAP_FAILED) return NULL;
+    char *start = align_up(header->base, HUGE_PAGE);
+    madvise(start, (bytes + LINE + HUGE_PAGE / 2) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    return start + LINE;
+}
+
+static char *take_from_heap(size_t bytes, Header *header) {
+    if (posix_memalign(&header->base, LINE, bytes + LINE) != 0) return NULL;
+    return memset((char *)header->base + LINE, 0, bytes);
+}
+
+void *memory_take(Context *context, size_t count, size_t size) {
+    const double wanted = (double)count * (double)size;
+    Header header = {.bytes = count * size};
+    char *memory = NULL;
+    if (wanted < 0x1p46) memory = POOLED && header.bytes >= HUGE_PAGE / 2 ? map_pages(header.bytes, &header) : take_from_heap(header.bytes, &header);
+    if (memory) *header_of(memory) = header;
+    else context_record(context, MRCM_ERROR_MEMORY, "out of memory: rank %d could not get %.0f more bytes", context->rank, wanted);
+    return memory;
+}
+
+void memory_release(void *memory) {
+    if (!memory) return;
+    const Header header = *header_of(memory);
+    if (header.mapped) munmap(header.base, header.mapped);
+    else free(header.base);
+}
+
+int memory_reserve(Context *context, void *pointer, size_t count, size_t size) {
+    void *old = NULL;
+    memcpy(&old, pointer, sizeof old);
+    const size_t held = old ? header_of(old)->bytes : 0;
+    if (old && count <= held / size) return MRCM_OK;
+    void *grown = memory_take(context, MAX(count, 2 * held / size), size);
+    if (!grown) return MRCM_ERROR_MEMORY;
+    if (old) memcpy(grown, old, held);
+    memory_release(old);
+    memcpy(pointer, &grown, sizeof grown);
+    return MRCM_OK;
+}
+
+static void *add_block(Arena *arena, size_t count, size_t size) {
+    void *block = memory_take(arena->context, count, size);
+    if (!block) return NULL;
+    header_of(block)->next_in_arena = arena->blocks;
+    arena->blocks = block;
+    return block;
+}
+
+static void *carve(Arena *arena, size_t count, size_t size) {
+    if (!POOLED || (double)count * (double)size > LARGEST_BLOCK / 4.0) return add_block(arena, count, size);
+    const size_t bytes = (MAX(count * size, 1) + LINE - 1) / LINE * LINE;
+    if (bytes > arena->room) {
+        const size_t block = MAX(bytes, MIN(MAX(4 * arena->taken, SMALLEST_BLOCK), LARGEST_BLOCK));
+        arena->next = add_block(arena, block, 1);
+        arena->room = arena->next ? block : 0;
+        if (!arena->next) return NULL;
+    }
+    arena->next += bytes;
+    arena->room -= bytes;
+    return arena->next - bytes;
+}
+
+void *arena_take(Arena *arena, size_t count, size_t size) {
+    void *memory = NULL;
+#pragma omp critical(mrcm_arena)
+    {
+        memory = carve(arena, count, size);
+        arena->taken += memory ? count * size : 0;
+    }
+    return memory;
+}
+
+char *arena_copy_text(Arena *arena, const char *text) {
+    const size_t bytes = strlen(text) + 1;
+    char *copy = arena_take(arena, bytes, 1);
+    return copy ? memcpy(copy, text, bytes) : NULL;
+}
+
+void arena_release(Arena *arena) {
+    while (arena->blocks) {
+        void *block = arena->blocks;
+        arena->blocks = header_of(block)->next_in_arena;
+        memory_release(block);
+    }
+    *arena = (Arena){.context = arena->context};
+}
+
+/* The number after `label` on a line of a system file, or `otherwise`. */
+static double system_number(const char *path, const char *label, double otherwise) {
+    FILE *file = fopen(path, "r");
+    char line[256], *end = NULL;
+    while (file && fgets(line, sizeof line, file)) {
+        if (strncmp(line, label, strlen(label)) != 0) continue;
+        const long long value = strtoll(line + strlen(label), &end, 10);
+        if (end != line + strlen(label)) otherwise = (double)value;
+        break;
+    }
+    if (file) fclose(file);
+    return otherwise;
+}
+
+double memory_peak(void) { return 1024 * system_number("/proc/self/status", "VmHWM:", 0); }
+
+double memory_of_node(void) {
+    const double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    const double limit = fmin(system_number("/sys/fs/cgroup/memory.max", "", INFINITY),
+                              system_number("/sys/fs/cgroup/memory/memory.limit_in_bytes", "", INFINITY));
+    return fmin(installed, limit);
+}

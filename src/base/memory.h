@@ -1,0 +1,45 @@
+/* The one allocation layer. All memory comes zeroed and aligned to a cache line; large blocks ask
+ * for huge pages. A failure is recorded in the context. */
+#ifndef MRCM_BASE_MEMORY_H
+#define MRCM_BASE_MEMORY_H
+
+#include "base/context.h"
+
+void *memory_take(Context *context, size_t count, size_t size);
+/* Accepts NULL. */
+void memory_release(void *memory);
+/* Makes room for `count` entries in *(void **)pointer, keeping its contents. */
+int memory_reserve(Context *context, void *pointer, size_t count, size_t size);
+
+/* Memory that is released all at once. Threads may share an arena. Start from {context}. */
+typedef struct {
+    Context *context;
+    void *blocks;
+    char *next;
+    size_t room, taken;
+} Arena;
+
+void *arena_take(Arena *arena, size_t count, size_t size);
+char *arena_copy_text(Arena *arena, const char *text);
+/* Leaves the arena empty and usable. */
+void arena_release(Arena *arena);
+
+/* These point `pointer` at `count` entries, or return from the calling function. */
+#define TAKE(arena, pointer, count) \
+    do { \
+        (pointer) = arena_take(arena, count, sizeof *(pointer)); \
+        if (!(pointer)) return MRCM_ERROR_MEMORY; \
+    } while (0)
+#define ALLOCATE(context, pointer, count) \
+    do { \
+        (pointer) = memory_take(context, count, sizeof *(pointer)); \
+        if (!(pointer)) return MRCM_ERROR_MEMORY; \
+    } while (0)
+#define RESERVE(context, pointer, count) TRY(memory_reserve(context, &(pointer), count, sizeof *(pointer)))
+
+/* The most that this process has held in RAM, in bytes. */
+double memory_peak(void);
+/* The machine's RAM, or its control group's limit if that is less. */
+double memory_of_node(void);
+
+#endif

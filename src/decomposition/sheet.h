@@ -1,0 +1,33 @@
+/* A sheet is the layer of faces between two leaves. These functions group its open faces into patches. */
+#ifndef MRCM_DECOMPOSITION_SHEET_H
+#define MRCM_DECOMPOSITION_SHEET_H
+
+#include "base/memory.h"
+
+/* Two neighbouring patches, and the in-plane transmissibility between them on either side of the sheet. */
+typedef struct {
+    int low, high;
+    double conductance[2];
+} Link;
+
+/* Faces run along the lower tangent axis first. */
+typedef struct {
+    int n[2];
+    double *weight;  /* each face's transmissibility; 0 if it is closed */
+    double *link[2]; /* to the next face along each tangent: two values a face, one for each side */
+    bool *floating;  /* whether the face's region has no fixed pressure */
+    int *patch;      /* the result: each face's patch, in order of first appearance, or -1 */
+    /* scratch */
+    double *quality, *joined, *block;
+    Link *links;
+    int *order, *next, *head;
+} Sheet;
+
+int sheet_create(Arena *arena, int most_faces, Sheet *sheet);
+/* Joins neighbours, best first, while the patch's Poincare constant stays within tau. Returns the count. */
+int sheet_grow_patches(Sheet *sheet, double tau);
+/* Cuts the sheet into tiles[0] x tiles[1] patches, and those into their connected pieces. With `whole`,
+ * pieces are parted only in floating regions, which must not leak into others. Returns the count. */
+int sheet_tile_patches(Sheet *sheet, const int tiles[2], bool whole);
+
+#endif

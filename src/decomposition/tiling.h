@@ -1,0 +1,50 @@
+/* The cut of the grid into leaves. It depends on the model and the options, never on the ranks. */
+#ifndef MRCM_DECOMPOSITION_TILING_H
+#define MRCM_DECOMPOSITION_TILING_H
+
+#include "model/model.h"
+
+typedef struct {
+    int cells[3], leaves[3];
+} Tiling;
+
+/* The part of `parts` over `count` cells that holds `cell`. */
+static inline int part_of(int count, int parts, int cell) { return (int)((((int64_t)cell + 1) * parts - 1) / count); }
+
+static inline Box tiling_cells(const Tiling *tiling, Box leaves) {
+    for (int axis = 0; axis < 3; axis++) {
+        leaves.lo[axis] = part_start(tiling->cells[axis], tiling->leaves[axis], leaves.lo[axis]);
+        leaves.hi[axis] = part_start(tiling->cells[axis], tiling->leaves[axis], leaves.hi[axis]);
+    }
+    return leaves;
+}
+
+/* The leaves that hold any of `cells`. */
+static inline Box tiling_leaves(const Tiling *tiling, Box cells) {
+    if (box_is_empty(cells)) return (Box){0};
+    for (int axis = 0; axis < 3; axis++) {
+        cells.lo[axis] = part_of(tiling->cells[axis], tiling->leaves[axis], cells.lo[axis]);
+        cells.hi[axis] = part_of(tiling->cells[axis], tiling->leaves[axis], cells.hi[axis] - 1) + 1;
+    }
+    return cells;
+}
+
+/* The cells of the largest leaf along one axis. */
+static inline int tiling_width(const Tiling *tiling, int axis) { return (tiling->cells[axis] + tiling->leaves[axis] - 1) / tiling->leaves[axis]; }
+
+/* Leaves of at most `size` cells along each axis. */
+Tiling tiling_by_size(const int cells[3], const int size[3]);
+
+/* What the defaults know of a model: means over a sample of its cells. */
+typedef struct {
+    double coupling[3]; /* log2 of a face's transmissibility along each axis */
+    double roughness;   /* the step in log2 of the permeability from a cell to the next */
+    double open;        /* the share of cells that are active */
+} Texture;
+
+/* Collective. The sums are exact, so that any number of ranks finds the same. */
+Texture texture_of(const Model *model);
+/* The default leaves: small, long where the coupling is strong, and larger on a larger grid. */
+Tiling tiling_choose(const int cells[3], Texture texture);
+
+#endif

@@ -1,0 +1,31 @@
+/* One rank's subtree: its leaves, bisected where the fewest patches lie. */
+#ifndef MRCM_DECOMPOSITION_TREE_H
+#define MRCM_DECOMPOSITION_TREE_H
+
+#include "decomposition/partition.h"
+#include "decomposition/patches.h"
+
+enum { NO_CHILD = INT32_MIN };
+
+/* A child is a node's number, or ~(a leaf's place in the rank's box), or NO_CHILD. */
+typedef struct {
+    int child[2];
+    int first;     /* the subtree is the nodes first .. this one */
+    int depth;     /* from the root of the whole tree */
+    int axis, cut; /* the high child starts at this layer of leaves */
+} Node;
+
+typedef struct {
+    Box leaves;
+    int count; /* nodes, children first; a rank with one leaf has one node, and an idle rank none */
+    Node *node;
+    int height; /* the depth of this rank's root */
+    const Branch *path[DEEPEST_BRANCH];
+} Tree;
+
+int tree_create(Arena *arena, const Partition *partition, int rank, const Patches *patches, Tree *tree);
+/* The depth of the lowest node that holds a box of leaves, one of which is this rank's. That node
+ * eliminates whatever those leaves alone share. */
+int tree_depth_of(const Tree *tree, Box span);
+
+#endif

@@ -1,0 +1,52 @@
+/* A model as its user gave it, on the user's own block of cells. */
+#ifndef MRCM_MODEL_MODEL_H
+#define MRCM_MODEL_MODEL_H
+
+#include "base/report.h"
+#include "model/geometry.h"
+#include "model/units.h"
+
+enum { PROPERTIES = MRCM_SOURCE + 1 };
+
+typedef struct {
+    int kind;
+    double value, *values; /* `values`, over the block's faces on the side, or else `value` */
+} Boundary;
+
+typedef struct {
+    char *name;
+    Box cells;
+    int control;
+    double value, radius;
+} Well;
+
+struct mrcm_model {
+    Context *context;
+    Box grid, block;
+    Geometry geometry;
+    double *property[PROPERTIES]; /* NULL where not given, on all ranks alike; kx is always there */
+    const Units *units;
+    double viscosity;
+    Boundary boundary[6];
+    bool boundary_given;
+    int wells;
+    Well *well;
+    int64_t revision; /* grows with every change to the matrix; right-hand sides do not count */
+    Report *origin;   /* what a reader had to say, or NULL */
+    double read_seconds;
+};
+typedef struct mrcm_model Model;
+
+extern const char *const SIDE_NAMES[6], *const PROPERTY_NAMES[PROPERTIES];
+
+/* Collective: refuses a grid whose cells cannot be counted or held. */
+int model_check_grid(Context *context, const int grid[3]);
+/* Collective: checks `values`, from memory_take, and keeps or releases them. NULL is a failed allocation. */
+int model_adopt(Model *model, int property, double *values);
+const double *model_permeability(const Model *model, int axis);
+/* The side's condition, the default flow included. */
+Boundary model_boundary(const Model *model, int side);
+/* The model's units, its reader's notes and the like, as they begin every report. */
+void model_introduce(const Model *model, Report *report);
+
+#endif

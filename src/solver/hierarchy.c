@@ -1,0 +1,215 @@
+/* Building, updating and releasing a set-up. */
+#include "solver/hierarchy.h"
+
+#include "base/timeline.h"
+#include "solver/footprint.h"
+#include "solver/leaf.h"
+#include "solver/operator.h"
+
+#include <omp.h>
+#include <string.h>
+
+int hierarchy_tiling(Context *context, const Options *options, const int grid[3], Texture texture, Tiling *tiling) {
+    *tiling = options->leaf[0] ? tiling_by_size(grid, options->leaf) : tiling_choose(grid, texture);
+    for (int axis = 0; axis < 3 && options->subdomains[0]; axis++) {
+        if (options->subdomains[axis] > grid[axis]) return REFUSE(context, "subdomains: %d along %c is more than the %d cells there", options->subdomains[axis], "xyz"[axis], grid[axis]);
+        tiling->leaves[axis] = options->subdomains[axis];
+    }
+    return MRCM_OK;
+}
+
+PatchRule hierarchy_patch_rule(const Options *options, const Space *space, const Tiling *tiling) {
+    (void)tiling;
+    const double tau = options->tau >= 0 ? options->tau : options->mode == MULTISCALE ? 4 : 20;
+    return (PatchRule){space->adaptive, tau, {MAX(options->patches[0], 1), MAX(options->patches[1], 1), MAX(options->patches[2], 1)},
+                       !space->adaptive && options->mode == MULTISCALE && !options->downscale};
+}
+
+static int share_leaves(const Model *model, Outline *outline) {
+    Context *context = model->context;
+    Arena scratch = {.context = context};
+    Workload workload;
+    const bool weighed = context->ranks > 1;
+    int status = agree_on(context, weighed ? workload_of(&scratch, model, &outline->tiling, &workload) : MRCM_OK);
+    if (status == MRCM_OK) status = partition_create(&outline->arena, &outline->tiling, weighed ? &workload : NULL, context->ranks, &outline->partition);
+    arena_release(&scratch);
+    return status;
+}
+
+int hierarchy_open(const Model *model, const Options *options, const Tiling *tiling, Hierarchy *hierarchy) {
+    Context *context = model->context;
+    *hierarchy = (Hierarchy){.context = context, .options = *options, .space = options_space(options, model->grid.hi), .outline = {{.context = context}, *tiling}};
+    TRY(share_leaves(model, &hierarchy->outline));
+    TRY(rock_gather(model, tiling_cells(tiling, partition_leaves(&hierarchy->outline.partition, context->rank)), &hierarchy->problem.rock));
+    return regions_label(&hierarchy->problem.rock, &hierarchy->problem.regions);
+}
+
+static int make_workspace(Hierarchy *hierarchy, Workspace *work) {
+    const Layout *layout = &hierarchy->layout;
+    Arena *arena = &hierarchy->arena;
+    const size_t lanes = layout->lanes, cells = layout->most_cells;
+    factorizer_release(&work->factorizer);
+    TRY(factorizer_create(arena, layout->most_cells, &work->factorizer));
+    TRY(ports_create(arena, layout, hierarchy->space.modes, &work->ports));
+    TAKE(arena, work->ghosts, layout->most_faces * lanes);
+    TAKE(arena, work->cells, cells * lanes);
+TAKE(arena, work->faces, (3 * cells + layout->most_faces) * lanes);
+    TAKE(arena, work->lane_factors, (layout->most_entries + cells) * lanes);
+    if (hierarchy->keeps_factors) return MRCM_OK;
+    size_t bytes = 0;
+    for (int s = 0; s < SHAPES; s++) bytes = MAX(bytes, factors_bytes(&layout->shape[s], layout->lanes, hierarchy->space.modes, true));
+    TAKE(arena, work->spare.weight, bytes / sizeof(double));
+    return MRCM_OK;
+}
+
+static size_t storage_of(const Hierarchy *hierarchy, const Batch *batch) {
+    return factors_bytes(batch->shape, hierarchy->layout.lanes, hierarchy->space.modes, hierarchy->options.mode == MULTISCALE);
+}
+
+static void touch_factors(Visit *visit) {
+    enum { PAGE = 4096 };
+    for (size_t byte = 0, end = storage_of(visit->hierarchy, visit->batch); byte < end; byte += PAGE) ((volatile char *)visit->batch->factors.weight)[byte] = 0;
+}
+
+/* Any thread may factor a batch, so the thread that will solve with it touches its pages first. */
+static int make_factor_storage(Hierarchy *hierarchy) {
+    const Layout *layout = &hierarchy->layout;
+    size_t bytes = 0;
+    char *storage = NULL;
+    for (int b = 0; b < layout_batch_count(layout); b++) bytes += storage_of(hierarchy, &layout->batch[b]);
+    TAKE(&hierarchy->arena, storage, bytes);
+    for (Batch *batch = layout->batch; batch < layout->batch + layout_batch_count(layout); batch++) {
+        factors_carve(storage, batch->shape, layout->lanes, hierarchy->space.modes, hierarchy->options.mode == MULTISCALE, &batch->factors);
+        storage += storage_of(hierarchy, batch);
+    }
+    if (hierarchy->workspaces > 1) sweep_all(hierarchy, "first touch", touch_factors, NULL, NULL);
+    return MRCM_OK;
+}
+
+static int grow_patches(Hierarchy *hierarchy) {
+    const double start = wall_time();
+    const PatchRule rule = hierarchy_patch_rule(&hierarchy->options, &hierarchy->space, &hierarchy->layout.tiling);
+    hierarchy->tau = rule.tau;
+    TRY(patches_grow(hierarchy->context, &hierarchy->problem, rule, &hierarchy->patches));
+    timeline_add(hierarchy->context, "patches", start, 0);
+    return MRCM_OK;
+}
+
+static int decompose(Hierarchy *hierarchy) {
+    Arena *arena = &hierarchy->arena;
+    const Tiling tiling = hierarchy->outline.tiling;
+    const Box leaves = partition_leaves(&hierarchy->outline.partition, hierarchy->context->rank);
+    TAKE(arena, hierarchy->workspace, hierarchy->context->threads);
+    hierarchy->workspaces = hierarchy->context->threads;
+    TRY(factorizer_create(arena, 0, &hierarchy->workspace->factorizer));
+    TRY(layout_shapes(arena, &hierarchy->workspace->factorizer.common, &tiling, leaves, hierarchy->problem.rock.fixed, hierarchy->options.kernels, &hierarchy->layout));
+    TRY(patches_create(arena, &tiling, leaves, &hierarchy->patches));
+    TRY(grow_patches(hierarchy));
+    return tree_create(arena, &hierarchy->outline.partition, hierarchy->context->rank, &hierarchy->patches, &hierarchy->tree);
+}
+
+static int lay_out(Hierarchy *hierarchy) {
+    Arena *arena = &hierarchy->arena;
+    TRY(layout_batches(arena, &hierarchy->problem, &hierarchy->layout));
+    TRY(halo_create(arena, &hierarchy->problem.regions.borders, &hierarchy->patches, &hierarchy->layout, &hierarchy->halo));
+    TRY(recursion_create(arena, &hierarchy->tree, &hierarchy->layout, hierarchy->options.kernels, &hierarchy->recursion));
+    for (int w = 0; w < hierarchy->workspaces; w++) TRY(make_workspace(hierarchy, &hierarchy->workspace[w]));
+    if (hierarchy->keeps_factors) TRY(make_factor_storage(hierarchy));
+    if (hierarchy->options.mode == CONVERGED) TAKE(arena, hierarchy->inverse_pivots, hierarchy->layout.length);
+    coefficients_load(hierarchy, false);
+    return coefficients_place_contacts(hierarchy);
+}
+
+static void condense_batch(void *data, Batch *batch) {
+    Hierarchy *hierarchy = data;
+    Workspace *work = &hierarchy->workspace[omp_get_thread_num()];
+    const double start = wall_time();
+    if (hierarchy->context->status != MRCM_OK) return;
+    if (!hierarchy->keeps_factors) factors_carve(work->spare.weight, batch->shape, hierarchy->layout.lanes, hierarchy->space.modes, true, &work->spare);
+    leaves_factor(hierarchy, batch, true, work, hierarchy->keeps_factors ? &batch->factors : &work->spare);
+    work->leaf_seconds += timeline_add(hierarchy->context, "leaf factors and MMBFs", start, 0);
+}
+
+/* The leaf solves must find their scratch ready, since they cannot stop to agree on a failure. */
+static int finish_factoring(Hierarchy *hierarchy) {
+    const Layout *layout = &hierarchy->layout;
+    size_t most_ports = 0;
+    for (int b = 0; b < layout_batch_count(layout); b++) most_ports = MAX(most_ports, (size_t)layout->batch[b].most_ports);
+    for (int64_t l = 0; l < box_size(layout->leaves); l++) layout->leaf[l].stale = false;
+    for (int w = 0; w < hierarchy->workspaces; w++) RESERVE(hierarchy->context, hierarchy->workspace[w].dense, (most_ports + hierarchy->space.modes) * (layout->lanes + 1));
+    return MRCM_OK;
+}
+
+static int factor_stale_leaves(Hierarchy *hierarchy) {
+    const Layout *layout = &hierarchy->layout;
+    hierarchy->factored_leaves = 0;
+    for (Batch *batch = layout->batch; batch < layout->batch + layout_batch_count(layout); batch++) {
+        batch->stale = false;
+        for (int lane = 0; lane < batch->count; lane++) batch->stale |= batch->leaf[lane]->stale;
+        hierarchy->factored_leaves += batch->stale ? batch->count : 0;
+    }
+    if (hierarchy->inverse_pivots) smoother_prepare(hierarchy);
+    if (hierarchy->first_size && comm_max_one(hierarchy->context, hierarchy->factored_leaves) == 0) return MRCM_OK;
+    hierarchy->recursion.keeps_schur = hierarchy->options.updates;
+    TRY(recursion_merge(&hierarchy->recursion, hierarchy->outline.partition.levels, hierarchy->options.share_above, condense_batch, hierarchy));
+    return agree_on(hierarchy->context, finish_factoring(hierarchy));
+}
+
+static void release_build(Hierarchy *hierarchy) {
+    Layout *layout = &hierarchy->layout;
+    Context *context = hierarchy->context;
+    cholmod_common common;
+    cholmod_start(&common);
+    for (int b = 0; layout->batch && b < layout_batch_count(layout); b++) cholmod_free_factor(&layout->batch[b].factors.supernodal, &common);
+    for (int s = 0; s < SHAPES; s++) shape_release(&common, &layout->shape[s]);
+    cholmod_finish(&common);
+    for (int w = 0; w < hierarchy->workspaces; w++) {
+        factorizer_release(&hierarchy->workspace[w].factorizer);
+        ports_release(&hierarchy->workspace[w].ports);
+        memory_release(hierarchy->workspace[w].dense);
+    }
+    recursion_release(&hierarchy->recursion);
+    arena_release(&hierarchy->contact_arena);
+    arena_release(&hierarchy->arena);
+    *hierarchy = (Hierarchy){context, hierarchy->options, hierarchy->space, hierarchy->outline, hierarchy->problem, .arena = {.context = context}, .contact_arena = {.context = context}};
+}
+
+int hierarchy_build(Hierarchy *hierarchy, double shift) {
+    release_build(hierarchy);
+    hierarchy->shift = shift;
+    TRY(agree_on(hierarchy->context, decompose(hierarchy)));
+    TRY(footprint_check(hierarchy));
+    TRY(agree_on(hierarchy->context, lay_out(hierarchy)));
+    TRY(factor_stale_leaves(hierarchy));
+    hierarchy->first_size = hierarchy->arena.taken;
+    return MRCM_OK;
+}
+
+/* Whether the batches, and the memory, are still fit for the problem. */
+static bool layout_still_fits(const Hierarchy *hierarchy) {
+    const Layout *layout = &hierarchy->layout;
+    for (int side = 0; side < 6; side++)
+        if (layout->flat[side / 2] && hierarchy->problem.rock.fixed[side]) return false;
+    for (int64_t l = 0; l < box_size(layout->leaves); l++)
+        if (layout->leaf[l].batch < 0 && leaf_is_live(&hierarchy->problem, &layout->leaf[l])) return false;
+    return hierarchy->workspaces == hierarchy->context->threads && hierarchy->arena.taken < hierarchy->first_size / 2 * 3;
+}
+
+int hierarchy_update(Hierarchy *hierarchy, bool *possible) {
+    const bool fits = hierarchy->options.mode == CONVERGED && layout_still_fits(hierarchy) && coefficients_load(hierarchy, true);
+    *possible = comm_max_one(hierarchy->context, !fits) == 0;
+    if (!*possible) return MRCM_OK;
+    const int status = coefficients_place_contacts(hierarchy);
+    TRY(agree_on(hierarchy->context, status == MRCM_OK ? grow_patches(hierarchy) : status));
+    return factor_stale_leaves(hierarchy);
+}
+
+void hierarchy_release(Hierarchy *hierarchy) {
+    release_build(hierarchy);
+    memory_release(hierarchy->problem.role);
+    memory_release(hierarchy->problem.grounds);
+    arena_release(&hierarchy->problem.regions.arena);
+    arena_release(&hierarchy->problem.rock.arena);
+    arena_release(&hierarchy->outline.arena);
+    *hierarchy = (Hierarchy){0};
+}

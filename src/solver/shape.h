@@ -1,0 +1,46 @@
+/* What all leaves of one size share: face numbering, the elimination order and CHOLMOD's analysis. */
+#ifndef MRCM_SOLVER_SHAPE_H
+#define MRCM_SOLVER_SHAPE_H
+
+#include "base/memory.h"
+#include "kernels/kernels.h"
+
+#include <cholmod.h>
+
+/* Leaves differ by at most one cell along each axis. */
+enum { SHAPES = 8 };
+/* From this many cells a leaf's factor is supernodal, and stays in CHOLMOD's hands. */
+enum { SUPERNODAL_CELLS = 4096 };
+
+typedef struct {
+    int cell[2], axis;
+    int t;    /* its place among the transmissibilities */
+    int slot; /* and among the matrix's values */
+} InnerFace;
+
+/* A flat axis is one cell thick with no flow along it. Its faces are not stored. */
+typedef struct {
+    int index, n[3], cells;
+    int t_start[4];    /* the transmissibilities normal to each axis, outer faces included */
+    int side_start[7]; /* the outer faces, side by side */
+    int *side_cell, *side_t;
+    int inner_faces;
+    InnerFace *inner;
+    int *column;           /* of each cell in the matrix, which is stored in elimination order */
+    cholmod_sparse matrix; /* the pattern of its upper triangle; a column ends with its diagonal */
+    cholmod_factor *analysis;
+    bool supernodal;
+    double entries, flops; /* of L, below the diagonal */
+    Pattern pattern;       /* simplicial shapes only */
+} Shape;
+
+int shape_create(Arena *arena, cholmod_common *common, const int n[3], const bool flat[3], bool supernodal, Shape *shape);
+void shape_release(cholmod_common *common, Shape *shape);
+/* A fill-reducing order of the cells. The shape's matrix must be in natural order. */
+int shape_order(Arena *arena, cholmod_common *common, Shape *shape, int *order);
+
+static inline int shape_faces(const Shape *shape) { return shape->side_start[6]; }
+
+static inline int shape_diagonal_slot(const Shape *shape, int cell) { return ((const int *)shape->matrix.p)[shape->column[cell] + 1] - 1; }
+
+#endif
