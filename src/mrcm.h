@@ -23,6 +23,9 @@ typedef struct mrcm_report mrcm_report;
 typedef struct mrcm_model mrcm_model;
 typedef struct mrcm_reader mrcm_reader;
 typedef struct mrcm_solver mrcm_solver;
+typedef struct mrcm_upscaler mrcm_upscaler;
+typedef struct mrcm_trace mrcm_trace;
+typedef struct mrcm_planner mrcm_planner;
 
 enum {
     MRCM_OK = 0,
@@ -36,6 +39,7 @@ enum { MRCM_CLOSED, MRCM_PRESSURE_BOUNDARY, MRCM_INFLOW_BOUNDARY };
 enum { MRCM_KX, MRCM_KY, MRCM_KZ, MRCM_POROSITY, MRCM_SOURCE };
 enum { MRCM_PRESSURE, MRCM_FLUX_X, MRCM_FLUX_Y, MRCM_FLUX_Z };
 enum { MRCM_RATE, MRCM_BHP };
+enum { MRCM_TIME_OF_FLIGHT, MRCM_TIME_TO_OUTLET, MRCM_INLET_PARTITION, MRCM_OUTLET_PARTITION };
 
 const char *mrcm_version(void);
 
@@ -58,13 +62,16 @@ int mrcm_context_set_chunk(mrcm_context *context, int bytes);
 typedef void mrcm_progress_function(void *data, const char *stage, int iteration, double residual);
 void mrcm_context_set_progress(mrcm_context *context, mrcm_progress_function *function, void *data);
 /* Pins this job's threads, the calling one included. `policy` is "cores", "compact", "spread" or
- * "none". The report, which the caller destroys, gives each thread's place and any warning. */
+ * "none". Unless the thread count was set, ranks that share cores also share them out. The report, which the caller destroys, gives each thread's place and any warning. */
 int mrcm_context_pin(mrcm_context *context, const char *policy, mrcm_report **report);
 /* The same report for a job that is not run. `machine` is an hwloc synthetic topology, or NULL. */
 int mrcm_context_plan_placement(mrcm_context *context, const char *machine, int ranks, int threads, const char *policy, mrcm_report **report);
 /* Records tasks and messages from now on, and writes them in the trace format that Perfetto opens. */
 int mrcm_context_start_timeline(mrcm_context *context);
 int mrcm_context_write_timeline(mrcm_context *context, const char *path);
+
+/* Fails now if results could not be written into `directory` later. Creates nothing. */
+int mrcm_context_check_output(mrcm_context *context, const char *directory);
 
 /* ---- Report: named figures, the same on all ranks. Keys read "seconds.setup" or "wells[0].rate". ---- */
 
@@ -151,6 +158,38 @@ mrcm_report *mrcm_solver_report(const mrcm_solver *solver);
 /* Writes the arrays and report.json. `extras` is a sum of these flags. All files appear, or none. */
 enum { MRCM_WRITE_VTK = 1, MRCM_WRITE_PNG = 2 };
 int mrcm_solver_write(const mrcm_solver *solver, const char *directory, int extras);
+
+/* ---- Upscaler: effective permeability. The model's own boundaries, sources and wells play no part. ---- */
+
+int mrcm_upscaler_create(const mrcm_model *model, mrcm_upscaler **upscaler);
+void mrcm_upscaler_destroy(mrcm_upscaler *upscaler);
+/* A method option, or "tensor", "yes", or "coarse", "6x22x17". */
+int mrcm_upscaler_set(mrcm_upscaler *upscaler, const char *option, const char *value);
+int mrcm_upscaler_run(mrcm_upscaler *upscaler);
+/* Both are owned by the upscaler, valid until its next run, and NULL if there is none. */
+mrcm_report *mrcm_upscaler_report(const mrcm_upscaler *upscaler);
+mrcm_model *mrcm_upscaler_coarse_model(const mrcm_upscaler *upscaler);
+int mrcm_upscaler_write(const mrcm_upscaler *upscaler, const char *directory);
+
+/* ---- Trace: time of flight and tracers in a solver's selected result, which must be converged mode's ---- */
+
+/* Destroy it before the solver, and write it before the solver solves again. */
+int mrcm_trace_create(const mrcm_solver *solver, mrcm_trace **trace);
+void mrcm_trace_destroy(mrcm_trace *trace);
+/* A time is infinite in a stagnant cell and NaN in an inactive one. A partition holds the place, in the
+ * report's list of inlets or outlets, of the one with the largest share of the cell; or -1. */
+int mrcm_trace_get(const mrcm_trace *trace, int field, double *values);
+mrcm_report *mrcm_trace_report(const mrcm_trace *trace);
+int mrcm_trace_write(const mrcm_trace *trace, const char *directory, int extras);
+
+/* ---- Planner: predicted memory, messages and time, from samples of a model that is never loaded whole ---- */
+
+int mrcm_planner_create(mrcm_reader *reader, mrcm_planner **planner);
+void mrcm_planner_destroy(mrcm_planner *planner);
+/* A method option, or "ranks", "threads", "latency" (s), "bandwidth" (bytes/s) or "rates" (a file). */
+int mrcm_planner_set(mrcm_planner *planner, const char *option, const char *value);
+/* The caller destroys the report. */
+int mrcm_planner_run(mrcm_planner *planner, const char *source, mrcm_report **report);
 
 #pragma GCC visibility pop
 #ifdef __cplusplus

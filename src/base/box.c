@@ -56,11 +56,13 @@ Box box_faces(Box box, int axis) {
 
 Box box_own_faces(Box box, Box grid, int axis) { return box.hi[axis] == grid.hi[axis] ? box_faces(box, axis) : box; }
 
+Box box_doubled(Box box) { return (Box){{2 * box.lo[0], 2 * box.lo[1], 2 * box.lo[2]}, {2 * box.hi[0], 2 * box.hi[1], 2 * box.hi[2]}}; }
+
 Box box_share(Box box, int parts, int part) {
     while (parts > 1 && !box_is_empty(box)) {
         /* Long rows read and copy fastest, so x is cut only when it is much the longest. */
         int axis = box_width(box, 1) > box_width(box, 2) ? 1 : 2;
-        if (box_width(box, 0) > 2 * (int64_t)box_width(box, axis)) axis = 0;
+        if (box_width(box, 0) > 2 * (int64_t)box_width(box, axis) || box_width(box, axis) == 1) axis = 0;
         const int low_parts = parts / 2, cut = box.lo[axis] + part_start(box_width(box, axis), parts, low_parts);
         if (part < low_parts) {
             box.hi[axis] = cut;
@@ -72,6 +74,12 @@ Box box_share(Box box, int parts, int part) {
         }
     }
     return box_is_empty(box) ? EMPTY : box;
+}
+
+Box box_share_columns(Box box, int parts, int part) {
+    Box share = box_share(box_side(box, 4), parts, part);
+    if (!box_is_empty(share)) share.hi[2] = box.hi[2];
+    return share;
 }
 
 void box_copy(Box region, size_t bytes, const void *from, Box from_box, void *to, Box to_box) {

@@ -74,8 +74,12 @@ Box box_boundary(Box box, Box grid, int side);
 Box box_faces(Box box, int axis);
 /* Those faces without the last layer, unless the grid ends there: boxes that tile the grid then tile its faces. */
 Box box_own_faces(Box box, Box grid, int axis);
+/* Each cell as its 2 x 2 x 2 corners. */
+Box box_doubled(Box box);
 /* Part `part` of `parts` compact boxes that tile `box`. Some are empty if cells are few. */
 Box box_share(Box box, int parts, int part);
+/* The same, cut along x and y only. */
+Box box_share_columns(Box box, int parts, int part);
 /* Copies `region` between arrays over two boxes, with entries of `bytes`. */
 void box_copy(Box region, size_t bytes, const void *from, Box from_box, void *to, Box to_box);
 

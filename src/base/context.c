@@ -20,6 +20,7 @@ int mrcm_context_create(mrcm_context **context) {
     c->comm = c->node = MPI_COMM_NULL;
     c->ranks = c->node_ranks = 1;
     c->threads = omp_get_max_threads();
+    c->threads_given = getenv("OMP_NUM_THREADS") != NULL;
     c->chunk = (size_t)1 << 30;
     return MRCM_OK;
 }
@@ -71,6 +72,7 @@ int mrcm_context_ranks(const mrcm_context *context) { return context->ranks; }
 int mrcm_context_set_threads(mrcm_context *context, int threads) {
     if (threads < 1 || threads > 4096) return REFUSE(context_enter(context), "the thread count must lie in 1 to 4096, not %d", threads);
     context->threads = threads;
+    context->threads_given = true;
     return MRCM_OK;
 }
 

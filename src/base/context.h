@@ -36,6 +36,7 @@ typedef struct {
 struct mrcm_context {
     MPI_Comm comm, node; /* MPI_COMM_NULL without MPI; `node` holds the ranks that share memory */
     int rank, ranks, node_rank, node_ranks, threads;
+    bool threads_given; /* by the user, and not by OpenMP's default */
     size_t chunk; /* the most bytes that one MPI count or one write may cover */
     atomic_int status;
     char message[MESSAGE_SIZE];

@@ -70,6 +70,14 @@ int memory_reserve(Context *context, void *pointer, size_t count, size_t size) {
     return MRCM_OK;
 }
 
+int take_agreed(Context *context, size_t bytes, void *pointer) {
+    void *memory = memory_take(context, bytes, 1);
+    const int status = agree(context);
+    if (status != MRCM_OK) memory_release(memory);
+    memcpy(pointer, status == MRCM_OK ? &memory : &(void *){NULL}, sizeof memory);
+    return status;
+}
+
 static void *add_block(Arena *arena, size_t count, size_t size) {
     void *block = memory_take(arena->context, count, size);
     if (!block) return NULL;

@@ -11,6 +11,9 @@ void memory_release(void *memory);
 /* Makes room for `count` entries in *(void **)pointer, keeping its contents. */
 int memory_reserve(Context *context, void *pointer, size_t count, size_t size);
 
+/* Collective: points *(void **)pointer at `bytes` on every rank, or at NULL on every rank. */
+int take_agreed(Context *context, size_t bytes, void *pointer);
+
 /* Memory that is released all at once. Threads may share an arena. Start from {context}. */
 typedef struct {
     Context *context;

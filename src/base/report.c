@@ -26,7 +26,7 @@ struct mrcm_report {
 };
 
 int report_create(Context *context, Report **report) {
-    ALLOCATE(context, *report, 1);
+    TRY(take_agreed(context, sizeof **report, report));
     (*report)->arena.context = (*report)->json.context = context;
     return MRCM_OK;
 }
@@ -36,6 +36,14 @@ void mrcm_report_destroy(mrcm_report *report) {
     arena_release(&report->arena);
     text_release(&report->json);
     memory_release(report);
+}
+
+int report_finish(Report **report, int status) {
+    status = agree_on((*report)->arena.context, status);
+    if (status == MRCM_OK) return MRCM_OK;
+    mrcm_report_destroy(*report);
+    *report = NULL;
+    return status;
 }
 
 /* The entry at `path`. With an arena, missing entries are made; a list grows in the order of use. */
@@ -68,6 +76,17 @@ static void put(Report *report, const char *path, Kind kind, double number, cons
     entry->number = number;
     entry->text = copy;
 }
+
+static void copy_members(Report *report, const Entry *entry, const char *path) {
+    for (const Entry *member = entry->first; member; member = member->next) {
+        char inner[LONGEST_PATH];
+        snprintf(inner, sizeof inner, entry->kind == LIST ? "%s[%s]" : "%s.%s", path, member->name);
+        put(report, inner, member->kind, member->number, member->text);
+        copy_members(report, member, inner);
+    }
+}
+
+void report_merge(Report *report, const Report *other) { copy_members(report, &other->root, ""); }
 
 #define FORMAT_INTO(buffer, format) \
     do { \

@@ -6,7 +6,12 @@
 
 typedef struct mrcm_report Report;
 
+/* Collective. */
 int report_create(Context *context, Report **report);
+/* Collective: destroys the report, and leaves NULL, unless all is well. Returns the outcome. */
+int report_finish(Report **report, int status);
+/* Adds all of another report's entries. */
+void report_merge(Report *report, const Report *other);
 /* These take the path as a printf format. A failure is recorded in the context. */
 __attribute__((format(printf, 3, 4))) void report_number(Report *report, double value, const char *path, ...);
 __attribute__((format(printf, 3, 4))) void report_text(Report *report, const char *value, const char *path, ...);

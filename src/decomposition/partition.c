@@ -5,12 +5,8 @@
 #include <math.h>
 
 static bool any_active(const Model *model, Box cells) {
-    const double *k[3] = {model_permeability(model, 0), model_permeability(model, 1), model_permeability(model, 2)};
-    FOR_BOX (at, cells) {
-        const int64_t c = box_index(model->block, at);
-        if (k[0][c] > 0 || k[1][c] > 0 || k[2][c] > 0) return true;
-    }
-    return false;
+    FOR_BOX (at, cells) if (model_cell_is_active(model, box_index(model->block, at))) return true;
+return false;
 }
 
 /* A closed leaf is skipped in the solve, but its cells are still stored and written. */

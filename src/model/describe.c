@@ -26,15 +26,11 @@ void model_introduce(const Model *model, Report *report) {
     }
 }
 
-static bool is_active(const Model *model, int64_t cell) {
-    return model_permeability(model, 0)[cell] > 0 || model_permeability(model, 1)[cell] > 0 || model_permeability(model, 2)[cell] > 0;
-}
-
 /* Over the active cells. */
 static void describe_range(const Model *model, const double *values, const char *name, Report *report) {
     double extremes[2] = {-INFINITY, -INFINITY}, sums[2] = {0, 0};
     for (int64_t c = 0, cells = box_size(model->block); c < cells; c++) {
-        if (!is_active(model, c)) continue;
+        if (!model_cell_is_active(model, c)) continue;
         extremes[0] = MAX(extremes[0], -values[c]);
         extremes[1] = MAX(extremes[1], values[c]);
         sums[0] += values[c];
@@ -51,8 +47,7 @@ static void describe_range(const Model *model, const double *values, const char 
 int mrcm_model_describe(const mrcm_model *model, mrcm_report **report) {
     Context *context = context_enter(model->context);
     const Geometry *geometry = &model->geometry;
-    int status = agree_on(context, report_create(context, report));
-    if (status == MRCM_OK) {
+    TRY(report_create(context, report));
         const char *format = model->origin ? mrcm_report_text(model->origin, "format") : NULL;
         model_introduce(model, *report);
         if (format) report_text(*report, format, "format");
@@ -61,11 +56,5 @@ int mrcm_model_describe(const mrcm_model *model, mrcm_report **report) {
         for (int axis = 0; axis < 3; axis++) describe_range(model, model_permeability(model, axis), PROPERTY_NAMES[axis], *report);
         if (model->property[MRCM_POROSITY]) describe_range(model, model->property[MRCM_POROSITY], "porosity", *report);
         report_number(*report, comm_max_one(context, model->read_seconds), "seconds.read");
-        status = agree(context);
-    }
-    if (status != MRCM_OK) {
-        mrcm_report_destroy(*report);
-        *report = NULL;
-    }
-    return status;
+        return report_finish(report, MRCM_OK);
 }

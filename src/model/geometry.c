@@ -43,6 +43,23 @@ Corners geometry_corners(const Geometry *geometry, const int at[3]) {
     return corners;
 }
 
+void geometry_shape_hexahedron(Geometry *geometry, const int at[3]) {
+    const int64_t cell = box_index(geometry->block, at);
+    const Corners corners = geometry_corners(geometry, at);
+    for (int axis = 0; axis < 3; axis++) {
+        double low[3], high[3], area[3], half[3];
+        corners_face_centre(&corners, 2 * axis, low);
+        corners_face_centre(&corners, 2 * axis + 1, high);
+        for (int c = 0; c < 3; c++) half[c] = (high[c] - low[c]) / 2;
+        const double squared = dot3(half, half);
+        geometry->size[axis][cell] = axis == 2 ? fabs(2 * half[2]) : 2 * hypot(half[0], half[1]);
+        for (int side = 2 * axis; side < 2 * axis + 2; side++) {
+            corners_face_vector(&corners, side, area);
+            geometry->shape[side][cell] = squared > 0 ? fabs(dot3(area, half)) / squared : 0;
+        }
+    }
+}
+
 double geometry_size(const Geometry *geometry, const int at[3], int axis) {
     return geometry->uneven ? geometry->size[axis][box_index(geometry->block, at)] : geometry->cell[axis];
 }

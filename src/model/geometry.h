@@ -27,6 +27,8 @@ int geometry_make_uneven(Context *context, Geometry *geometry);
 void geometry_release(Geometry *geometry);
 double *geometry_pillar(const Geometry *geometry, int i, int j);
 Corners geometry_corners(const Geometry *geometry, const int at[3]);
+/* Finds a cell's sizes from its corners, and its shapes: area . d / |d|^2, with d from its centre to the face's. */
+void geometry_shape_hexahedron(Geometry *geometry, const int at[3]);
 double geometry_size(const Geometry *geometry, const int at[3], int axis);
 double geometry_area(const Geometry *geometry, const int at[3], int side);
 double geometry_volume(const Geometry *geometry, const int at[3]);

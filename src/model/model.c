@@ -11,16 +11,16 @@ const char *const PROPERTY_NAMES[PROPERTIES] = {"kx", "ky", "kz", "porosity", "s
 /* A region's name packs a cell number into a double; see regions.c. */
 static const double MOST_CELLS = 0x1p42;
 
-int model_check_grid(Context *context, const int grid[3]) {
+int model_check_grid(Context *context, const int grid[3], int arrays) {
     const double cells = (double)grid[0] * grid[1] * grid[2];
     const int longest = MAX(grid[0], MAX(grid[1], grid[2]));
     if (grid[0] < 1 || grid[1] < 1 || grid[2] < 1 || longest > 1 << 30 || cells > MOST_CELLS)
         return REFUSE(context, "a grid of %dx%dx%d is not possible: each count must lie in 1 to 2^30, and their product below 2^42", grid[0], grid[1], grid[2]);
-    const double needed = 8 * cells / context->ranks * context->node_ranks, present = memory_of_node();
+    const double needed = 8 * cells * arrays / context->ranks * context->node_ranks, present = memory_of_node();
     if (needed > present)
-        context_record(context, MRCM_ERROR_INPUT, "a grid of %dx%dx%d needs %.3g GiB a node for its permeability alone, and a node has %.3g GiB; 'mrcm plan' says what it would take",
-                       grid[0], grid[1], grid[2], needed / 0x1p30, present / 0x1p30);
-    return agree(context);
+        return REFUSE(context, "a grid of %dx%dx%d does not fit in memory: the model alone needs %.3g GiB a node, and a node has %.3g GiB; use %.0f times the nodes or more, and see 'mrcm plan'",
+  grid[0], grid[1], grid[2], needed / 0x1p30, present / 0x1p30, ceil(needed / present));
+return MRCM_OK;
 }
 
 static int check_tiling(Arena *arena, Box grid, Box block) {
@@ -45,7 +45,9 @@ static int make_model(Context *context, Box grid, Box block, Model **model) {
     return MRCM_OK;
 }
 
-static int create_on(Context *context, const int grid[3], Box block, Model **model) {
+int model_create_on(Context *context, const int grid[3], Box block, Model **model) {
+    *model = NULL;
+    TRY(agree_on(context, model_check_grid(context, grid, 1)));
     Arena arena = {.context = context};
     int status = check_tiling(&arena, box_of(grid), block);
     arena_release(&arena);
@@ -59,17 +61,13 @@ static int create_on(Context *context, const int grid[3], Box block, Model **mod
 }
 
 int mrcm_model_create(mrcm_context *context, const int grid[3], mrcm_model **model) {
-    *model = NULL;
-    TRY(model_check_grid(context_enter(context), grid));
-    return create_on(context, grid, box_share(box_of(grid), context->ranks, context->rank), model);
+    return model_create_on(context_enter(context), grid, box_share(box_of(grid), context->ranks, context->rank), model);
 }
 
 int mrcm_model_create_block(mrcm_context *context, const int grid[3], const int first[3], const int count[3], mrcm_model **model) {
-    *model = NULL;
-    TRY(model_check_grid(context_enter(context), grid));
     Box block = {{first[0], first[1], first[2]}, {0}};
     for (int axis = 0; axis < 3; axis++) block.hi[axis] = (int)MIN((int64_t)first[axis] + MAX(count[axis], 0), INT32_MAX);
-    return create_on(context, grid, box_is_empty(block) ? (Box){0} : block, model);
+    return model_create_on(context_enter(context), grid, box_is_empty(block) ? (Box){0} : block, model);
 }
 
 void mrcm_model_destroy(mrcm_model *model) {
@@ -78,6 +76,7 @@ void mrcm_model_destroy(mrcm_model *model) {
     for (int side = 0; side < 6; side++) memory_release(model->boundary[side].values);
     for (int w = 0; w < model->wells; w++) memory_release(model->well[w].name);
     memory_release(model->well);
+    memory_release(model->inactive);
     geometry_release(&model->geometry);
     mrcm_report_destroy(model->origin);
     memory_release(model);
@@ -132,6 +131,8 @@ static int check_values(const Model *model, int property, const double *values) 
 
 int model_adopt(Model *model, int property, double *values) {
     int status = agree_on(model->context, values ? MRCM_OK : MRCM_ERROR_MEMORY);
+    for (int64_t c = 0, cells = status == MRCM_OK && model->inactive && property <= MRCM_KZ ? box_size(model->block) : 0; c < cells; c++)
+        values[c] = model->inactive[c] ? 0 : values[c];
     if (status == MRCM_OK) status = check_values(model, property, values);
     memory_release(status == MRCM_OK ? model->property[property] : values);
     if (status != MRCM_OK) return status;
@@ -170,4 +171,4 @@ int mrcm_model_get_array(const mrcm_model *model, int property, double *values) 
     return MRCM_OK;
 }
 
-const double *model_permeability(const Model *model, int axis) { return model->property[model->property[axis] ? axis : MRCM_KX]; }
+

@@ -25,6 +25,8 @@ struct mrcm_model {
     Box grid, block;
     Geometry geometry;
     double *property[PROPERTIES]; /* NULL where not given, on all ranks alike; kx is always there */
+    bool *inactive; /* cells whose permeability stays zero whatever is set, or NULL */
+    bool from_labels; /* its permeabilities were mapped from labels */
     const Units *units;
     double viscosity;
     Boundary boundary[6];
@@ -39,11 +41,18 @@ typedef struct mrcm_model Model;
 
 extern const char *const SIDE_NAMES[6], *const PROPERTY_NAMES[PROPERTIES];
 
-/* Collective: refuses a grid whose cells cannot be counted or held. */
-int model_check_grid(Context *context, const int grid[3]);
+/* Refuses a grid whose cells cannot be counted, or of which a node cannot hold `arrays` arrays. */
+int model_check_grid(Context *context, const int grid[3], int arrays);
 /* Collective: checks `values`, from memory_take, and keeps or releases them. NULL is a failed allocation. */
 int model_adopt(Model *model, int property, double *values);
-const double *model_permeability(const Model *model, int axis);
+/* Collective: as mrcm_model_create_block. */
+int model_create_on(Context *context, const int grid[3], Box block, Model **model);
+
+static inline const double *model_permeability(const Model *model, int axis) { return model->property[model->property[axis] ? axis : MRCM_KX]; }
+
+static inline bool model_cell_is_active(const Model *model, int64_t cell) {
+    return model_permeability(model, 0)[cell] > 0 || model_permeability(model, 1)[cell] > 0 || model_permeability(model, 2)[cell] > 0;
+}
 /* The side's condition, the default flow included. */
 Boundary model_boundary(const Model *model, int side);
 /* The model's units, its reader's notes and the like, as they begin every report. */

@@ -13,7 +13,7 @@ typedef struct {
     Box own;
     double *pressure, *flux[3];
     double *source;            /* the net rate into each cell, wells included, or NULL */
-    int perforations;
+    int wells, perforations;
     Perforation *perforation;  /* of the whole model */
     double *perforation_rate;  /* into the rock; the same on all ranks */
     double *well_pressure;

@@ -7,7 +7,7 @@
 
 static int take_arrays(const Rock *rock, Case *rhs) {
     Result *result = &rhs->result;
-    *result = (Result){.own = rock->own, .source = rhs->drive.source, .perforations = rock->perforations};
+    *result = (Result){.own = rock->own, .source = rhs->drive.source, .wells = rock->wells, .perforations = rock->perforations};
     TAKE(&rhs->arena, result->pressure, box_size(rock->own));
     for (int axis = 0; axis < 3; axis++) TAKE(&rhs->arena, result->flux[axis], box_size(box_faces(rock->own, axis)));
     TAKE(&rhs->arena, result->perforation, rock->perforations);

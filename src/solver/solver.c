@@ -7,16 +7,9 @@
 #include <string.h>
 
 int mrcm_solver_create(mrcm_model *model, mrcm_solver **solver) {
-    Context *context = context_enter(model->context);
-    *solver = memory_take(context, 1, sizeof **solver);
-    const int status = agree_on(context, *solver ? MRCM_OK : MRCM_ERROR_MEMORY);
-    if (status == MRCM_OK) {
-        **solver = (Solver){.model = model, .options = options_default()};
-        return MRCM_OK;
-    }
-    memory_release(*solver);
-    *solver = NULL;
-    return status;
+    TRY(take_agreed(context_enter(model->context), sizeof **solver, solver));
+    **solver = (Solver){.model = model, .options = options_default()};
+    return MRCM_OK;
 }
 
 static void release_cases(Cases *cases) {

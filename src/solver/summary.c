@@ -90,7 +90,7 @@ static void explain(const Solver *solver, const Case *rhs, double active, Report
 
 int summarize(const Solver *solver, Case *rhs) {
     Context *context = solver->model->context;
-    TRY(agree_on(context, report_create(context, &rhs->report)));
+    TRY(report_create(context, &rhs->report));
     Report *report = rhs->report;
     const double active = comm_sum_one(context, (double)solver->hierarchy.problem.regions.active);
     model_introduce(solver->model, report);
