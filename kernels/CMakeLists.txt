@@ -1,5 +1,5 @@
 # The same sources are compiled once for each instruction set; select.c chooses at run time.
-set(sources dense.c leaf_solve.c ports.c smoother.c stencil.c table.c vector.c)
+set(sources dense.c front_solve.c leaf_solve.c ports.c smoother.c stencil.c table.c vector.c)
 set(sets plain)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   list(APPEND sets avx2 avx512)

@@ -60,8 +60,17 @@ typedef void InflowKernel(const Stencil *a, const Ghosts *ghosts, const double *
 /* Forward: out = (D + L)^-1 in. Backward: out = (D + L')^-1 D in. `in` may be `out`. */
 typedef void SweepKernel(const Stencil *a, const double *inverse, const double *in, double *out);
 
-/* x = A^-1 x for every lane. `next` is the factor to prefetch for the following call, or NULL. */
-typedef void LeafSolveKernel(const Pattern *pattern, const PackedFactor *factor, const PackedFactor *next, double *x);
+/* Memory that the caller will want next, and that a leaf solve fetches while it computes: a factor,
+ * and ranges that are each as long as x. */
+enum { MOST_RANGES = 12 };
+typedef struct {
+    const PackedFactor *factor; /* or NULL */
+    int ranges;
+    const double *range[MOST_RANGES];
+} Lookahead;
+
+/* x = A^-1 x for every lane. */
+typedef void LeafSolveKernel(const Pattern *pattern, const PackedFactor *factor, const Lookahead *ahead, double *x);
 /* x = A^-1 x for `lanes` right-hand sides of one leaf. Each column of `values` starts with 1 / D. */
 typedef void SharedSolveKernel(const Pattern *pattern, const double *values, double *x);
 /* Interleaves `lanes` factors that are laid out as for the shared solve, `stride` apart. */
@@ -84,8 +93,15 @@ typedef double StepKernel(size_t count, double step, const double *d, const doub
 /* A front is a column-major panel of `size` rows and `inner` columns, with a Schur complement of the
  * remaining order. Only lower triangles count. Elimination returns false unless it is definite. */
 typedef bool EliminateKernel(int inner, int size, double *panel, double *schur);
+/* A front's factor, in `single` or else in `full`. */
+typedef struct {
+    int inner, size;
+    float *single;
+    double *full;
+} Panel;
+
 /* Forward: w = L^-1 w. Backward: w = L'^-1 w, given its last size - inner entries. */
-typedef void FrontSolveKernel(int inner, int size, const double *panel, double *w);
+typedef void FrontSolveKernel(const Panel *panel, double *w);
 /* Row-major [F | X] becomes [. | F^-1 X]. Each half is `half` wide, a multiple of MAX_LANES. */
 typedef bool GaussKernel(int n, int half, double *rows);
 /* y += scale * S x, for a full symmetric S. */

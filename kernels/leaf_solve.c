@@ -10,8 +10,10 @@ INLINE Vec entry(Storage storage, const void *values, ptrdiff_t j, ptrdiff_t e) 
 return ((const double *)values)[e + j + 1] - ZERO;
 }
 
-INLINE void solve_lower(const Pattern pattern, Storage storage, const void *values, Vec *x) {
+INLINE void solve_lower(const Pattern pattern, Storage storage, const void *values, const Lookahead *ahead, Vec *x) {
+    const int ranges = ahead ? ahead->ranges : 0;
     for (ptrdiff_t j = 0, e = 0; j < pattern.columns; j++) {
+        for (int r = 0; r < ranges; r++) __builtin_prefetch(ahead->range[r] + j * LANES, 0, 2);
         const Vec known = x[pattern.cell[j]];
         const ptrdiff_t end = pattern.start[j + 1];
 #pragma GCC unroll 2
@@ -19,7 +21,7 @@ INLINE void solve_lower(const Pattern pattern, Storage storage, const void *valu
     }
 }
 
-/* This sweep finds L in the cache, so it has the bandwidth to fetch `ahead`, of the same size. */
+/* This sweep finds L in the cache, so it has the bandwidth to fetch the next L, at `ahead`. */
 INLINE void solve_upper(const Pattern pattern, Storage storage, const void *values, const Vec *inverse_pivot, const char *ahead, Vec *x) {
     for (ptrdiff_t j = pattern.columns - 1; j >= 0; j--) {
         const ptrdiff_t first = pattern.start[j];
@@ -40,20 +42,20 @@ INLINE void solve_upper(const Pattern pattern, Storage storage, const void *valu
     }
 }
 
-void KERNEL(leaf_solve)(const Pattern *pattern, const PackedFactor *factor, const PackedFactor *next, double *x) {
-    const PackedFactor *wanted = next ? next : factor;
-    const char *ahead = wanted->full ? (const char *)wanted->full : (const char *)wanted->single;
+void KERNEL(leaf_solve)(const Pattern *pattern, const PackedFactor *factor, const Lookahead *ahead, double *x) {
+    const PackedFactor *wanted = ahead->factor ? ahead->factor : factor;
+    const char *next = wanted->full ? (const char *)wanted->full : (const char *)wanted->single;
     if (factor->full) {
-        solve_lower(*pattern, FULL, factor->full, (Vec *)x);
-        solve_upper(*pattern, FULL, factor->full, (const Vec *)factor->inverse_pivot, ahead, (Vec *)x);
+        solve_lower(*pattern, FULL, factor->full, ahead, (Vec *)x);
+        solve_upper(*pattern, FULL, factor->full, (const Vec *)factor->inverse_pivot, next, (Vec *)x);
     } else {
-        solve_lower(*pattern, SINGLE, factor->single, (Vec *)x);
-        solve_upper(*pattern, SINGLE, factor->single, (const Vec *)factor->inverse_pivot, ahead, (Vec *)x);
+        solve_lower(*pattern, SINGLE, factor->single, ahead, (Vec *)x);
+        solve_upper(*pattern, SINGLE, factor->single, (const Vec *)factor->inverse_pivot, next, (Vec *)x);
     }
 }
 
 void KERNEL(shared_solve)(const Pattern *pattern, const double *values, double *x) {
-    solve_lower(*pattern, SHARED, values, (Vec *)x);
+    solve_lower(*pattern, SHARED, values, NULL, (Vec *)x);
     solve_upper(*pattern, SHARED, values, NULL, NULL, (Vec *)x);
 }
 

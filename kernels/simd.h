@@ -52,10 +52,49 @@ INLINE Narrow narrow(Vec x) {
 #endif
 }
 
+#if LANES == 4
+INLINE __m256i first_lanes(ptrdiff_t count) { return _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), _mm256_setr_epi64x(0, 1, 2, 3)); }
+#endif
+
+/* The first `count` <= LANES entries at x; the rest are zero, and are not read. */
+INLINE Vec load_part(const double *x, ptrdiff_t count) {
+#if LANES == 8
+    return _mm512_maskz_loadu_pd((__mmask8)((1U << count) - 1), x);
+#elif LANES == 4
+    return _mm256_maskload_pd(x, first_lanes(count));
+#else
+    return count ? *x : 0;
+#endif
+}
+
+INLINE Vec widen_part(const float *x, ptrdiff_t count) {
+#if LANES == 8
+    return _mm512_cvtps_pd(_mm512_castps512_ps256(_mm512_maskz_loadu_ps((__mmask16)((1U << count) - 1), x)));
+#elif LANES == 4
+    return _mm256_cvtps_pd(_mm_maskload_ps(x, _mm_cmpgt_epi32(_mm_set1_epi32((int)count), _mm_setr_epi32(0, 1, 2, 3))));
+#else
+    return count ? *x : 0;
+#endif
+}
+
+INLINE void store_part(double *x, ptrdiff_t count, Vec value) {
+#if LANES == 8
+    _mm512_mask_storeu_pd(x, (__mmask8)((1U << count) - 1), value);
+#elif LANES == 4
+    _mm256_maskstore_pd(x, first_lanes(count), value);
+#else
+    if (count) *x = value;
+#endif
+}
+
 INLINE double sum_lanes(Vec x) {
-    double sum = 0;
-    for (int lane = 0; lane < LANES; lane++) sum += LANE(x, lane);
-    return sum;
+    #if LANES == 8
+    return _mm512_reduce_add_pd(x);
+#elif LANES == 4
+    return (x[0] + x[2]) + (x[1] + x[3]);
+#else
+    return x;
+#endif
 }
 
 ResidualKernel KERNEL(residual);

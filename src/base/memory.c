@@ -125,6 +125,43 @@ void arena_release(Arena *arena) {
     *arena = (Arena){.context = arena->context};
 }
 
+/* Class c holds blocks of 256 << c bytes. */
+static int pool_class(size_t bytes) {
+    int class = POOLED ? 0 : POOL_CLASSES;
+    while (class < POOL_CLASSES && (size_t)256 << class < bytes) class++;
+    return class;
+}
+
+void *pool_take(Pool *pool, size_t bytes) {
+    const int class = pool_class(bytes);
+    void *block = NULL;
+    if (class == POOL_CLASSES) return memory_take(pool->arena.context, bytes, 1);
+#pragma omp critical(mrcm_pool)
+    {
+        block = pool->spare[class];
+        if (block) pool->spare[class] = *(void **)block;
+    }
+    return block ? memset(block, 0, bytes) : arena_take(&pool->arena, (size_t)256 << class, 1);
+}
+
+void pool_give(Pool *pool, void *block, size_t bytes) {
+    const int class = pool_class(bytes);
+    if (class == POOL_CLASSES || !block) {
+        memory_release(block);
+        return;
+    }
+#pragma omp critical(mrcm_pool)
+    {
+        *(void **)block = pool->spare[class];
+        pool->spare[class] = block;
+    }
+}
+
+void pool_release(Pool *pool) {
+    arena_release(&pool->arena);
+    memset(pool->spare, 0, sizeof pool->spare);
+}
+
 /* The number after `label` on a line of a system file, or `otherwise`. */
 static double system_number(const char *path, const char *label, double otherwise) {
     FILE *file = fopen(path, "r");

@@ -5,6 +5,8 @@
 
 #include "base/context.h"
 
+enum { POOL_CLASSES = 16 };
+
 void *memory_take(Context *context, size_t count, size_t size);
 /* Accepts NULL. */
 void memory_release(void *memory);
@@ -26,6 +28,18 @@ void *arena_take(Arena *arena, size_t count, size_t size);
 char *arena_copy_text(Arena *arena, const char *text);
 /* Leaves the arena empty and usable. */
 void arena_release(Arena *arena);
+
+/* Short-lived blocks of many sizes. Fresh pages cost more than the work done in them, so a block that
+ * is given back is used again. Threads may share a pool. Start from {{context}}. */
+typedef struct {
+    Arena arena;
+    void *spare[POOL_CLASSES];
+} Pool;
+
+/* Zeroed. Blocks that are too large for a pool come from memory_take. */
+void *pool_take(Pool *pool, size_t bytes);
+void pool_give(Pool *pool, void *block, size_t bytes);
+void pool_release(Pool *pool);
 
 /* These point `pointer` at `count` entries, or return from the calling function. */
 #define TAKE(arena, pointer, count) \

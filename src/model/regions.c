@@ -38,22 +38,42 @@ static void name_pieces(const Rock *rock, Regions *regions) {
 /* Halves outside this range would overflow, or lose digits, in sums and quotients. */
 static const double LEAST_HALF = 1e-250, LARGEST_HALF = 1e250;
 
-/* Whether every half in the rank's box is positive. */
-static int inspect_halves(const Rock *rock, bool *all_open) {
-    const int64_t cells = box_size(rock->box);
-    *all_open = true;
-    for (int side = 0; side < 6; side += rock->shape[0] ? 1 : 2)
-        for (int64_t c = 0; c < cells; c++) {
-            const double half = rock_half(rock, side, c);
-            if (half >= LEAST_HALF && half <= LARGEST_HALF) continue;
-            *all_open = false;
-            if (rock->k[side / 2][c] == 0 || (rock->shape[side] && rock->shape[side][c] == 0)) continue;
-            int at[3];
-            box_position(rock->box, c, at);
-            return REFUSE(rock->arena.context, "cell " CELL_FORMAT " has a transmissibility of %g, outside %g to %g: use other units, or 0 to close it",
-                          CELL_ARGUMENTS(at), half, LEAST_HALF, LARGEST_HALF);
+static bool is_closed(const Rock *rock, int side, int64_t cell) { return rock->k[side / 2][cell] == 0 || (rock->shape[side] && rock->shape[side][cell] == 0); }
+
+static int refuse_extreme_half(const Rock *rock) {
+    FOR_BOX (at, rock->box)
+        for (int side = 0; side < 6; side++) {
+            const double half = rock_half(rock, side, box_index(rock->box, at));
+            if (!(half >= LEAST_HALF && half <= LARGEST_HALF) && !is_closed(rock, side, box_index(rock->box, at)))
+                return REFUSE(rock->arena.context, "cell " CELL_FORMAT " has a transmissibility of %g, outside %g to %g: use other units, or 0 to close it", CELL_ARGUMENTS(at), half, LEAST_HALF, LARGEST_HALF);
         }
     return MRCM_OK;
+}
+
+/* The least and the largest of k * shape that are not closed, and the least of all. */
+static void find_extremes(const double *k, const double *shape, int64_t cells, double extremes[3]) {
+    double least_open = INFINITY, largest = 0, least = INFINITY;
+#pragma omp simd reduction(min : least_open, least) reduction(max : largest)
+    for (int64_t c = 0; c < cells; c++) {
+        const double half = shape ? k[c] * shape[c] : k[c];
+        least_open = MIN(least_open, half > 0 ? half : INFINITY);
+        largest = MAX(largest, half);
+        least = MIN(least, half);
+    }
+    memcpy(extremes, (double[]){least_open, largest, least}, 3 * sizeof *extremes);
+}
+
+/* Finds the range of the halves in the rank's box, and whether all are positive. */
+static int inspect_halves(const Rock *rock, Regions *regions, bool *all_open) {
+    double extremes[3] = {0};
+    regions->least_half = INFINITY;
+    for (int side = 0; side < 6; side += rock->shape[0] ? 1 : 2) {
+        if (side == 0 || rock->shape[0] || rock->k[side / 2] != rock->k[side / 2 - 1]) find_extremes(rock->k[side / 2], rock->shape[side], box_size(rock->box), extremes);
+        regions->least_half = MIN(regions->least_half, extremes[0] * rock->scale[side / 2]);
+        regions->largest_half = MAX(regions->largest_half, extremes[1] * rock->scale[side / 2]);
+        *all_open &= extremes[2] > 0;
+    }
+    return regions->least_half >= LEAST_HALF && regions->largest_half <= LARGEST_HALF ? MRCM_OK : refuse_extreme_half(rock);
 }
 
 static void join_row(const Rock *rock, const int at[3], int *parent) {
@@ -77,7 +97,7 @@ static int label_box(const Rock *rock, Regions *regions) {
     const int64_t cells = box_size(rock->own);
     bool all_open = true;
     if (cells > INT_MAX) return REFUSE(rock->arena.context, "one rank would hold %lld cells, and the limit is 2^31: use more ranks", (long long)cells);
-    TRY(inspect_halves(rock, &all_open));
+    TRY(inspect_halves(rock, regions, &all_open));
     regions->count = cells > 0;
     if (!all_open) {
         TAKE(&regions->arena, regions->label, cells);
@@ -94,5 +114,7 @@ int regions_label(const Rock *rock, Regions *regions) {
     arena_release(&regions->arena);
     *regions = (Regions){.arena = {.context = context}, .own = rock->own};
     TRY(agree_on(context, label_box(rock, regions)));
+    regions->least_half = -comm_max_one(context, -regions->least_half);
+    regions->largest_half = comm_max_one(context, regions->largest_half);
     return borders_find(&regions->arena, rock->own, FACTS, &regions->borders);
 }

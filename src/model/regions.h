@@ -22,6 +22,7 @@ typedef struct {
     int count;      /* pieces */
     int *label;     /* over `own`, -1 for an inactive cell; NULL if all cells are piece 0 */
     double *name;   /* of each piece's own best cell */
+    double least_half, largest_half; /* positive ones, over all ranks */
     int64_t active; /* cells on this rank */
 } Regions;
 

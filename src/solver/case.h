@@ -71,8 +71,8 @@ typedef void TermVisitor(void *data, const Term *term);
 /* Visits this rank's boundary faces and the perforations of pressure-controlled wells. */
 void case_visit_terms(const Hierarchy *hierarchy, const Case *rhs, bool above_datum, TermVisitor *visit, void *data);
 
-/* Collective: the arrays, zeroed. */
-int result_create(const Hierarchy *hierarchy, Case *rhs);
+/* Collective: the arrays, zeroed. The pressure and each flux get at least `room` doubles. */
+int result_create(const Hierarchy *hierarchy, size_t room, Case *rhs);
 /* Adds the pressures `x` of a visit's batch, and the fluxes that they drive. `outflow` has the rates
  * out through the faces between leaves, of which each side adds half. */
 void result_add_batch(const Visit *visit, const double *x, const double *outflow, Case *rhs);

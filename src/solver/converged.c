@@ -151,11 +151,23 @@ static void add_solution(Visit *visit) {
     result_add_batch(visit, visit->part[P], outflow, visit->data);
 }
 
-static int conclude(Hierarchy *hierarchy, Iteration *iteration) {
+/* The result's arrays serve as the iteration's vectors first, all but the pressure. */
+static int borrow_vectors(Arena *arena, Hierarchy *hierarchy, Iteration *iteration) {
+    const Result *result = &iteration->rhs->result;
+    TRY(result_create(hierarchy, vector_room(hierarchy), iteration->rhs));
+    return agree_on(hierarchy->context, column_create(arena, hierarchy, P, (double *[]){NULL, result->pressure, result->flux[0], result->flux[1], result->flux[2]}, &iteration->column));
+}
+
+static void clear_borrowed(Visit *visit) {
+    for (VectorName v = R; v < VECTORS; v++) memset(visit->part[v], 0, visit->length * sizeof(double));
+}
+
+static int conclude(Arena *arena, Hierarchy *hierarchy, Iteration *iteration) {
     Case *rhs = iteration->rhs;
     Column *column = &iteration->column;
     const Columns one = just(column);
-    TRY(result_create(hierarchy, rhs));
+    sweep_all(hierarchy, "clear", clear_borrowed, column, NULL);
+    for (VectorName v = R; v < VECTORS; v++) memset(column_wells(hierarchy, column, v), 0, hierarchy->problem.rock.wells * sizeof(double));
     for (int colour = RED; colour <= BLACK; colour++) sweep(hierarchy, (Pass){"fluxes", colour, P, add_solution}, &one, rhs);
     result_add_drive(hierarchy, rhs);
     result_add_wells_and_borders(hierarchy, column->vector[P], column_wells(hierarchy, column, P), rhs);
@@ -163,18 +175,20 @@ static int conclude(Hierarchy *hierarchy, Iteration *iteration) {
     TRY(result_finish(hierarchy, rhs));
     /* Without a datum, the returned pressure is the very one whose residual was just found. */
     rhs->residual = rhs->norm > 0 ? iteration->norm / rhs->norm : 0;
-    if (rhs->shifted) result_check_residual(hierarchy, column, rhs);
+    if (!rhs->shifted) return MRCM_OK;
+    column->vector[X] = column->vector[P];
+    column->vector[T] = arena_take(arena, vector_room(hierarchy), sizeof(double));
+    TRY(agree(hierarchy->context));
+    result_check_residual(hierarchy, column, rhs);
     return MRCM_OK;
 }
 
 static int run(Arena *arena, Hierarchy *hierarchy, int count, Case *cases) {
     Iteration all[MOST_COLUMNS], *active[MOST_COLUMNS];
-    int status = MRCM_OK;
-    for (int c = 0; c < count && status == MRCM_OK; c++) {
+    for (int c = 0; c < count; c++) {
         all[c] = (Iteration){.rhs = &cases[c]};
-        status = column_create(arena, hierarchy, P, &all[c].column);
+        TRY(borrow_vectors(arena, hierarchy, &all[c]));
     }
-    TRY(agree_on(hierarchy->context, status));
     for (int c = 0; c < count; c++) start(hierarchy, &all[c]);
     for (int running = count; running > 0;) {
         running = 0;
@@ -185,7 +199,7 @@ static int run(Arena *arena, Hierarchy *hierarchy, int count, Case *cases) {
         if (running > 0) iterate(hierarchy, running, active);
         if (hierarchy->layout.lanes == 1) TRY(agree(hierarchy->context)); /* CHOLMOD's own solves allocate */
     }
-    for (int c = 0; c < count; c++) TRY(conclude(hierarchy, &all[c]));
+    for (int c = 0; c < count; c++) TRY(conclude(arena, hierarchy, &all[c]));
     return MRCM_OK;
 }
 

@@ -32,19 +32,27 @@ typedef struct {
 void *slot_fit(Arena *arena, Slot *slot, size_t bytes);
 
 typedef struct {
-    Condensed outer; /* its S comes from memory_take */
-    int inner, size; /* unknowns that it eliminates; all of its unknowns, those first */
-    int *map[2];     /* from each child's unknowns, rising */
-    double *panel;   /* size x inner: the Cholesky factor */
-    int64_t work;    /* where its vector lies in an interface vector */
+    Condensed outer;
+    Pool *home;    /* of its S, or NULL if that comes from memory_take */
+    Panel panel;   /* its unknowns, the first `inner` of which it eliminates, and their Cholesky factor */
+    int *map[2];   /* from each child's unknowns, rising */
+    int64_t work;  /* where its vector lies in an interface vector */
     Slot structure, values;
 } Front;
+
+/* What merges draw on. */
+typedef struct {
+    Arena *arena;
+    Pool pool;
+    const Kernels *kernels;
+    bool single; /* factors are stored in single precision */
+} Foundry;
 
 /* Joins the children's groups, and sizes the front of a node at `depth`. */
 int front_plan(Arena *arena, const Condensed *const child[2], int depth, Front *front);
 /* Adds the children's S and eliminates the inner unknowns; a large front in tasks of its own.
- * MRCM_ERROR means a breakdown. */
-int front_merge(Arena *arena, const Kernels *kernels, const Condensed *const child[2], Front *front);
+ * Its S lies in the pool unless it is `lasting`. MRCM_ERROR means a breakdown. */
+int front_merge(Foundry *foundry, const Condensed *const child[2], bool lasting, Front *front);
 int front_breakdown(Context *context);
 void front_drop_schur(Front *front);
 /* Gives the front its place in an interface vector, and returns the next free one. */

@@ -112,7 +112,7 @@ static int lay_out(Hierarchy *hierarchy) {
     Arena *arena = &hierarchy->arena;
     TRY(layout_batches(arena, &hierarchy->problem, &hierarchy->layout));
     TRY(halo_create(arena, &hierarchy->problem.regions.borders, &hierarchy->patches, &hierarchy->layout, &hierarchy->halo));
-    TRY(recursion_create(arena, &hierarchy->tree, &hierarchy->layout, hierarchy->options.kernels, &hierarchy->recursion));
+    TRY(recursion_create(arena, &hierarchy->tree, &hierarchy->layout, hierarchy->options.kernels, hierarchy->single, &hierarchy->recursion));
     for (int w = 0; w < hierarchy->workspaces; w++) TRY(make_workspace(hierarchy, &hierarchy->workspace[w]));
     if (hierarchy->keeps_factors) TRY(make_factor_storage(hierarchy));
     if (hierarchy->options.mode == CONVERGED) TAKE(arena, hierarchy->inverse_pivots, hierarchy->layout.length);
@@ -174,8 +174,17 @@ static void release_build(Hierarchy *hierarchy) {
     *hierarchy = (Hierarchy){context, hierarchy->options, hierarchy->space, hierarchy->outline, hierarchy->problem, .arena = {.context = context}, .contact_arena = {.context = context}};
 }
 
+/* Rounding a factor to single precision changes the preconditioner's energy by about the square of
+ * that precision times the contrast. Polynomial spaces amplify it by alpha. */
+static bool suits_single(const Hierarchy *hierarchy) {
+    const Regions *regions = &hierarchy->problem.regions;
+    return hierarchy->options.mode == CONVERGED && hierarchy->space.adaptive && regions->largest_half <= 3e11 * regions->least_half &&
+           regions->least_half > 1e-40 && regions->largest_half < 1e40;
+}
+
 int hierarchy_build(Hierarchy *hierarchy, double shift) {
     release_build(hierarchy);
+    hierarchy->single = shift == 0 && suits_single(hierarchy);
     hierarchy->shift = shift;
     TRY(agree_on(hierarchy->context, decompose(hierarchy)));
     TRY(footprint_check(hierarchy));
@@ -192,7 +201,7 @@ static bool layout_still_fits(const Hierarchy *hierarchy) {
         if (layout->flat[side / 2] && hierarchy->problem.rock.fixed[side]) return false;
     for (int64_t l = 0; l < box_size(layout->leaves); l++)
         if (layout->leaf[l].batch < 0 && leaf_is_live(&hierarchy->problem, &layout->leaf[l])) return false;
-    return hierarchy->workspaces == hierarchy->context->threads && hierarchy->arena.taken < hierarchy->first_size / 2 * 3;
+    return (!hierarchy->single || suits_single(hierarchy)) && hierarchy->workspaces == hierarchy->context->threads && hierarchy->arena.taken < hierarchy->first_size / 2 * 3;
 }
 
 int hierarchy_update(Hierarchy *hierarchy, bool *possible) {

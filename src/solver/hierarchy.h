@@ -14,6 +14,7 @@ typedef struct {
     double *lane_factors;   /* the factor of each lane, before packing */
     double *dense;          /* grows with the ports */
     Factors spare;          /* a batch's, when factors are not kept */
+    Lookahead ahead;        /* what the pass will want after this batch */
     double leaf_seconds;
 } Workspace;
 
@@ -35,6 +36,7 @@ typedef struct {
     double tau;
     double shift; /* the share added to each leaf's diagonal after a breakdown */
     bool keeps_factors;
+    bool single; /* factors may be stored in single precision */
     Patches patches;
     Tree tree;
     Layout layout;

@@ -108,7 +108,7 @@ TRY(ports_describe(source, leaf, factors, &work->ports));
         TRY(factorizer_run(&work->factorizer, shape, leaf->cells.lo, &weakest));
         if (!shape->supernodal) factorizer_export(&work->factorizer, shape, values);
         if (condense) TRY(leaf_condense(hierarchy, factors, values, work, leaf));
-        fits_single[lane] = factors->packed.single && hierarchy->space.adaptive && hierarchy->shift == 0 && weakest >= WEAKEST_FOR_SINGLE;
+        fits_single[lane] = hierarchy->single && weakest >= WEAKEST_FOR_SINGLE;
         if (condense) batch->most_ports = MAX(batch->most_ports, leaf->condensed.size);
     }
     for (int lane = batch->count; lane < layout->lanes; lane++) ports_clear_lane(layout, shape, hierarchy->space.modes, lane, factors);

@@ -13,9 +13,9 @@ static const Factors *factors_of(Hierarchy *hierarchy, Batch *batch, Workspace *
 
 static void solve_batch(const Hierarchy *hierarchy, const Batch *batch, const Factors *factors, Workspace *work) {
     const Layout *layout = &hierarchy->layout;
-    const bool has_next = hierarchy->keeps_factors && batch + 1 < layout->batch + layout_batch_count(layout);
+    
     if (batch->shape->supernodal) factorizer_solve(&work->factorizer, batch->shape, factors->supernodal, work->cells);
-    else layout->kernels->leaf_solve(&batch->shape->pattern, &factors->packed, has_next ? &batch[1].factors.packed : NULL, work->cells);
+    else layout->kernels->leaf_solve(&batch->shape->pattern, &factors->packed, &work->ahead, work->cells);
 }
 
 /* Zeroed room for a value at each port of each lane, followed by room for one lane's. */

@@ -56,8 +56,8 @@ static int refine(Hierarchy *hierarchy, Column *column, Case *rhs) {
 
 static int run(Arena *arena, Hierarchy *hierarchy, Case *rhs) {
     Column column;
-    TRY(agree_on(hierarchy->context, column_create(arena, hierarchy, X, &column)));
-    TRY(result_create(hierarchy, rhs));
+    TRY(agree_on(hierarchy->context, column_create(arena, hierarchy, X, (double *[VECTORS]){NULL}, &column)));
+    TRY(result_create(hierarchy, 0, rhs));
     case_load(hierarchy, rhs, true, &column, T);
     result_add_drive(hierarchy, rhs);
     TRY(add_one_solve(hierarchy, &column, rhs));

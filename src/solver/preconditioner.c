@@ -101,15 +101,16 @@ static void postsmooth_backwards(Visit *visit) {
 }
 
 void precondition(Hierarchy *hierarchy, const Columns *columns, double *product) {
+    const unsigned all = 1 << R | 1 << X | 1 << T | USES_STENCIL;
     double *interface[MOST_COLUMNS];
     for (int c = 0; c < columns->count; c++) interface[c] = columns->column[c]->interface;
     sweep(hierarchy, (Pass){"presmooth forwards", RED, NO_HALO, presmooth_forwards}, columns, NULL);
     sweep(hierarchy, (Pass){"presmooth both ways", BLACK, X, presmooth_both_ways}, columns, NULL);
-    sweep(hierarchy, (Pass){"presmooth backwards, leaves up", RED, X, presmooth_backwards_and_restrict}, columns, NULL);
-    sweep(hierarchy, (Pass){"leaves up", BLACK, X, restrict_residual}, columns, NULL);
+    sweep(hierarchy, (Pass){"presmooth backwards, leaves up", RED, X, presmooth_backwards_and_restrict, all | USES_PIVOTS}, columns, NULL);
+    sweep(hierarchy, (Pass){"leaves up", BLACK, X, restrict_residual, all}, columns, NULL);
     recursion_solve(&hierarchy->recursion, columns->count, interface);
-    sweep(hierarchy, (Pass){"leaves down", BLACK, NO_HALO, prolong}, columns, NULL);
-    sweep(hierarchy, (Pass){"leaves down, postsmooth forwards", RED, X, prolong_and_postsmooth_forwards}, columns, NULL);
+    sweep(hierarchy, (Pass){"leaves down", BLACK, NO_HALO, prolong, 1 << X | 1 << T}, columns, NULL);
+    sweep(hierarchy, (Pass){"leaves down, postsmooth forwards", RED, X, prolong_and_postsmooth_forwards, all | USES_PIVOTS}, columns, NULL);
     sweep(hierarchy, (Pass){"postsmooth both ways", BLACK, X, postsmooth_both_ways}, columns, NULL);
     sweep(hierarchy, (Pass){"postsmooth backwards", RED, T, postsmooth_backwards}, columns, NULL);
     for (int c = 0; c < columns->count; c++) {

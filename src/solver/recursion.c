@@ -45,8 +45,8 @@ static Job *list_jobs(Recursion *recursion, int index) {
     return job;
 }
 
-int recursion_create(Arena *arena, const Tree *tree, Layout *layout, const Kernels *kernels, Recursion *recursion) {
-    *recursion = (Recursion){.arena = arena, .tree = tree, .layout = layout, .kernels = kernels};
+int recursion_create(Arena *arena, const Tree *tree, Layout *layout, const Kernels *kernels, bool single, Recursion *recursion) {
+    *recursion = (Recursion){.arena = arena, .tree = tree, .layout = layout, .foundry = {arena, {{.context = arena->context}}, kernels, single}};
     TAKE(arena, recursion->front, tree->count);
     if (tree->count == 0) return MRCM_OK;
     list_jobs(recursion, tree->count - 1);
@@ -61,6 +61,7 @@ int recursion_create(Arena *arena, const Tree *tree, Layout *layout, const Kerne
 void recursion_release(Recursion *recursion) {
     for (int node = 0; recursion->front && node < recursion->tree->count; node++) front_drop_schur(&recursion->front[node]);
     top_release(&recursion->top);
+    pool_release(&recursion->foundry.pool);
 }
 
 static bool has_stale_leaf(const Recursion *recursion, const Job *job) {
@@ -84,7 +85,8 @@ static int merge_node(Recursion *recursion, const Job *job, int index) {
     const Condensed *child[2];
     children_of(recursion, index, child);
     TRY(front_plan(recursion->arena, child, node->depth, &recursion->front[index]));
-    TRY(front_merge(recursion->arena, recursion->kernels, child, &recursion->front[index]));
+    const bool lasting = index == job->last && (recursion->keeps_schur || job->parent == job);
+TRY(front_merge(&recursion->foundry, child, lasting, &recursion->front[index]));
     for (int c = 0; c < 2; c++)
         if (node->child[c] >= (recursion->keeps_schur ? job->first : 0)) front_drop_schur(&recursion->front[node->child[c]]);
     return MRCM_OK;
@@ -136,8 +138,9 @@ int recursion_merge(Recursion *recursion, int levels, double share_above, BatchT
     mark_stale_jobs(recursion);
     run_tasks(recursion, condense, data);
     TRY(agree(context));
+    pool_release(&recursion->foundry.pool);
     const double start = wall_time(), waiting = context->traffic.seconds;
-    TRY(top_merge(context, recursion->tree, levels, recursion->kernels, share_above, root ? &root->outer : &NOTHING, &recursion->top));
+    TRY(top_merge(context, recursion->tree, levels, &recursion->foundry, share_above, root ? &root->outer : &NOTHING, &recursion->top));
     recursion->seconds += wall_time() - start - (context->traffic.seconds - waiting);
     if (root && !recursion->keeps_schur) front_drop_schur(root);
     recursion->has_schur = recursion->keeps_schur;
@@ -152,7 +155,7 @@ static void carry_up(const Recursion *recursion, const Job *job, int count, doub
         children_of(recursion, node, child);
         for (int c = 0; c < count; c++) {
             front_collect(front, child, interface[c]);
-            recursion->kernels->front_forward(front->inner, front->size, front->panel, interface[c] + front->work);
+            recursion->foundry.kernels->front_forward(&front->panel, interface[c] + front->work);
         }
     }
 }
@@ -163,7 +166,7 @@ static void carry_down(const Recursion *recursion, const Job *job, int count, do
         const Condensed *child[2];
         children_of(recursion, node, child);
         for (int c = 0; c < count; c++) {
-            recursion->kernels->front_backward(front->inner, front->size, front->panel, interface[c] + front->work);
+            recursion->foundry.kernels->front_backward(&front->panel, interface[c] + front->work);
             front_distribute(front, child, interface[c]);
         }
     }

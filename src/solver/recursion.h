@@ -17,7 +17,7 @@ typedef struct {
     Arena *arena;
     const Tree *tree;
     Layout *layout;
-    const Kernels *kernels;
+    Foundry foundry;
     Front *front; /* of each node */
     int jobs;
     Job *job;     /* children first */
@@ -28,7 +28,7 @@ typedef struct {
     double seconds;   /* in merges and their solves, as wall time */
 } Recursion;
 
-int recursion_create(Arena *arena, const Tree *tree, Layout *layout, const Kernels *kernels, Recursion *recursion);
+int recursion_create(Arena *arena, const Tree *tree, Layout *layout, const Kernels *kernels, bool single, Recursion *recursion);
 void recursion_release(Recursion *recursion);
 
 typedef void BatchTask(void *data, Batch *batch);

@@ -5,11 +5,11 @@
 #include <math.h>
 #include <string.h>
 
-static int take_arrays(const Rock *rock, Case *rhs) {
+static int take_arrays(const Rock *rock, size_t room, Case *rhs) {
     Result *result = &rhs->result;
     *result = (Result){.own = rock->own, .source = rhs->drive.source, .wells = rock->wells, .perforations = rock->perforations};
-    TAKE(&rhs->arena, result->pressure, box_size(rock->own));
-    for (int axis = 0; axis < 3; axis++) TAKE(&rhs->arena, result->flux[axis], box_size(box_faces(rock->own, axis)));
+    TAKE(&rhs->arena, result->pressure, MAX((size_t)box_size(rock->own), room));
+    for (int axis = 0; axis < 3; axis++) TAKE(&rhs->arena, result->flux[axis], MAX((size_t)box_size(box_faces(rock->own, axis)), room));
     TAKE(&rhs->arena, result->perforation, rock->perforations);
     TAKE(&rhs->arena, result->perforation_rate, 2 * (size_t)rock->perforations);
     TAKE(&rhs->arena, result->well_pressure, rock->wells);
@@ -20,7 +20,7 @@ static int take_arrays(const Rock *rock, Case *rhs) {
     return MRCM_OK;
 }
 
-int result_create(const Hierarchy *hierarchy, Case *rhs) { return agree_on(hierarchy->context, take_arrays(&hierarchy->problem.rock, rhs)); }
+int result_create(const Hierarchy *hierarchy, size_t room, Case *rhs) { return agree_on(hierarchy->context, take_arrays(&hierarchy->problem.rock, room, rhs)); }
 
 static void add_pressures(const Leaf *leaf, const double *x, size_t lanes, double unit, Result *result) {
     const int width = box_width(leaf->cells, 0);

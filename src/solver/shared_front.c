@@ -77,13 +77,13 @@ static void walk_column(Assembly *assembly, int c, const Spread *from, int j, St
     const Condensed *child = &assembly->child[c];
     const Spread *to = assembly->spread;
     Front *front = assembly->front;
-    const int *map = front->map[c], skipped = map[j] < front->inner ? 0 : front->inner;
+    const int *map = front->map[c], skipped = map[j] < front->panel.inner ? 0 : front->panel.inner;
     const int from_column = holder(j, from->block, from->columns), to_column = holder(map[j] - skipped, to->block, to->columns);
     const bool sends = from_column == from->column && step != ADD, receives = to_column == to->column && step != PACK;
     if (!sends && !receives) return;
     const size_t source = (size_t)local_index(j, from->block, from->columns) * leading_dimension(from, child->size);
-    const size_t target = (size_t)local_index(map[j] - skipped, to->block, to->columns) * leading_dimension(to, front->size - skipped);
-    double *values = map[j] < front->inner ? front->panel : front->outer.schur;
+    const size_t target = (size_t)local_index(map[j] - skipped, to->block, to->columns) * leading_dimension(to, front->panel.size - skipped);
+    double *values = map[j] < front->panel.inner ? front->panel.full : front->outer.schur;
     for (int i = j; i < child->size; i++) {
         const int from_row = holder(i, from->block, from->rows), to_row = holder(map[i] - skipped, to->block, to->rows);
         if (sends && from_row == from->row) {
@@ -126,7 +126,7 @@ int shared_front_prepare(Arena *arena, Arena *scratch, const Condensed child[2],
     const int rank = arena->context->rank, second_end = where[1].first + where[1].rows * where[1].columns;
     const size_t peers = MAX(MAX(second_end, rank + 1) - spread->first, spread->rows * spread->columns);
     *assembly = (Assembly){.child = child, .where = where, .spread = spread, .front = front, .rank = rank, .peers = (int)peers};
-    TAKE(arena, front->panel, local_entries(spread, front->size, front->inner));
+    TAKE(arena, front->panel.full, local_entries(spread, front->panel.size, front->panel.inner));
     ALLOCATE(arena->context, front->outer.schur, local_entries(spread, front->outer.size, front->outer.size));
     TAKE(scratch, assembly->outgoing, peers);
     TAKE(scratch, assembly->incoming, peers);
@@ -144,25 +144,25 @@ void shared_front_merge(Context *context, Assembly *assembly) {
     comm_start(context, assembly->count, assembly->messages, assembly->requests);
     comm_wait(context, assembly->count, assembly->requests);
     walk_children(assembly, ADD);
-    if (spread->row < 0 || front->inner == 0) return;
-    const int inner = front->inner, outer = front->outer.size, below = inner + 1;
-    const Descriptor panel = describe(spread, front->size, inner), schur = describe(spread, outer, outer);
+    if (spread->row < 0 || front->panel.inner == 0) return;
+    const int inner = front->panel.inner, outer = front->outer.size, below = inner + 1;
+    const Descriptor panel = describe(spread, front->panel.size, inner), schur = describe(spread, outer, outer);
     int info = 0;
-    pdpotrf_("L", &inner, front->panel, &FIRST, &FIRST, panel.field, &info, 1);
+    pdpotrf_("L", &inner, front->panel.full, &FIRST, &FIRST, panel.field, &info, 1);
     if (info != 0) front_breakdown(context);
     if (outer == 0) return;
-    pdtrsm_("R", "L", "T", "N", &outer, &inner, &ONE, front->panel, &FIRST, &FIRST, panel.field, front->panel, &below, &FIRST, panel.field);
-    pdsyrk_("L", "N", &outer, &inner, &MINUS_ONE, front->panel, &below, &FIRST, panel.field, &ONE, front->outer.schur, &FIRST, &FIRST, schur.field);
+    pdtrsm_("R", "L", "T", "N", &outer, &inner, &ONE, front->panel.full, &FIRST, &FIRST, panel.field, front->panel.full, &below, &FIRST, panel.field);
+    pdsyrk_("L", "N", &outer, &inner, &MINUS_ONE, front->panel.full, &below, &FIRST, panel.field, &ONE, front->outer.schur, &FIRST, &FIRST, schur.field);
 }
 
 void shared_front_solve(const Spread *spread, const Front *front, bool forward, double *w) {
-    const int inner = front->inner, outer = front->outer.size, below = inner + 1;
+    const int inner = front->panel.inner, outer = front->outer.size, below = inner + 1;
     if (spread->row < 0 || inner == 0) return;
-    const Descriptor panel = describe(spread, front->size, inner), vector = {{1, spread->grid, front->size, 1, front->size, 1, 0, 0, front->size}};
+    const Descriptor panel = describe(spread, front->panel.size, inner), vector = {{1, spread->grid, front->panel.size, 1, front->panel.size, 1, 0, 0, front->panel.size}};
     const char *way = forward ? "N" : "T";
-    if (forward) pdtrsv_("L", way, "N", &inner, front->panel, &FIRST, &FIRST, panel.field, w, &FIRST, &FIRST, vector.field, &FIRST);
+    if (forward) pdtrsv_("L", way, "N", &inner, front->panel.full, &FIRST, &FIRST, panel.field, w, &FIRST, &FIRST, vector.field, &FIRST);
     if (outer > 0)
-        pdgemv_(way, &outer, &inner, &MINUS_ONE, front->panel, &below, &FIRST, panel.field, w, forward ? &FIRST : &below, &FIRST, vector.field, &FIRST, &ONE, w,
+        pdgemv_(way, &outer, &inner, &MINUS_ONE, front->panel.full, &below, &FIRST, panel.field, w, forward ? &FIRST : &below, &FIRST, vector.field, &FIRST, &ONE, w,
                 forward ? &below : &FIRST, &FIRST, vector.field, &FIRST);
-    if (!forward) pdtrsv_("L", way, "N", &inner, front->panel, &FIRST, &FIRST, panel.field, w, &FIRST, &FIRST, vector.field, &FIRST);
+    if (!forward) pdtrsv_("L", way, "N", &inner, front->panel.full, &FIRST, &FIRST, panel.field, w, &FIRST, &FIRST, vector.field, &FIRST);
 }

@@ -4,6 +4,18 @@
 
 #include <omp.h>
 
+static void look_ahead(const Hierarchy *hierarchy, const Pass *pass, const Batch *batch, const Column *column, bool new_batch, Lookahead *ahead) {
+    const size_t length = batch_length(&hierarchy->layout, batch), lanes = hierarchy->layout.lanes;
+    for (int v = 0; v < VECTORS; v++)
+        if (pass->uses >> v & 1) ahead->range[ahead->ranges++] = column->vector[v] + batch->offset;
+    if (!new_batch) return;
+    ahead->factor = &batch->factors.packed;
+    ahead->range[ahead->ranges++] = batch->factors.weight;
+    ahead->range[ahead->ranges++] = batch->factors.packed.inverse_pivot;
+    if (pass->uses & USES_PIVOTS) ahead->range[ahead->ranges++] = hierarchy->inverse_pivots + batch->offset;
+    for (size_t start = 0; pass->uses & USES_STENCIL && start < batch->shape->t_start[3] * lanes && start < 4 * length; start += length) ahead->range[ahead->ranges++] = batch->t + start;
+}
+
 static void visit_batch(Hierarchy *hierarchy, const Pass *pass, const Columns *columns, int index, void *data) {
     const Layout *layout = &hierarchy->layout;
     Batch *batch = &layout->batch[index];
@@ -13,6 +25,9 @@ static void visit_batch(Hierarchy *hierarchy, const Pass *pass, const Columns *c
         for (int v = 0; v < VECTORS && column; v++) visit.part[v] = column->vector[v] ? column->vector[v] + batch->offset : NULL;
         if (column && column->partial) visit.sum = &column->partial[index];
         if (column && pass->halo != NO_HALO) visit.ghosts = halo_gather(layout, &hierarchy->halo, batch, c, column->vector[pass->halo], visit.work->ghosts);
+        const bool last = c + 1 == columns->count;
+        visit.work->ahead = (Lookahead){0};
+        if (pass->uses && index + last < layout_batch_count(layout)) look_ahead(hierarchy, pass, batch + last, columns->column[last ? 0 : c + 1], last, &visit.work->ahead);
         pass->visitor(&visit);
     }
 }
@@ -51,12 +66,16 @@ double column_sum(const Hierarchy *hierarchy, const Column *column) {
     return sum;
 }
 
-int column_create(Arena *arena, const Hierarchy *hierarchy, VectorName first, Column *column) {
-    /* Vectors start at different offsets in their pages, or they would all fall in the same cache sets. */
-    enum { STAGGER = 104 };
+/* Vectors start at different offsets in their pages, or they would all fall in the same cache sets. */
+enum { STAGGER = 104 };
+
+size_t vector_room(const Hierarchy *hierarchy) { return hierarchy->layout.length + hierarchy->problem.rock.wells + (size_t)VECTORS * STAGGER; }
+
+int column_create(Arena *arena, const Hierarchy *hierarchy, VectorName first, double *const storage[VECTORS], Column *column) {
     *column = (Column){0};
     for (size_t v = first; v < VECTORS; v++) {
-        TAKE(arena, column->vector[v], hierarchy->layout.length + hierarchy->problem.rock.wells + v * STAGGER);
+        column->vector[v] = storage[v];
+        if (!storage[v]) TAKE(arena, column->vector[v], vector_room(hierarchy));
         column->vector[v] += v * STAGGER;
     }
     TAKE(arena, column->interface, hierarchy->recursion.length);

@@ -36,11 +36,14 @@ typedef struct {
 
 typedef void Visitor(Visit *visit);
 
+enum { USES_STENCIL = 1 << VECTORS, USES_PIVOTS = 2 << VECTORS };
+
 typedef struct {
     const char *name;
     int colour;
     VectorName halo;
     Visitor *visitor;
+    unsigned uses; /* in a pass with leaf solves, what they should fetch ahead: bit v for vector v, or USES_ */
 } Pass;
 
 /* Collective among neighbours if the pass has a halo, which travels while the inner batches are done. */
@@ -49,8 +52,11 @@ void sweep(Hierarchy *hierarchy, Pass pass, const Columns *columns, void *data);
 void sweep_all(Hierarchy *hierarchy, const char *name, Visitor *visitor, Column *column, void *data);
 /* This rank's sum of the partial sums, in the order of the batches. */
 double column_sum(const Hierarchy *hierarchy, const Column *column);
-/* Allocates the vectors from `first` on, and the rest of a column. */
-int column_create(Arena *arena, const Hierarchy *hierarchy, VectorName first, Column *column);
+/* The doubles that hold any one vector. */
+size_t vector_room(const Hierarchy *hierarchy);
+/* Places the vectors from `first` on in `storage`, or in the arena where that has NULL, and makes the
+ * rest of a column. */
+int column_create(Arena *arena, const Hierarchy *hierarchy, VectorName first, double *const storage[VECTORS], Column *column);
 
 /* The wells' entries, which every rank holds. */
 static inline double *column_wells(const Hierarchy *hierarchy, const Column *column, VectorName name) { return column->vector[name] + hierarchy->layout.length; }

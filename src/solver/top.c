@@ -59,7 +59,8 @@ static void merge_on_one_rank(Top *top, TopMerge *merge) {
     comm_receive(context, merge->branch->second, merge->child[1].schur, bytes);
 #pragma omp parallel num_threads(context->threads)
 #pragma omp single
-    front_merge(&top->arena, top->kernels, (const Condensed *[]){&merge->child[0], &merge->child[1]}, &merge->front);
+    front_merge(&top->foundry, (const Condensed *[]){&merge->child[0], &merge->child[1]}, true, &merge->front);
+pool_release(&top->foundry.pool);
 }
 
 /* All ranks go through a level's steps together, those with no merge there too, so that they can
@@ -78,8 +79,8 @@ static int merge_level(Top *top, TopMerge *merge, double share_above, Arena *scr
         TRY(agree(context));
         return agree(context);
     }
-    merge->shared = top_shares(merge->front.inner, merge->front.size, share_above, child_is_shared);
-    if (merge->shared) spread_open(comm, merge->branch->first, merge->branch->ranks, merge->front.size, &merge->spread);
+    merge->shared = top_shares(merge->front.panel.inner, merge->front.panel.size, share_above, child_is_shared);
+    if (merge->shared) spread_open(comm, merge->branch->first, merge->branch->ranks, merge->front.panel.size, &merge->spread);
     TRY(agree_on(context, merge->shared ? shared_front_prepare(&top->arena, scratch, merge->child, where, &merge->spread, &merge->front, &assembly)
                                         : reserve_second_child(scratch, merge)));
     const double start = wall_time();
@@ -90,9 +91,9 @@ static int merge_level(Top *top, TopMerge *merge, double share_above, Arena *scr
     return agree(context);
 }
 
-int top_merge(Context *context, const Tree *tree, int levels, const Kernels *kernels, double share_above, const Condensed *subtree, Top *top) {
+int top_merge(Context *context, const Tree *tree, int levels, const Foundry *like, double share_above, const Condensed *subtree, Top *top) {
     top_release(top);
-    *top = (Top){.arena = {.context = context}, .kernels = kernels, .subtree = subtree};
+    *top = (Top){.arena = {.context = context}, .foundry = {&top->arena, {{.context = context}}, like->kernels, like->single}, .subtree = subtree};
     top->merge = arena_take(&top->arena, tree->height, sizeof *top->merge);
     TRY(agree_on(context, top->merge ? MRCM_OK : MRCM_ERROR_MEMORY));
     for (; top->count < tree->height; top->count++) top->merge[top->count] = (TopMerge){.branch = tree->path[top->count], .comm = MPI_COMM_NULL};
@@ -132,7 +133,7 @@ static void solve_merge(const Top *top, const TopMerge *merge, bool upwards, dou
     if (upwards) pass_second_child(top, merge, true, interface);
     if (upwards && leads) front_collect(front, child, interface);
     if (merge->shared) shared_front_solve(&merge->spread, front, upwards, interface + front->work);
-    else if (leads) (upwards ? top->kernels->front_forward : top->kernels->front_backward)(front->inner, front->size, front->panel, interface + front->work);
+    else if (leads) (upwards ? top->foundry.kernels->front_forward : top->foundry.kernels->front_backward)(&front->panel, interface + front->work);
     if (!upwards && leads) front_distribute(front, child, interface);
     if (!upwards) pass_second_child(top, merge, false, interface);
 }

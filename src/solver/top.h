@@ -18,14 +18,14 @@ typedef struct {
 
 typedef struct {
     Arena arena;
-    const Kernels *kernels;
+    Foundry foundry;
     const Condensed *subtree; /* this rank's */
     int count;                /* merges that this rank belongs to, from the root down */
     TopMerge *merge;
 } Top;
 
 /* Collective: makes all the merges afresh. `levels` is the depth of the deepest rank. */
-int top_merge(Context *context, const Tree *tree, int levels, const Kernels *kernels, double share_above, const Condensed *subtree, Top *top);
+int top_merge(Context *context, const Tree *tree, int levels, const Foundry *like, double share_above, const Condensed *subtree, Top *top);
 /* Places the merges' vectors from `offset` on, after the subtree has its place. Returns the end. */
 int64_t top_place(Top *top, int64_t offset);
 /* Collective: from the subtree's h to its P. */
