@@ -15,6 +15,7 @@ int sheet_create(Arena *arena, int most_faces, Sheet *sheet) {
     TAKE(arena, sheet->patch, faces);
     TAKE(arena, sheet->quality, faces);
     TAKE(arena, sheet->joined, 2 * faces);
+    TAKE(arena, sheet->ceiling, 2 * faces);
     TAKE(arena, sheet->block, 6 * faces);
     TAKE(arena, sheet->links, 2 * faces);
     TAKE(arena, sheet->order, 2 * faces);
@@ -47,6 +48,14 @@ static inline double cost_of_joining(double weight_a, double weight_b, const dou
     return series / conductance[0] + series / conductance[1];
 }
 
+/* A light patch that joins a heavy one reaches the weight of the pair only through their link, so its
+ * other links are worth at most this many times that one. Without the limit, two well-linked but light
+ * fringes would pass for a link between the heavy parts, and join rock that is not connected. */
+static inline double leverage(double own_weight, double other_weight) {
+    const double ratio = 1 + own_weight / other_weight;
+    return MIN(ratio * ratio, 1e40);
+}
+
 /* A rectangle of faces, with its links to the next rectangle along each tangent. */
 typedef struct {
     double weight, quality, link[2][2];
@@ -61,12 +70,22 @@ static inline Block join_blocks(Block a, Block b, int way) {
     return joined;
 }
 
+/* The quick test below does not limit links, so it is for sheets with no light fringe. */
+static bool is_smooth(const Sheet *sheet) {
+    double least = INFINITY, largest = 0;
+    for (int f = 0; f < face_count(sheet); f++) {
+        least = MIN(least, sheet->weight[f]);
+        largest = MAX(largest, sheet->weight[f]);
+    }
+    return least > 0 && largest <= 100 * least;
+}
+
 /* Smooth rock gives one patch a sheet. Joining in a fixed order finds that without any sorting. */
 static bool is_one_patch(const Sheet *sheet, double tau) {
     Block *block = (Block *)sheet->block;
     int n[2] = {sheet->n[0], sheet->n[1]};
     for (size_t f = 0; f < (size_t)face_count(sheet); f++) {
-        if (sheet->weight[f] == 0) return false;
+        
         block[f] = (Block){sheet->weight[f], 0, {{sheet->link[0][2 * f], sheet->link[0][2 * f + 1]}, {sheet->link[1][2 * f], sheet->link[1][2 * f + 1]}}};
     }
     while (n[0] * n[1] > 1) {
@@ -114,10 +133,15 @@ static int rank_links(Sheet *sheet, int links, double tau) {
 static void join_best(Sheet *sheet, int eligible) {
     int *taken = sheet->head;
     memset(taken, 0, face_count(sheet) * sizeof *taken);
+    for (int f = 0; f < 2 * face_count(sheet); f++) sheet->ceiling[f] = INFINITY;
     for (int e = 0; e < eligible; e++) {
         const Link *link = &sheet->links[sheet->order[e]];
         if (taken[link->low] | taken[link->high]) continue;
         taken[link->low] = taken[link->high] = 1;
+        for (int side = 0; side < 2; side++) {
+    sheet->ceiling[2 * link->low + side] = leverage(sheet->weight[link->low], sheet->weight[link->high]) * link->conductance[side];
+    sheet->ceiling[2 * link->high + side] = leverage(sheet->weight[link->high], sheet->weight[link->low]) * link->conductance[side];
+}
         sheet->patch[link->high] = link->low;
         sheet->weight[link->low] += sheet->weight[link->high];
         sheet->quality[link->low] = sheet->joined[sheet->order[e]];
@@ -129,9 +153,10 @@ static int contract_links(Sheet *sheet, int links) {
     int kept = 0;
     memset(sheet->head, -1, face_count(sheet) * sizeof *sheet->head);
     for (int l = 0; l < links; l++) {
-        const Link old = sheet->links[l];
+        Link old = sheet->links[l];
         const int a = sheet->patch[old.low], b = sheet->patch[old.high], low = MIN(a, b), high = MAX(a, b);
         if (a == b) continue;
+        for (int side = 0; side < 2; side++) old.conductance[side] = MIN(old.conductance[side], MIN(sheet->ceiling[2 * old.low + side], sheet->ceiling[2 * old.high + side]));
         int twin = sheet->head[low];
         while (twin >= 0 && sheet->links[twin].high != high) twin = sheet->next[twin];
         if (twin >= 0) {
@@ -147,7 +172,7 @@ static int contract_links(Sheet *sheet, int links) {
 }
 
 int sheet_grow_patches(Sheet *sheet, double tau) {
-    if (is_one_patch(sheet, tau)) {
+    if (is_smooth(sheet) && is_one_patch(sheet, tau)) {
         memset(sheet->patch, 0, face_count(sheet) * sizeof *sheet->patch);
         return 1;
     }

@@ -18,7 +18,7 @@ typedef struct {
     bool *floating;  /* whether the face's region has no fixed pressure */
     int *patch;      /* the result: each face's patch, in order of first appearance, or -1 */
     /* scratch */
-    double *quality, *joined, *block;
+    double *quality, *joined, *block, *ceiling;
     Link *links;
     int *order, *next, *head;
 } Sheet;

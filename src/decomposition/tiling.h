@@ -33,18 +33,8 @@ static inline Box tiling_leaves(const Tiling *tiling, Box cells) {
 static inline int tiling_width(const Tiling *tiling, int axis) { return (tiling->cells[axis] + tiling->leaves[axis] - 1) / tiling->leaves[axis]; }
 
 /* Leaves of at most `size` cells along each axis. */
-Tiling tiling_by_size(const int cells[3], const int size[3]);
-
-/* What the defaults know of a model: means over a sample of its cells. */
-typedef struct {
-    double coupling[3]; /* log2 of a face's transmissibility along each axis */
-    double roughness;   /* the step in log2 of the permeability from a cell to the next */
-    double open;        /* the share of cells that are active */
-} Texture;
-
-/* Collective. The sums are exact, so that any number of ranks finds the same. */
-Texture texture_of(const Model *model);
-/* The default leaves: small, long where the coupling is strong, and larger on a larger grid. */
-Tiling tiling_choose(const int cells[3], Texture texture);
+static inline Tiling tiling_by_size(const int cells[3], const int size[3]) {
+    return (Tiling){{cells[0], cells[1], cells[2]}, {(cells[0] - 1) / size[0] + 1, (cells[1] - 1) / size[1] + 1, (cells[2] - 1) / size[2] + 1}};
+}
 
 #endif

@@ -60,7 +60,7 @@ static int choose_unit(const Hierarchy *hierarchy, Case *rhs) {
 int case_prepare(const Hierarchy *hierarchy, Case *rhs) {
     const int pieces = hierarchy->problem.regions.count;
     /* The paper's patches may span several regions, which must then share their datum. */
-    const bool common = hierarchy_patch_rule(&hierarchy->options, &hierarchy->space, &hierarchy->outline.tiling).whole;
+    const bool common = hierarchy->outline.method.rule.whole;
     double minus_lowest = -INFINITY, shifted = 0;
     rhs->datum = arena_take(&rhs->arena, pieces, sizeof *rhs->datum);
     TRY(agree_on(hierarchy->context, rhs->datum ? MRCM_OK : MRCM_ERROR_MEMORY));

@@ -1,2 +1,10 @@
+/* A cheap estimate of a multiscale result's velocity error. */
+#ifndef MRCM_SOLVER_ESTIMATE_H
+#define MRCM_SOLVER_ESTIMATE_H
+
 #include "solver/case.h"
-static inline int estimate_velocity_error(Arena *a, Hierarchy *h, Column *c, Case *r) { (void)a;(void)h;(void)c;(void)r; return 0; }
+
+/* Collective. The column's X must hold the result's pressure; the other vectors are scratch. */
+int estimate_velocity_error(Arena *arena, Hierarchy *hierarchy, Column *column, Case *rhs);
+
+#endif

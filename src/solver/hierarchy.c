@@ -9,38 +9,22 @@
 #include <omp.h>
 #include <string.h>
 
-int hierarchy_tiling(Context *context, const Options *options, const int grid[3], Texture texture, Tiling *tiling) {
-    *tiling = options->leaf[0] ? tiling_by_size(grid, options->leaf) : tiling_choose(grid, texture);
-    for (int axis = 0; axis < 3 && options->subdomains[0]; axis++) {
-        if (options->subdomains[axis] > grid[axis]) return REFUSE(context, "subdomains: %d along %c is more than the %d cells there", options->subdomains[axis], "xyz"[axis], grid[axis]);
-        tiling->leaves[axis] = options->subdomains[axis];
-    }
-    return MRCM_OK;
-}
-
-PatchRule hierarchy_patch_rule(const Options *options, const Space *space, const Tiling *tiling) {
-    (void)tiling;
-    const double tau = options->tau >= 0 ? options->tau : options->mode == MULTISCALE ? 4 : 20;
-    return (PatchRule){space->adaptive, tau, {MAX(options->patches[0], 1), MAX(options->patches[1], 1), MAX(options->patches[2], 1)},
-                       !space->adaptive && options->mode == MULTISCALE && !options->downscale};
-}
-
 static int share_leaves(const Model *model, Outline *outline) {
     Context *context = model->context;
     Arena scratch = {.context = context};
     Workload workload;
     const bool weighed = context->ranks > 1;
-    int status = agree_on(context, weighed ? workload_of(&scratch, model, &outline->tiling, &workload) : MRCM_OK);
-    if (status == MRCM_OK) status = partition_create(&outline->arena, &outline->tiling, weighed ? &workload : NULL, context->ranks, &outline->partition);
+    int status = agree_on(context, weighed ? workload_of(&scratch, model, &outline->method.tiling, &workload) : MRCM_OK);
+    if (status == MRCM_OK) status = partition_create(&outline->arena, &outline->method.tiling, weighed ? &workload : NULL, context->ranks, &outline->partition);
     arena_release(&scratch);
     return status;
 }
 
-int hierarchy_open(const Model *model, const Options *options, const Tiling *tiling, Hierarchy *hierarchy) {
+int hierarchy_open(const Model *model, const Options *options, const Method *method, Hierarchy *hierarchy) {
     Context *context = model->context;
-    *hierarchy = (Hierarchy){.context = context, .options = *options, .space = options_space(options, model->grid.hi), .outline = {{.context = context}, *tiling}};
+    *hierarchy = (Hierarchy){.context = context, .options = *options, .space = options_space(options, model->grid.hi), .outline = {{.context = context}, *method}};
     TRY(share_leaves(model, &hierarchy->outline));
-    TRY(rock_gather(model, tiling_cells(tiling, partition_leaves(&hierarchy->outline.partition, context->rank)), &hierarchy->problem.rock));
+    TRY(rock_gather(model, tiling_cells(&method->tiling, partition_leaves(&hierarchy->outline.partition, context->rank)), &hierarchy->problem.rock));
     return regions_label(&hierarchy->problem.rock, &hierarchy->problem.regions);
 }
 
@@ -88,16 +72,14 @@ static int make_factor_storage(Hierarchy *hierarchy) {
 
 static int grow_patches(Hierarchy *hierarchy) {
     const double start = wall_time();
-    const PatchRule rule = hierarchy_patch_rule(&hierarchy->options, &hierarchy->space, &hierarchy->layout.tiling);
-    hierarchy->tau = rule.tau;
-    TRY(patches_grow(hierarchy->context, &hierarchy->problem, rule, &hierarchy->patches));
+    TRY(patches_grow(hierarchy->context, &hierarchy->problem, hierarchy->outline.method.rule, &hierarchy->patches));
     timeline_add(hierarchy->context, "patches", start, 0);
     return MRCM_OK;
 }
 
 static int decompose(Hierarchy *hierarchy) {
     Arena *arena = &hierarchy->arena;
-    const Tiling tiling = hierarchy->outline.tiling;
+    const Tiling tiling = hierarchy->outline.method.tiling;
     const Box leaves = partition_leaves(&hierarchy->outline.partition, hierarchy->context->rank);
     TAKE(arena, hierarchy->workspace, hierarchy->context->threads);
     hierarchy->workspaces = hierarchy->context->threads;

@@ -3,6 +3,7 @@
 #define MRCM_SOLVER_HIERARCHY_H
 
 #include "solver/halo.h"
+#include "solver/method.h"
 #include "solver/ports.h"
 #include "solver/recursion.h"
 
@@ -21,7 +22,7 @@ typedef struct {
 /* What is settled before any right-hand side is known, and outlives a new build. */
 typedef struct {
     Arena arena;
-    Tiling tiling;
+    Method method;
     Partition partition;
 } Outline;
 
@@ -33,7 +34,7 @@ typedef struct {
     Problem problem;
     /* The rest is made by hierarchy_build. */
     Arena arena, contact_arena;
-    double tau;
+    
     double shift; /* the share added to each leaf's diagonal after a breakdown */
     bool keeps_factors;
     bool single; /* factors may be stored in single precision */
@@ -50,16 +51,14 @@ typedef struct {
 } Hierarchy;
 
 /* Collective: leaves, ranks and the rock on them. The regions then need roles before hierarchy_build. */
-int hierarchy_open(const Model *model, const Options *options, const Tiling *tiling, Hierarchy *hierarchy);
+int hierarchy_open(const Model *model, const Options *options, const Method *method, Hierarchy *hierarchy);
 /* Collective: patches, tree, factors and merges, in place of any earlier ones. MRCM_ERROR means a breakdown. */
 int hierarchy_build(Hierarchy *hierarchy, double shift);
 /* Collective: brings a built hierarchy up to its rock and roles. `*possible` is false, and the
  * hierarchy spoilt, if the change is one that only a new build can take. */
 int hierarchy_update(Hierarchy *hierarchy, bool *possible);
 void hierarchy_release(Hierarchy *hierarchy);
-/* The leaves that the options ask for. */
-int hierarchy_tiling(Context *context, const Options *options, const int grid[3], Texture texture, Tiling *tiling);
-PatchRule hierarchy_patch_rule(const Options *options, const Space *space, const Tiling *tiling);
+
 
 /* Fills the batches' transmissibilities from the rock. With `track`, marks the leaves and sheets that
  * have drifted as stale, and returns false if a face between cells has opened or closed. */

@@ -16,6 +16,8 @@ double operator_well_dot(const Hierarchy *hierarchy, const Column *column, Vecto
 
 /* Incomplete Cholesky pivots for the present transmissibilities. */
 void smoother_prepare(Hierarchy *hierarchy);
+/* X += S (R - A X), for the smoother S. The wells' pressures are those in the interface vector. */
+void smooth(Hierarchy *hierarchy, const Columns *columns);
 /* X = M^-1 R: smooth, solve on all scales, smooth. `product` gets R . X for each column. */
 void precondition(Hierarchy *hierarchy, const Columns *columns, double *product);
 

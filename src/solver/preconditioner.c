@@ -76,11 +76,15 @@ static void prolong(Visit *visit) {
 
 /* The forward sweep's result stays in T and is also added to X. A black leaf's residual against those
  * ghosts then already holds the red leaves' terms of its own forward sweep. */
-static void prolong_and_postsmooth_forwards(Visit *visit) {
-    prolong(visit);
+static void postsmooth_forwards(Visit *visit) {
     find_residual(visit, true);
     visit->kernels->forward(&visit->batch->stencil, pivots_of(visit), visit->part[T], visit->part[T]);
     visit->kernels->combine(visit->length, 1, visit->part[T], 1, visit->part[X]);
+}
+
+static void prolong_and_postsmooth_forwards(Visit *visit) {
+    prolong(visit);
+    postsmooth_forwards(visit);
 }
 
 static void postsmooth_both_ways(Visit *visit) {
@@ -100,6 +104,16 @@ static void postsmooth_backwards(Visit *visit) {
     *visit->sum = visit->kernels->dot(visit->length, visit->part[R], visit->part[X]);
 }
 
+static void finish_smoothing(Hierarchy *hierarchy, const Columns *columns) {
+    sweep(hierarchy, (Pass){"postsmooth both ways", BLACK, X, postsmooth_both_ways}, columns, NULL);
+    sweep(hierarchy, (Pass){"postsmooth backwards", RED, T, postsmooth_backwards}, columns, NULL);
+}
+
+void smooth(Hierarchy *hierarchy, const Columns *columns) {
+    sweep(hierarchy, (Pass){"postsmooth forwards", RED, X, postsmooth_forwards}, columns, NULL);
+    finish_smoothing(hierarchy, columns);
+}
+
 void precondition(Hierarchy *hierarchy, const Columns *columns, double *product) {
     const unsigned all = 1 << R | 1 << X | 1 << T | USES_STENCIL;
     double *interface[MOST_COLUMNS];
@@ -111,8 +125,7 @@ void precondition(Hierarchy *hierarchy, const Columns *columns, double *product)
     recursion_solve(&hierarchy->recursion, columns->count, interface);
     sweep(hierarchy, (Pass){"leaves down", BLACK, NO_HALO, prolong, 1 << X | 1 << T}, columns, NULL);
     sweep(hierarchy, (Pass){"leaves down, postsmooth forwards", RED, X, prolong_and_postsmooth_forwards, all | USES_PIVOTS}, columns, NULL);
-    sweep(hierarchy, (Pass){"postsmooth both ways", BLACK, X, postsmooth_both_ways}, columns, NULL);
-    sweep(hierarchy, (Pass){"postsmooth backwards", RED, T, postsmooth_backwards}, columns, NULL);
+    finish_smoothing(hierarchy, columns);
     for (int c = 0; c < columns->count; c++) {
         wells_read_pressures(hierarchy, interface[c], column_wells(hierarchy, columns->column[c], X));
         product[c] = column_sum(hierarchy, columns->column[c]);

@@ -71,17 +71,17 @@ static int follow_model(Solver *solver) {
     Hierarchy *hierarchy = &solver->hierarchy;
     Problem *problem = &hierarchy->problem;
     const Model *model = solver->model;
-    Tiling tiling;
+    Method method;
     if (hierarchy->context && rock_is_current(&problem->rock, model)) return MRCM_OK;
     TRY(refuse_if_queued(solver));
-    TRY(hierarchy_tiling(model->context, &solver->options, model->grid.hi, texture_of(model), &tiling));
+    TRY(method_choose(model->context, &solver->options, model->grid.hi, texture_of(model), &method));
     solver->outdated = true;
-    if (hierarchy->context && memcmp(&tiling, &hierarchy->outline.tiling, sizeof tiling) == 0) {
+    if (hierarchy->context && method_is_near(&method, &hierarchy->outline.method)) {
         TRY(rock_gather(model, problem->rock.own, &problem->rock));
         return regions_label(&problem->rock, &problem->regions);
     }
     hierarchy_release(hierarchy);
-    return hierarchy_open(model, &solver->options, &tiling, hierarchy);
+    return hierarchy_open(model, &solver->options, &method, hierarchy);
 }
 
 static int queue_case(Solver *solver, const double *guess) {

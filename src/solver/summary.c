@@ -42,7 +42,7 @@ static void report_method(const Solver *solver, Report *report) {
     }
     comm_sum(hierarchy->context, counts, 3);
     options_describe(&solver->options, &hierarchy->space, report);
-    if (hierarchy->space.adaptive) report_number(report, hierarchy->tau, "tau");
+    if (hierarchy->space.adaptive) report_number(report, hierarchy->outline.method.rule.tau, "tau");
     report_text(report, layout->kernels->name, "kernels");
     report_triple(report, tiling->leaves, "subdomains");
     report_triple(report, (int[]){tiling_width(tiling, 0), tiling_width(tiling, 1), tiling_width(tiling, 2)}, "leaf");
