@@ -190,6 +190,8 @@ void mrcm_planner_destroy(mrcm_planner *planner);
 int mrcm_planner_set(mrcm_planner *planner, const char *option, const char *value);
 /* The caller destroys the report. */
 int mrcm_planner_run(mrcm_planner *planner, const char *source, mrcm_report **report);
+/* Refuses a model that this context's own ranks plainly cannot hold, before it is loaded. */
+int mrcm_planner_check(mrcm_planner *planner, const char *source);
 
 #pragma GCC visibility pop
 #ifdef __cplusplus

@@ -70,7 +70,7 @@ void print_help(const Command *command);
 
 /* steps.c */
 bool speaks(const Run *run);
-int open_reader(Run *run);
+int open_planner(Run *run);
 int load_model(Run *run);
 /* Checks the output options, pins the threads, and starts the timeline and the progress line. */
 int prepare_job(Run *run);

@@ -17,10 +17,7 @@ static void summarize(const mrcm_report *report) {
 }
 
 static int plan(Run *run) {
-    TRY(open_reader(run));
-    TRY(mrcm_planner_create(run->reader, &run->planner));
-    for (const Setting *setting = run->setting; setting < run->setting + run->settings; setting++)
-        if (setting->option->group & (METHOD | JOB | NETWORK)) TRY(mrcm_planner_set(run->planner, setting->option->name, setting->value));
+    TRY(open_planner(run));
     TRY(mrcm_planner_run(run->planner, run->source, &run->report));
     return present(run, run->report, summarize);
 }

@@ -6,15 +6,25 @@
 
 bool speaks(const Run *run) { return mrcm_context_rank(run->context) == 0; }
 
-int open_reader(Run *run) {
+static int open_reader(Run *run) {
     TRY(mrcm_reader_create(run->context, &run->reader));
     for (const Setting *setting = run->setting; setting < run->setting + run->settings; setting++)
         if (setting->option->group & (MODEL | FLOW)) TRY(mrcm_reader_set(run->reader, setting->option->name, setting->value));
     return MRCM_OK;
 }
 
-int load_model(Run *run) {
+int open_planner(Run *run) {
     TRY(open_reader(run));
+    TRY(mrcm_planner_create(run->reader, &run->planner));
+    for (const Setting *setting = run->setting; setting < run->setting + run->settings; setting++)
+        if (setting->option->group & (METHOD | JOB | NETWORK)) TRY(mrcm_planner_set(run->planner, setting->option->name, setting->value));
+    return MRCM_OK;
+}
+
+/* A mistyped method, or a job that cannot fit, is refused before the model is read. */
+int load_model(Run *run) {
+    TRY(open_planner(run));
+    if (run->command->groups & METHOD) TRY(mrcm_planner_check(run->planner, run->source));
     return mrcm_reader_load(run->reader, run->source, &run->model);
 }
 

@@ -93,11 +93,11 @@ static double cost_of(const Tiling *tiling, double merge_factor) {
     sort_three(edge);
     sort_three(count);
     const double volume = edge[0] * edge[1] * edge[2], cells = volume * count[0] * count[1] * count[2];
-    return 1.1 * fmin(volume, 2 * pow(edge[0] * edge[1], 1.5)) + 7000 / volume + 0.5 * merge_factor * pow(count[0] * count[1], 3) * count[2] / count[1] / cells;
+    return 1.1 * fmin(volume, 2 * pow(edge[0] * edge[1], 1.5)) + 7000 / volume + 0.3 * merge_factor * pow(count[0] * count[1], 3) * count[2] / count[1] / cells;
 }
 
 Tiling default_tiling(const int cells[3], Texture texture, double fineness) {
-    const double merge_factor = (1 + 24 * texture.roughness) * pow(fmax(texture.open, 0.1), 1.5) * pow(fineness, 3);
+    const double merge_factor = (1 + 30 * texture.roughness) * pow(fmax(texture.open, 0.1), 1.5) * pow(fineness, 3);
     Tiling best = {0};
     double least = INFINITY;
     for (int step = 0; step < 200; step++) {

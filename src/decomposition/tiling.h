@@ -32,6 +32,12 @@ static inline Box tiling_leaves(const Tiling *tiling, Box cells) {
 /* The cells of the largest leaf along one axis. */
 static inline int tiling_width(const Tiling *tiling, int axis) { return (tiling->cells[axis] + tiling->leaves[axis] - 1) / tiling->leaves[axis]; }
 
+static inline void tiling_report(const Tiling *tiling, Report *report) {
+    report_triple(report, tiling->leaves, "subdomains");
+    report_triple(report, (int[]){tiling_width(tiling, 0), tiling_width(tiling, 1), tiling_width(tiling, 2)}, "leaf");
+    report_number(report, (double)box_size(box_of(tiling->leaves)), "leaves");
+}
+
 /* Leaves of at most `size` cells along each axis. */
 static inline Tiling tiling_by_size(const int cells[3], const int size[3]) {
     return (Tiling){{cells[0], cells[1], cells[2]}, {(cells[0] - 1) / size[0] + 1, (cells[1] - 1) / size[1] + 1, (cells[2] - 1) / size[2] + 1}};

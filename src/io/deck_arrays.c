@@ -37,10 +37,10 @@ int deck_set_grid(Deck *deck, const int grid[3]) {
     if (known[0] && !box_equal(deck->grid, box_of(grid)))
         return REFUSE(context, "%s: the grid here is %dx%dx%d, but %dx%dx%d was given before", place, grid[0], grid[1], grid[2], known[0], known[1], known[2]);
     if (known[0]) return MRCM_OK;
-    TRY(context_blame(context, model_check_grid(context, grid, ARRAYS_A_CELL), place));
+    TRY(context_blame(context, choose_block(context, deck->request->window, grid, ARRAYS_A_CELL, true, &deck->block), place));
     if (MAX(grid[0], MAX(grid[1], grid[2])) > 1 << 28) return REFUSE(context, "%s: a deck may have at most 2^28 cells along an axis", place);
     deck->grid = deck->box = box_of(grid);
-    deck->block = box_share_columns(deck->grid, context->ranks, context->rank);
+    
     deck->kept = box_grow(deck->block, deck->grid);
     return MRCM_OK;
 }

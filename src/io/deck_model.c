@@ -109,7 +109,7 @@ static int build_model(Deck *deck, const Units *units, Model **model) {
     const double scale = deck->unit_cells ? 1 : to_own * (converts ? own->metres / units->metres : 1);
     
     deck->volume_unit = own->volume * pow(to_own, 3);
-    TRY(model_create_on(context, deck->grid.hi, deck->block, model));
+    TRY(create_on_block(context, deck->request->window, deck->grid.hi, deck->block, model));
     (*model)->units = units;
     double *edges = arena_take(&deck->arena, (size_t)deck->grid.hi[0] + deck->grid.hi[1] + 2, sizeof *edges);
     TRY(agree_on(context, edges ? MRCM_OK : MRCM_ERROR_MEMORY));

@@ -1,16 +1,28 @@
 #include "io/field.h"
 
 #include "base/parse.h"
+#include "decomposition/texture.h"
 
 #include <string.h>
+
+int choose_block(Context *context, Window window, const int grid[3], int arrays, bool columns, Box *block) {
+    TRY(model_check_grid(context, grid, window.size[0] ? 0 : arrays));
+    if (columns) window.size[2] = grid[2];
+    *block = window.size[0] ? texture_window(box_of(grid), window.index, window.size) : (columns ? box_share_columns : box_share)(box_of(grid), context->ranks, context->rank);
+    return MRCM_OK;
+}
+
+int create_on_block(Context *context, Window window, const int grid[3], Box block, Model **model) {
+    return window.size[0] ? model_create_window(context, grid, block, model) : model_create_on(context, grid, block, model);
+}
 
 int field_shape(const Request *request, const int grid[3], Field *field) {
     const int *given = request->grid;
     if (given[0] && memcmp(given, grid, sizeof request->grid) != 0)
         return REFUSE(request->context, "%s: its grid is %dx%dx%d, but the model's is %dx%dx%d", request->path, grid[0], grid[1], grid[2], given[0], given[1], given[2]);
-    TRY(context_blame(request->context, model_check_grid(request->context, grid, 3), request->path));
+    TRY(context_blame(request->context, choose_block(request->context, request->window, grid, 3, false, &field->block), request->path));
     memcpy(field->grid, grid, sizeof field->grid);
-    field->block = box_share(box_of(grid), request->context->ranks, request->context->rank);
+    
     return field_grow(request, field);
 }
 

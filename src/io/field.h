@@ -6,6 +6,11 @@
 #include "io/text_file.h"
 #include "model/model.h"
 
+/* A plan reads one of the model's sample windows in place of a rank's share. The size is zero otherwise. */
+typedef struct {
+    int index, size[3];
+} Window;
+
 /* What the user has said about a file. */
 typedef struct {
     Context *context;
@@ -14,7 +19,14 @@ typedef struct {
     const char *variable; /* one name, or three with commas; or NULL */
     Element element;      /* of a raw file; its kind is 0 if unknown */
     Report *notes;
+    Window window;
 } Request;
+
+/* The cells to read: the window, or else this rank's share of a grid that is first checked to fit with
+ * `arrays` arrays. With `columns`, they span all layers. */
+int choose_block(Context *context, Window window, const int grid[3], int arrays, bool columns, Box *block);
+/* Collective: a model on those cells. */
+int create_on_block(Context *context, Window window, const int grid[3], Box block, Model **model);
 
 /* What it holds, on this rank's share of its grid. */
 typedef struct {

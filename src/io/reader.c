@@ -21,7 +21,7 @@ static int open_source(const Reader *reader, const char *name, Format format, co
     Context *context = reader->arena.context;
     const char *mark = access(name, F_OK) == 0 ? NULL : strrchr(name, '#');
     snprintf(source->path, sizeof source->path, "%.*s", (int)(mark ? (size_t)(mark - name) : strlen(name)), name);
-    source->request = (Request){context, source->path, {grid[0], grid[1], grid[2]}, mark ? mark + 1 : NULL, reader->element, notes};
+    source->request = (Request){context, source->path, {grid[0], grid[1], grid[2]}, mark ? mark + 1 : NULL, reader->element, notes, reader->window};
     source->format = format;
     return agree_on(context, format == UNKNOWN_FORMAT ? format_detect(context, source->path, &source->format) : MRCM_OK);
 }
@@ -72,7 +72,7 @@ static int model_from_field(const Reader *reader, const Source *source, Field *f
     Context *context = reader->arena.context;
     TRY(format_read(source->format, &source->request, field));
     TRY(agree_on(context, transform(reader, &source->request, field)));
-    TRY(mrcm_model_create(context, field->grid, model));
+    TRY(create_on_block(context, reader->window, field->grid, field->block, model));
     if (field->cell[0] > 0) TRY(mrcm_model_set_cell_size(*model, field->cell));
     if (reader->cell[0] > 0) TRY(mrcm_model_set_cell_size(*model, reader->cell));
     memcpy((*model)->geometry.origin, field->origin, sizeof field->origin);
@@ -110,7 +110,10 @@ static int load_built_in(const Reader *reader, const char *name, const double *u
     Context *context = reader->arena.context;
     if (uniform && !reader->grid[0]) return REFUSE(context, "a uniform permeability of %s needs a grid: give it with --grid", name);
     if (reader->labels > 0 || reader->log_base > 0) return REFUSE(context, "--map and --log apply to files, not to '%s'", name);
-    TRY(mrcm_model_create(context, reader->grid[0] ? reader->grid : (int[]){LOGNORMAL_CELLS, LOGNORMAL_CELLS, LOGNORMAL_CELLS}, model));
+    const int *grid = reader->grid[0] ? reader->grid : (int[]){LOGNORMAL_CELLS, LOGNORMAL_CELLS, LOGNORMAL_CELLS};
+    Box block;
+    TRY(agree_on(context, choose_block(context, reader->window, grid, 2, false, &block)));
+    TRY(create_on_block(context, reader->window, grid, block, model));
     if (reader->cell[0] > 0) TRY(mrcm_model_set_cell_size(*model, reader->cell));
     return uniform ? mrcm_model_set_constant(*model, MRCM_KX, *uniform) : load_lognormal(reader, *model);
 }
@@ -130,6 +133,13 @@ static int load_property(const Reader *reader, int property, Report *notes, Mode
     const int status = parse_number(reader->property[property], &value) ? mrcm_model_set_constant(model, property, value) : read_property(reader, property, notes, &field, model);
     field_release(&field);
     return status;
+}
+
+bool reader_reads_windows_quickly(const Reader *reader, const char *source) {
+    Format format = reader->format;
+    if (parse_number(source, &(double){0}) || strcmp(source, "lognormal") == 0) return true;
+    if (format == UNKNOWN_FORMAT && format_detect(reader->arena.context, source, &format) != MRCM_OK) return false;
+    return format == NPY || format == RAW || format == PFB || format == TIFF_STACK;
 }
 
 static int load(const Reader *reader, const char *source, Report *notes, Model **model) {

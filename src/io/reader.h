@@ -32,9 +32,12 @@ struct mrcm_reader {
     bool has_boundary[6];
     BoundaryOption boundary[6];
     Point *points;
+    Window window;
 };
 typedef struct mrcm_reader Reader;
 
+/* Whether the source is built in or binary, so that no text must be scanned. */
+bool reader_reads_windows_quickly(const Reader *reader, const char *source);
 /* Collective: the boundaries, points and wells. */
 int reader_add_flow(const Reader *reader, Model *model);
 

@@ -45,19 +45,28 @@ static int make_model(Context *context, Box grid, Box block, Model **model) {
     return MRCM_OK;
 }
 
-int model_create_on(Context *context, const int grid[3], Box block, Model **model) {
-    *model = NULL;
-    TRY(agree_on(context, model_check_grid(context, grid, 1)));
-    Arena arena = {.context = context};
-    int status = check_tiling(&arena, box_of(grid), block);
-    arena_release(&arena);
-    if (status == MRCM_OK) status = agree_on(context, make_model(context, box_of(grid), block, model));
+int model_create_window(Context *context, const int grid[3], Box window, Model **model) {
+    int status = agree_on(context, make_model(context, box_of(grid), window, model));
     if (status == MRCM_OK) status = mrcm_model_set_constant(*model, MRCM_KX, 1);
     if (status != MRCM_OK) {
         mrcm_model_destroy(*model);
         *model = NULL;
     }
     return status;
+}
+
+void model_crop(Model *model) {
+    const Box block = model->block;
+    model->grid = model->block = model->geometry.block = box_of((int[]){box_width(block, 0), box_width(block, 1), box_width(block, 2)});
+}
+
+int model_create_on(Context *context, const int grid[3], Box block, Model **model) {
+    Arena arena = {.context = context};
+    *model = NULL;
+    TRY(agree_on(context, model_check_grid(context, grid, 1)));
+    const int status = check_tiling(&arena, box_of(grid), block);
+    arena_release(&arena);
+    return status == MRCM_OK ? model_create_window(context, grid, block, model) : status;
 }
 
 int mrcm_model_create(mrcm_context *context, const int grid[3], mrcm_model **model) {

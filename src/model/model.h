@@ -48,6 +48,11 @@ int model_adopt(Model *model, int property, double *values);
 /* Collective: as mrcm_model_create_block. */
 int model_create_on(Context *context, const int grid[3], Box block, Model **model);
 
+/* For one rank: a model that holds only a window of its grid. It can be read into, but not solved. */
+int model_create_window(Context *context, const int grid[3], Box window, Model **model);
+/* Makes that window the whole model. */
+void model_crop(Model *model);
+
 static inline const double *model_permeability(const Model *model, int axis) { return model->property[model->property[axis] ? axis : MRCM_KX]; }
 
 static inline bool model_cell_is_active(const Model *model, int64_t cell) {

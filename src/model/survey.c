@@ -99,6 +99,16 @@ static bool spread_across_borders(Survey *survey) {
     return changed;
 }
 
+/* With no closed cell anywhere there is one region, and one reduction tells every rank all about it. */
+static bool spread_at_once(Survey *survey) {
+    Context *context = survey->rock->arena.context;
+    Facts facts = survey->regions->count > 0 ? survey->facts[0] : NOTHING;
+    if (comm_max_one(context, survey->regions->label != NULL) > 0) return false;
+    comm_max(context, (double *)&facts, FACTS);
+    if (survey->regions->count > 0) survey->facts[0] = facts;
+    return true;
+}
+
 static bool spread_along_wells(Survey *survey, Facts *wells) {
     const Rock *rock = survey->rock;
     bool changed = false;
@@ -150,7 +160,7 @@ int regions_survey(Arena *arena, const Regions *regions, const Rock *rock, Drive
     Survey survey = {.regions = regions, .rock = rock, .drive = drive};
     Facts *wells = NULL;
     TRY(agree_on(context, survey_own_pieces(arena, &survey, &wells)));
-    for (bool changed = true; changed;) {
+    for (bool changed = !spread_at_once(&survey); changed;) {
         changed = spread_across_borders(&survey);
         changed |= spread_along_wells(&survey, wells);
         changed = comm_max_one(context, changed) > 0;

@@ -8,7 +8,9 @@
 #include <math.h>
 #include <string.h>
 
-enum { SMOOTHING_STEPS = 3 };
+/* The smoothing steps double until they no longer bring the two fluxes this much closer. */
+static const double WORTHWHILE = 0.85;
+enum { FIRST_STEPS = 1, MOST_STEPS = 64 };
 
 typedef enum { DIFFERENCE, SMOOTH_FLUX } Quantity;
 
@@ -51,22 +53,34 @@ static void hold_wells(Hierarchy *hierarchy, Column *column) {
     memset(column->interface, 0, hierarchy->recursion.length * sizeof(double));
 }
 
+/* Collective: the squared norms of the difference and of the smooth flux. */
+static void compare_fluxes(Hierarchy *hierarchy, const Columns *one, const Comparison *comparison, double sums[2]) {
+    const int batches = layout_batch_count(&hierarchy->layout);
+    for (int q = 0; q < 2; q++) memset(comparison->sums[q], 0, batches * sizeof(double));
+    for (int colour = RED; colour <= BLACK; colour++) sweep(hierarchy, (Pass){"error estimate", colour, X, compare_batch}, one, (void *)comparison);
+    sums[0] = sums[1] = 0;
+    for (int b = 0; b < 2 * batches; b++) sums[b % 2] += comparison->sums[b % 2][b / 2];
+    comm_sum(hierarchy->context, sums, 2);
+}
+
 int estimate_velocity_error(Arena *arena, Hierarchy *hierarchy, Column *column, Case *rhs) {
     const int batches = layout_batch_count(&hierarchy->layout);
     const Columns one = just(column);
     const Comparison comparison = {rhs, {arena_take(arena, batches, sizeof(double)), arena_take(arena, batches, sizeof(double))}};
-    double sums[2] = {0, 0}, *pivots = arena_take(arena, hierarchy->layout.length, sizeof *pivots);
+    double sums[2] = {0, 0}, before = INFINITY, *pivots = arena_take(arena, hierarchy->layout.length, sizeof *pivots);
     column->vector[R] = arena_take(arena, vector_room(hierarchy), sizeof(double));
     TRY(agree(hierarchy->context));
     case_load(hierarchy, rhs, true, column, R);
     hold_wells(hierarchy, column);
     hierarchy->inverse_pivots = pivots;
     smoother_prepare(hierarchy);
-    for (int step = 0; step < SMOOTHING_STEPS; step++) smooth(hierarchy, &one);
+    for (int done = 0, steps = FIRST_STEPS; steps <= MOST_STEPS; steps *= 2) {
+        for (; done < steps; done++) smooth(hierarchy, &one);
+        compare_fluxes(hierarchy, &one, &comparison, sums);
+        if (sums[DIFFERENCE] >= WORTHWHILE * WORTHWHILE * before) break;
+        before = sums[DIFFERENCE];
+    }
     hierarchy->inverse_pivots = NULL;
-    for (int colour = RED; colour <= BLACK; colour++) sweep(hierarchy, (Pass){"error estimate", colour, X, compare_batch}, &one, (void *)&comparison);
-    for (int b = 0; b < 2 * batches; b++) sums[b % 2] += comparison.sums[b % 2][b / 2];
-    comm_sum(hierarchy->context, sums, 2);
     rhs->estimate = sums[DIFFERENCE] == 0 ? 0 : sqrt(sums[DIFFERENCE] / sums[SMOOTH_FLUX]);
     return MRCM_OK;
 }

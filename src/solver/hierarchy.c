@@ -6,6 +6,7 @@
 #include "solver/leaf.h"
 #include "solver/operator.h"
 
+#include <math.h>
 #include <omp.h>
 #include <string.h>
 
@@ -164,12 +165,26 @@ static bool suits_single(const Hierarchy *hierarchy) {
            regions->least_half > 1e-40 && regions->largest_half < 1e40;
 }
 
-int hierarchy_build(Hierarchy *hierarchy, double shift) {
+static int check_memory(Hierarchy *hierarchy, const Model *model) {
+    Context *context = hierarchy->context;
+    const Partition *partition = &hierarchy->outline.partition;
+    Profile profile = profile_of(model, &hierarchy->options, &hierarchy->outline.method, context->ranks, context->threads);
+    hierarchy->keeps_factors = true;
+    if (isinf(hierarchy->options.memory)) return MRCM_OK;
+    for (int s = SHAPES - 1; s >= 0; s--)
+        if (hierarchy->layout.shape[s].cells > 0) profile_set_shape(&profile, &hierarchy->layout.shape[s]);
+    profile_count_ports(&profile, &hierarchy->patches);
+    profile.single = hierarchy->single;
+    profile.labelled = hierarchy->problem.regions.label != NULL;
+    return footprint_decide(context, &hierarchy->options, footprint_bytes(&profile, partition, context->rank, true), footprint_bytes(&profile, partition, context->rank, false), &hierarchy->keeps_factors);
+}
+
+int hierarchy_build(Hierarchy *hierarchy, const Model *model, double shift) {
     release_build(hierarchy);
     hierarchy->single = shift == 0 && suits_single(hierarchy);
     hierarchy->shift = shift;
     TRY(agree_on(hierarchy->context, decompose(hierarchy)));
-    TRY(footprint_check(hierarchy));
+    TRY(check_memory(hierarchy, model));
     TRY(agree_on(hierarchy->context, lay_out(hierarchy)));
     TRY(factor_stale_leaves(hierarchy));
     hierarchy->first_size = hierarchy->arena.taken;

@@ -53,7 +53,7 @@ typedef struct {
 /* Collective: leaves, ranks and the rock on them. The regions then need roles before hierarchy_build. */
 int hierarchy_open(const Model *model, const Options *options, const Method *method, Hierarchy *hierarchy);
 /* Collective: patches, tree, factors and merges, in place of any earlier ones. MRCM_ERROR means a breakdown. */
-int hierarchy_build(Hierarchy *hierarchy, double shift);
+int hierarchy_build(Hierarchy *hierarchy, const Model *model, double shift);
 /* Collective: brings a built hierarchy up to its rock and roles. `*possible` is false, and the
  * hierarchy spoilt, if the change is one that only a new build can take. */
 int hierarchy_update(Hierarchy *hierarchy, bool *possible);

@@ -18,9 +18,16 @@ static bool has_width(const Tiling *tiling, Box leaves, int axis, int width) {
     return false;
 }
 
+/* Dense blocks pay from a cross-section of 16 x 16. A simplicial pattern counts its cells in 16 bits. */
+bool tiling_is_supernodal(const Tiling *tiling) {
+    const int widest[3] = {tiling_width(tiling, 0), tiling_width(tiling, 1), tiling_width(tiling, 2)};
+    const int64_t cells = box_size(box_of(widest));
+    return cells > UINT16_MAX || cells / MAX(widest[0], MAX(widest[1], widest[2])) >= 256;
+}
+
 int layout_shapes(Arena *arena, cholmod_common *common, const Tiling *tiling, Box leaves, const bool fixed[6], const Kernels *kernels, Layout *layout) {
     const int widest[3] = {tiling_width(tiling, 0), tiling_width(tiling, 1), tiling_width(tiling, 2)};
-    const bool supernodal = box_size(box_of(widest)) >= SUPERNODAL_CELLS;
+    const bool supernodal = tiling_is_supernodal(tiling);
     if (box_size(box_of(widest)) > LARGEST_LEAF) return REFUSE(arena->context, "a leaf of %dx%dx%d has over 2^26 cells: choose smaller leaves", widest[0], widest[1], widest[2]);
     *layout = (Layout){.tiling = *tiling, .leaves = leaves, .own = tiling_cells(tiling, leaves), .kernels = supernodal ? kernels_find("plain") : kernels};
     layout->lanes = layout->kernels->lanes;

@@ -94,6 +94,8 @@ typedef struct {
     double *zeros;
 } Layout;
 
+/* Whether the leaves' factors are supernodal, and so stay in CHOLMOD's hands. */
+bool tiling_is_supernodal(const Tiling *tiling);
 /* Chooses the lanes and analyses the shapes of the leaves in `leaves`. */
 int layout_shapes(Arena *arena, cholmod_common *common, const Tiling *tiling, Box leaves, const bool fixed[6], const Kernels *kernels, Layout *layout);
 /* Puts the live leaves in batches, and finds their neighbours on this rank. */

@@ -16,6 +16,7 @@ typedef struct {
 
 typedef struct {
     int offset; /* makes every level non-negative */
+    int smallest; /* parts of up to this many cells stay in natural order */
     int *counts;
     Cell *spare;
 } Dissection;
@@ -53,7 +54,7 @@ static Plane best_plane(const Dissection *dissection, const Cell *cells, int cou
 
 /* Orders both sides of a plane, and then the plane. The first `upright` planes are normal to an axis. */
 static void dissect(const Dissection *dissection, Cell *cells, int count, int upright) {
-    const Plane plane = count > 2 ? best_plane(dissection, cells, count, upright > 0 ? 3 : LENGTH(NORMALS)) : (Plane){NULL, 0};
+    const Plane plane = count > dissection->smallest ? best_plane(dissection, cells, count, upright > 0 ? 3 : LENGTH(NORMALS)) : (Plane){NULL, 0};
     int end[3] = {0}, placed = 0;
     if (!plane.normal) return;
     for (int part = 0; part < 3; end[part++] = placed)
@@ -85,7 +86,8 @@ static int try_order(Context *context, cholmod_common *common, Shape *shape, int
 int shape_order(Arena *arena, cholmod_common *common, Shape *shape, int *order) {
     const Box box = box_of(shape->n);
     const int longest = MAX(shape->n[0], MAX(shape->n[1], shape->n[2])), shortest = MIN(shape->n[0], MIN(shape->n[1], shape->n[2]));
-    Dissection dissection = {.offset = shape->n[1] + shape->n[2]};
+    /* Each supernode costs CHOLMOD several OpenMP regions, so a supernodal leaf keeps them few. */
+    Dissection dissection = {.offset = shape->n[1] + shape->n[2], .smallest = shape->supernodal ? 64 : 2};
     Cell *cells = NULL;
     int *given = NULL;
     double least_flops = INFINITY;

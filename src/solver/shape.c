@@ -85,6 +85,8 @@ static int analyse(Arena *arena, Arena *scratch, cholmod_common *common, Shape *
     common->nmethods = 1;
     common->method[0].ordering = CHOLMOD_NATURAL;
     common->postorder = false;
+    common->nrelax[0] = 24;
+    common->nrelax[1] = 32;
     common->supernodal = shape->supernodal ? CHOLMOD_SUPERNODAL : CHOLMOD_SIMPLICIAL;
     shape->analysis = cholmod_analyze(&shape->matrix, common);
     TRY(cholmod_outcome(arena->context, common));

@@ -9,8 +9,7 @@
 
 /* Leaves differ by at most one cell along each axis. */
 enum { SHAPES = 8 };
-/* From this many cells a leaf's factor is supernodal, and stays in CHOLMOD's hands. */
-enum { SUPERNODAL_CELLS = 4096 };
+
 
 typedef struct {
     int cell[2], axis;

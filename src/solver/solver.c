@@ -124,7 +124,7 @@ static int factor(Solver *solver) {
     }
     for (int s = 0; s < (corrected ? LENGTH(SHIFTS) : 1) && (status == MRCM_ERROR || (status == MRCM_OK && !updated)); s++) {
         context_enter(hierarchy->context);
-        status = hierarchy_build(hierarchy, SHIFTS[s]);
+        status = hierarchy_build(hierarchy, solver->model, SHIFTS[s]);
         updated = true;
     }
     return status;

@@ -30,7 +30,7 @@ static void report_flow(const Solver *solver, const Case *rhs, Report *report) {
 static void report_method(const Solver *solver, Report *report) {
     const Hierarchy *hierarchy = &solver->hierarchy;
     const Layout *layout = &hierarchy->layout;
-    const Tiling *tiling = &layout->tiling;
+    
     double counts[3] = {0, 0, solver->effort.factored_leaves}, shared = 0;
     for (const Leaf *leaf = layout->leaf; leaf < layout->leaf + box_size(layout->leaves); leaf++) {
         counts[0] += leaf->condensed.size - leaf->algebra.inner_ports;
@@ -44,9 +44,7 @@ static void report_method(const Solver *solver, Report *report) {
     options_describe(&solver->options, &hierarchy->space, report);
     if (hierarchy->space.adaptive) report_number(report, hierarchy->outline.method.rule.tau, "tau");
     report_text(report, layout->kernels->name, "kernels");
-    report_triple(report, tiling->leaves, "subdomains");
-    report_triple(report, (int[]){tiling_width(tiling, 0), tiling_width(tiling, 1), tiling_width(tiling, 2)}, "leaf");
-    report_number(report, (double)box_size(box_of(tiling->leaves)), "leaves");
+    tiling_report(&layout->tiling, report);
     report_number(report, counts[0] / 2, "interface_unknowns");
     report_number(report, counts[0] + counts[1], "local_solves");
     report_number(report, counts[2], "factored_leaves");
