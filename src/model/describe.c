@@ -56,5 +56,6 @@ int mrcm_model_describe(const mrcm_model *model, mrcm_report **report) {
         for (int axis = 0; axis < 3; axis++) describe_range(model, model_permeability(model, axis), PROPERTY_NAMES[axis], *report);
         if (model->property[MRCM_POROSITY]) describe_range(model, model->property[MRCM_POROSITY], "porosity", *report);
         report_number(*report, comm_max_one(context, model->read_seconds), "seconds.read");
+report_number(*report, comm_max_one(context, memory_peak()), "peak_memory_bytes");
         return report_finish(report, MRCM_OK);
 }

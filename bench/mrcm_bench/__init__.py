@@ -1,0 +1,1 @@
+"""The driver of mrcm-bench. It launches the measuring programs, and prints and plots what they say."""

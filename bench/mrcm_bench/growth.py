@@ -1,0 +1,23 @@
+"""Time and memory a cell as the log-normal grid grows, on one core."""
+
+import argparse
+
+from .launch import grid_text, machine, mrcm, seconds_of
+from .tables import print_table
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--edges", default="116,160,200,250")
+    parser.add_argument("--repeats", type=int, default=3)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    grids = [grid_text([edge] * 3) for edge in arguments.edges.split(",")]
+    rounds = [[mrcm("solve", "lognormal", "--grid", grid) for grid in grids] for _ in range(arguments.repeats)]
+    best = [min(reports, key=seconds_of) for reports in zip(*rounds)]
+    first = seconds_of(best[0]) / best[0]["cells"]
+    print_table([{"grid": grid_text(report["grid"]), "leaves": grid_text(report["subdomains"]), "iterations": report["iterations"],
+                  "residual": report["relative_residual"], "s": seconds_of(report),
+                  "ns a cell": 1e9 * seconds_of(report) / report["cells"], "growth": seconds_of(report) / report["cells"] / first,
+                  "bytes a cell": round(report["peak_memory_bytes"] / report["cells"])} for report in best],
+                f"Set-up plus solve, the fastest of {arguments.repeats}, on {machine()['processor']}")

@@ -1,0 +1,51 @@
+"""The models that the benchmarks share."""
+
+import argparse
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from .launch import BenchError
+
+NAMES = ["uniform", "lognormal", "spe10", "spe10-mirrored", "spe10-tiled", "berea", "2d", "thin", "two-valued"]
+PUBLIC = {"spe10": "spe10-model2/kx.npy", "berea": "berea/berea_128x128x128_u8.raw"}
+
+
+def add_data_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--data", type=Path, default=Path(__file__).resolve().parents[3] / "shared" / "data",
+                        help="the folder with spe10-model2/kx.npy and kz.npy, and " + PUBLIC["berea"])
+
+
+def _spe10(name: str, data: Path, scratch: Path) -> list[str]:
+    paths = [data / "spe10-model2" / file for file in ("kx.npy", "kz.npy")]
+    if name != "spe10":
+        for source, target in zip(paths, [scratch / "kx.npy", scratch / "kz.npy"]):
+            field = np.load(source)
+            tiled = name == "spe10-tiled"
+            np.save(target, np.pad(field, ((0, 85), (0, 0), (0, 240)), "symmetric") if tiled else np.flip(field))
+        paths = [scratch / "kx.npy", scratch / "kz.npy"]
+    return [str(paths[0]), "--kz", str(paths[1]), "--cell", "20,10,2"]
+
+
+def model_arguments(name: str, data: Path, scratch: Path, edge: int = 128) -> list[str] | None:
+    """The command-line words for a model, or None if its public data is not there."""
+    cube, smaller = "x".join([str(edge)] * 3), edge * 3 // 4
+    public = PUBLIC.get(name.split("-")[0])
+    if public and not (data / public).exists():
+        print(f"mrcm-bench: {name} is skipped: there is no {data / public}; see --data", file=sys.stderr)
+        return None
+    if name not in NAMES:
+        raise BenchError(f"there is no model '{name}': choose among {','.join(NAMES)}")
+    if name.startswith("spe10"):
+        return _spe10(name, data, scratch)
+    if name == "two-valued":
+        np.save(scratch / "two.npy", np.where(np.random.default_rng(1).random((smaller,) * 3) < 0.3, 1e4, 1e-4))
+    return {
+        "uniform": ["1", "--grid", cube],
+        "lognormal": ["lognormal", "--grid", cube],
+        "berea": [str(data / PUBLIC["berea"]), "--map", "0=1,255=0"],
+        "2d": ["lognormal", "--grid", f"{8 * edge}x{8 * edge}"],
+        "thin": ["lognormal", "--grid", "x".join([str(smaller)] * 3), "--cell", "100,100,1"],
+        "two-valued": [str(scratch / "two.npy")],
+    }[name]

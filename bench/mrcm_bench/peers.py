@@ -1,0 +1,90 @@
+"""mrcm beside hypre, on the same system, cores and tolerance.
+
+Every hypre setting runs once, and gives up at three times the best so far. Then mrcm, PFMG and the best
+BoomerAMG take turns, and each keeps its fastest run. Residuals are recomputed by the benchmark.
+"""
+
+import argparse
+import math
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from .launch import BenchError, machine, worker
+from .models import NAMES, add_data_argument, model_arguments
+from .tables import print_table
+
+AMG = [f"amg:{levels}:{threshold}" for levels in (1, 2, 0) for threshold in (0.25, 0.5)]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_data_argument(parser)
+    parser.add_argument("--models", default=",".join(NAMES), help="default: %(default)s")
+    parser.add_argument("--cores", default="1,2", help="MPI ranks of one thread each; default: %(default)s")
+    parser.add_argument("--tol", type=float, default=1e-8)
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--edge", type=int, default=128, help="cells along the built-in models")
+
+
+class Contest:
+    """The fastest run of each solver on one model. With several right-hand sides, set-up is left out."""
+
+    def __init__(self, model: list[str], cores: int, tolerance: float, cases: int = 1) -> None:
+        self.model, self.cores, self.tolerance, self.cases = model, cores, tolerance, cases
+        self.runs: dict[str, Any] = {}
+
+    def time(self, solver: str) -> float:
+        """Infinite unless the solver converged. A true residual may pass hypre's own a little."""
+        run = self.runs.get(solver)
+        if not run or run["residual"] > (1 if solver == "mrcm" else 2) * self.tolerance:
+            return math.inf
+        return float(run["solve"] + (run["setup"] if self.cases == 1 else 0))
+
+    def best(self, solvers: list[str]) -> str:
+        return min(solvers, key=self.time)
+
+    def enter(self, solver: str, limit: float = math.inf) -> None:
+        kept, before = self.runs.get(solver), self.time(solver)
+        self.runs[solver] = worker("peer", solver, self.tolerance, self.cases, limit, *self.model, ranks=self.cores)
+        if kept and before < self.time(solver):
+            self.runs[solver] = kept
+
+    def hold(self, repeats: int) -> None:
+        self.enter("mrcm")
+        for solver in [*AMG, "pfmg"]:
+            self.enter(solver, 3 * self.time(self.best(AMG)))
+        finalists = [self.best(AMG)] + ["pfmg"] * (self.time("pfmg") < 1.5 * self.time(self.best(AMG)))
+        for solver in ["mrcm", *finalists] * (repeats - 1):
+            self.enter(solver)
+        if math.isinf(self.time("mrcm")):
+            raise BenchError(f"mrcm did not converge on {' '.join(self.model)}")
+
+    def details(self) -> list[dict[str, Any]]:
+        best = self.time(self.best([*AMG, "pfmg"]))
+        return [{"solver": solver, "set-up s": run["setup"], "solve s": run["solve"], "iterations": run["iterations"],
+                 "true residual": run["residual"], "MiB": round(run["memory"] / 2**20),
+                 "time / best hypre": self.time(solver) / best if self.time(solver) < math.inf else "gave up"}
+                for solver, run in self.runs.items()]
+
+
+def summary_row(name: str, contest: Contest) -> dict[str, Any]:
+    ours, amg, pfmg = contest.time("mrcm"), contest.time(contest.best(AMG)), contest.time("pfmg")
+    return {"model": name, "cells": contest.runs["mrcm"]["cells"], "cores": contest.cores, "mrcm s": ours,
+            "iterations": contest.runs["mrcm"]["iterations"], "PFMG s": pfmg if pfmg < math.inf else "gave up",
+            "BoomerAMG s": amg, "setting": contest.best(AMG), "against BoomerAMG": amg / ours,
+            "against the best": min(amg, pfmg) / ours}
+
+
+def run(arguments: argparse.Namespace) -> None:
+    rows = []
+    for name in arguments.models.split(","):
+        with tempfile.TemporaryDirectory() as scratch:
+            model = model_arguments(name, arguments.data, Path(scratch), arguments.edge)
+            for cores in arguments.cores.split(",") if model else []:
+                contest = Contest(model or [], int(cores), arguments.tol)
+                contest.hold(arguments.repeats)
+                print_table(contest.details(), f"{name} on {cores} core(s); amg:L:T has L aggressive levels and threshold T")
+                rows.append(summary_row(name, contest))
+    if not rows:
+        raise BenchError("no model was run")
+    print_table(rows, f"Set-up plus solve to {arguments.tol:g} on {machine()['processor']}; above 1, mrcm is faster")
