@@ -32,9 +32,12 @@ typedef struct {
 } LaneMap;
 
 /* The pattern of L in A = L D L'. Column j eliminates cell[j] and holds the entries
- * start[j] .. start[j + 1] - 1, below the diagonal, in the cells row[]. */
+ * start[j] .. start[j + 1] - 1, below the diagonal, in the cells row[]. The columns fall into
+ * strips of width[s] <= WIDEST_STRIP, within which each column holds the next one and all its rows. */
+enum { WIDEST_STRIP = 4 };
 typedef struct {
-    int columns;
+    int columns, strips;
+    const uint8_t *width;
     const int *start;
     const uint16_t *cell, *row;
 } Pattern;

@@ -31,21 +31,22 @@ static void send_borders(const Upwind *upwind, const double *x) {
 typedef struct {
     uint8_t *waiting; /* each own cell's upstream neighbours that are not yet in the order */
     double *done;     /* over the box */
-    int64_t taken, listed;
+    int64_t taken, top; /* the order grows from the front of its array, and the ready cells from the back */
 } Sorting;
 
 static void release_cell(Upwind *upwind, Sorting *sorting, int64_t cell) {
-    if (--sorting->waiting[cell] == 0) upwind->order[sorting->listed++] = (int)cell;
+    if (--sorting->waiting[cell] == 0) upwind->order[--sorting->top] = (int)cell;
 }
 
+/* The newest ready cell goes first, which keeps the order, and so every later pass, close in memory. */
 static void take_ready_cells(Upwind *upwind, Sorting *sorting) {
     const Box own = upwind->result->own;
-    for (; sorting->taken < sorting->listed; sorting->taken++) {
-        const int cell = upwind->order[sorting->taken];
+    while (sorting->top < box_size(own)) {
+        const int cell = upwind->order[sorting->taken++] = upwind->order[sorting->top++];
         int at[3];
         box_position(own, cell, at);
         sorting->done[box_index(upwind->box, at)] = 1;
-        for (int side = 0; side < 6; side++)
+        for (int side = 5; side >= 0; side--)
             if (inflow_from(upwind, at, side) < 0 && at[side / 2] != (side % 2 ? own.hi[side / 2] - 1 : own.lo[side / 2])) release_cell(upwind, sorting, cell + step_to(own, side));
     }
 }
@@ -63,7 +64,7 @@ static void hear_from_borders(Upwind *upwind, Sorting *sorting) {
 
 static int sort_cells(Arena *scratch, Upwind *upwind) {
     const Box own = upwind->result->own;
-    Sorting sorting = {arena_take(scratch, box_size(own), 1), arena_take(scratch, box_size(upwind->box), sizeof(double)), 0, 0};
+    Sorting sorting = {arena_take(scratch, box_size(own), 1), arena_take(scratch, box_size(upwind->box), sizeof(double)), 0, box_size(own)};
     TRY(agree_on(upwind->context, sorting.waiting && sorting.done ? MRCM_OK : MRCM_ERROR_MEMORY));
     FOR_BOX (at, own) {
         const int64_t cell = box_index(own, at);
@@ -71,7 +72,7 @@ static int sort_cells(Arena *scratch, Upwind *upwind) {
         for (int side = 0; side < 6; side++) sorting.waiting[cell] += inflow_from(upwind, at, side) > 0;
         release_cell(upwind, &sorting, cell);
     }
-    while (comm_max_one(upwind->context, sorting.taken < sorting.listed) > 0) {
+    while (comm_max_one(upwind->context, sorting.top < box_size(own)) > 0) {
         TRY(agree_on(upwind->context, memory_reserve(upwind->context, &upwind->round_end, upwind->rounds + 1, sizeof(int64_t))));
         take_ready_cells(upwind, &sorting);
         upwind->round_end[upwind->rounds++] = sorting.taken;

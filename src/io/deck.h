@@ -30,7 +30,7 @@ typedef struct {
     double grid_metres;          /* GRIDUNIT's length, or 0 */
     double least_pore_volume;
     double pinch_thickness;      /* negative without PINCH */
-    double volume_unit;          /* a cubed length of the grid, in MINPV's unit */
+    
     double cell[3];              /* the user's cell size, for a file with no geometry; or zeros */
     int64_t emptied, pinch_outs; /* on this rank */
     Alias *aliases;
@@ -69,10 +69,32 @@ int deck_operate(Deck *deck, const char *keyword, Operation operation);
 /* Refuses a keyword that would change the answer and is not supported; otherwise does nothing. */
 int deck_refuse_unsupported(Deck *deck, const char *name);
 
-/* Local: fills the model's geometry and marks the cells that cannot flow in ACTNUM. `edges` holds the
- * x, and then the y, of a block-centred grid's pillars. Lengths are multiplied by `scale`. */
-int deck_geometry(Deck *deck, double scale, const double *edges, Geometry *geometry);
+static inline double *deck_value(const Deck *deck, DeckArray array, const int at[3]) { return deck->array[array] + box_index(deck->kept, at); }
+
+typedef struct {
+    double of[8];
+} Depths;
+
+/* Of a kept cell's corners, once the geometry is complete. */
+static inline Depths deck_depths(const Deck *deck, const int at[3]) {
+    const Box kept = deck->kept;
+    const int64_t row = 2 * box_stride(kept, 1), layer = 4 * box_stride(kept, 2);
+    if (!deck->array[ZCORN]) {
+        const double top = *deck_value(deck, TOPS, at), bottom = top + *deck_value(deck, DZ, at);
+        return (Depths){{top, top, top, top, bottom, bottom, bottom, bottom}};
+    }
+    const double *z = deck->array[ZCORN] + 2 * ((at[2] - kept.lo[2]) * layer + (at[1] - kept.lo[1]) * row + at[0] - kept.lo[0]);
+    return (Depths){{z[0], z[1], z[row], z[row + 1], z[layer], z[layer + 1], z[layer + row], z[layer + row + 1]}};
+}
+
 /* Local: completes DX, DY, DZ and TOPS, or checks COORD and ZCORN. */
 int deck_complete_geometry(Deck *deck);
+/* Collective: sets the geometry, and returns true, if the cells are equal boxes. Lengths are multiplied by `scale`. */
+bool deck_equal_boxes(const Deck *deck, double scale, Geometry *geometry);
+/* Local: any other geometry. `edges` holds the x, and then the y, of a block-centred grid's pillars. */
+int deck_geometry(Deck *deck, double scale, const double *edges, Geometry *geometry);
+/* Local: marks the model's inactive cells, and refuses active ones that do not meet. `volume_unit` turns
+ * the model's volumes into MINPV's. */
+int deck_find_active_cells(Deck *deck, double volume_unit, Model *model);
 
 #endif

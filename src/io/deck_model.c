@@ -70,9 +70,13 @@ static double *active_values(const Deck *deck, DeckArray array, double scale) {
     return values;
 }
 
-static int mark_inactive(const Deck *deck, Model *model) {
-    ALLOCATE(model->context, model->inactive, box_size(deck->block));
-    FOR_BOX (at, deck->block) model->inactive[box_index(deck->block, at)] = deck->array[ACTNUM][box_index(deck->kept, at)] == 0;
+static int set_geometry(Deck *deck, double scale, Model *model) {
+    if (deck_equal_boxes(deck, scale, &model->geometry)) return MRCM_OK;
+    double *edges = arena_take(&deck->arena, (size_t)deck->grid.hi[0] + deck->grid.hi[1] + 2, sizeof *edges);
+    TRY(agree_on(model->context, edges ? MRCM_OK : MRCM_ERROR_MEMORY));
+    find_edges(deck, edges);
+    TRY(agree_on(model->context, deck_geometry(deck, scale, edges, &model->geometry)));
+    find_mean_sizes(model, &model->geometry);
     return MRCM_OK;
 }
 
@@ -108,15 +112,11 @@ static int build_model(Deck *deck, const Units *units, Model **model) {
     const double to_own = deck->grid_metres > 0 && own != NO_UNITS ? deck->grid_metres / own->metres : 1;
     const double scale = deck->unit_cells ? 1 : to_own * (converts ? own->metres / units->metres : 1);
     
-    deck->volume_unit = own->volume * pow(to_own, 3);
+    
     TRY(create_on_block(context, deck->request->window, deck->grid.hi, deck->block, model));
     (*model)->units = units;
-    double *edges = arena_take(&deck->arena, (size_t)deck->grid.hi[0] + deck->grid.hi[1] + 2, sizeof *edges);
-    TRY(agree_on(context, edges ? MRCM_OK : MRCM_ERROR_MEMORY));
-    find_edges(deck, edges);
-    TRY(agree_on(context, deck_geometry(deck, scale, edges, &(*model)->geometry)));
-    TRY(agree_on(context, mark_inactive(deck, *model)));
-    find_mean_sizes(*model, &(*model)->geometry);
+    TRY(set_geometry(deck, scale, *model));
+    TRY(agree_on(context, deck_find_active_cells(deck, own->volume * pow(to_own / scale, 3), *model)));
     TRY(adopt_properties(deck, converts ? own->square_metres / units->square_metres : 1, *model));
     add_notes(deck, own, units);
     return agree(context);

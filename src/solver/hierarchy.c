@@ -160,8 +160,10 @@ static void release_build(Hierarchy *hierarchy) {
 /* Rounding a factor to single precision changes the preconditioner's energy by about the square of
  * that precision times the contrast. Polynomial spaces amplify it by alpha. */
 static bool suits_single(const Hierarchy *hierarchy) {
+    /* A set-up that is already made is worth keeping a little longer. */
+    const double highest_contrast = hierarchy->single ? 3e12 : 3e11;
     const Regions *regions = &hierarchy->problem.regions;
-    return hierarchy->options.mode == CONVERGED && hierarchy->space.adaptive && regions->largest_half <= 3e11 * regions->least_half &&
+    return hierarchy->options.mode == CONVERGED && hierarchy->space.adaptive && regions->largest_half <= highest_contrast * regions->least_half &&
            regions->least_half > 1e-40 && regions->largest_half < 1e40;
 }
 

@@ -48,6 +48,19 @@ static void lay_out_matrix(const int *order, int *faces_of, Shape *shape) {
     }
 }
 
+static int find_strips(Arena *arena, Pattern *pattern) {
+    const int *start = pattern->start;
+    uint8_t *width = NULL;
+    TAKE(arena, width, pattern->columns);
+    for (int j = 0; j < pattern->columns; j++) {
+        const bool continues = j > 0 && start[j] - start[j - 1] == start[j + 1] - start[j] + 1 && pattern->row[start[j - 1]] == pattern->cell[j];
+        pattern->strips += !continues || width[pattern->strips - 1] == WIDEST_STRIP;
+        width[pattern->strips - 1]++;
+    }
+    pattern->width = width;
+    return MRCM_OK;
+}
+
 /* CHOLMOD forms the pattern of a simplicial L only as it factors, so this factors an identity. */
 static int read_pattern(Arena *arena, cholmod_common *common, const int *order, Shape *shape) {
     cholmod_sparse identity = shape->matrix;
@@ -70,8 +83,8 @@ static int read_pattern(Arena *arena, cholmod_common *common, const int *order, 
         if (first[j] != start[j] + j || start[j + 1] > shape->entries) return FAIL(arena->context, MRCM_ERROR, "this version of CHOLMOD does not pack its factors");
         for (int e = 1; e < count[j]; e++) row[start[j] + e - 1] = (uint16_t)order[rows[first[j] + e]];
     }
-    shape->pattern = (Pattern){shape->cells, start, cell, row};
-    return MRCM_OK;
+    shape->pattern = (Pattern){.columns = shape->cells, .start = start, .cell = cell, .row = row};
+    return find_strips(arena, &shape->pattern);
 }
 
 static int analyse(Arena *arena, Arena *scratch, cholmod_common *common, Shape *shape) {

@@ -1,0 +1,30 @@
+# cmake --install, and the Debian package that cpack makes of it.
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/mrcm)
+
+# Everything finds the rest by a relative path, so the prefix may be chosen at install time.
+file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+file(RELATIVE_PATH pc_to_include ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+set_target_properties(mrcm_program PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+configure_file(cmake/mrcm.pc.in mrcm.pc @ONLY)
+write_basic_package_version_file(mrcmConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+
+install(TARGETS mrcm EXPORT mrcm_targets)
+install(TARGETS mrcm_program)
+install(FILES src/mrcm.h TYPE INCLUDE)
+install(EXPORT mrcm_targets NAMESPACE mrcm:: FILE mrcmConfig.cmake DESTINATION ${package_dir})
+install(FILES ${PROJECT_BINARY_DIR}/mrcmConfigVersion.cmake DESTINATION ${package_dir})
+install(FILES ${PROJECT_BINARY_DIR}/mrcm.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+install(FILES README.md LICENSE TYPE DOC)
+install(DIRECTORY docs TYPE DOC PATTERN __pycache__ EXCLUDE)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "the mrcm developers")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "openmpi-bin, fonts-dejavu-core")
+include(CPack)

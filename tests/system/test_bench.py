@@ -1,0 +1,39 @@
+"""The benchmarks run, and their own checks pass. No time is judged here."""
+
+import csv
+import json
+
+import pytest
+
+from support import BUILD, large, launch, report
+
+pytestmark = [large, pytest.mark.skipif(not (BUILD / "mrcm-bench").exists(), reason="hypre is not installed")]
+
+
+def bench(*words):
+    done = launch(BUILD / "mrcm-bench", *words)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_peers_all_reach_the_tolerance():
+    rows = [line.split("|") for line in bench("peers", "--models", "lognormal", "--edge", 20, "--repeats", 1, "--cores", 2).splitlines()]
+    residuals = {row[1].strip(): float(row[5]) for row in rows if len(row) == 9 and row[1].strip() in ("mrcm", "amg:1:0.25")}
+    assert len(residuals) == 2 and max(residuals.values()) < 2e-8
+
+
+def test_the_plan_reads_the_microbenchmarks_rates(tmp_path):
+    (tmp_path / "rates.json").write_text(bench("kernels", "--json", "--repeats", 1, "--edge", 24))
+    rates = json.loads((tmp_path / "rates.json").read_text())["rates"]
+    assert rates.items() <= report("plan", 1, "--grid", "30x30x30", "--rates", tmp_path / "rates.json")["rates"].items()
+
+
+def test_packing_ends_with_a_command(tmp_path):
+    assert "mpirun -n" in bench("packing", "--repeats", 1, "--out", tmp_path, "1", "--grid", "16x16x16").splitlines()[-1]
+    assert (tmp_path / "time.png").exists()
+
+
+def test_the_papers_table(tmp_path):
+    bench("paper", "--studies", "solves", "--out", tmp_path)
+    rows = list(csv.DictReader((tmp_path / "solves.csv").open()))
+    assert len(rows) == 12 and all(row["ours"] == row["paper"] for row in rows)
