@@ -34,12 +34,14 @@ static int assemble_structured(Arena *arena, const System *system, Hypre *h) {
     double *values = NULL;
     ALLOCATE(arena->context, values, entries * box_size(system->block));
     for (int64_t c = 0; c < box_size(system->block); c++)
-        for (int e = 0; e < entries; e++) values[entries * c + e] = system->stencil[7 * c + MAX(2 * e - 1, 0)];
+        for (int e = 0; e < entries; e++)
+            values[entries * c + e] = system->stencil[7 * c + MAX(2 * e - 1, 0)];
     HYPRE_StructGridCreate(comm, h->dimensions, &h->grid);
     HYPRE_StructGridSetExtents(h->grid, h->lower, h->upper);
     HYPRE_StructGridAssemble(h->grid);
     HYPRE_StructStencilCreate(h->dimensions, entries, &h->stencil);
-    for (int e = 0; e < entries; e++) HYPRE_StructStencilSetElement(h->stencil, e, (int[]){-(e == 1), -(e == 2), -(e == 3)});
+    for (int e = 0; e < entries; e++)
+        HYPRE_StructStencilSetElement(h->stencil, e, (int[]){-(e == 1), -(e == 2), -(e == 3)});
     HYPRE_StructMatrixCreate(comm, h->grid, h->stencil, &h->struct_matrix);
     HYPRE_StructMatrixSetSymmetric(h->struct_matrix, 1);
     HYPRE_StructMatrixInitialize(h->struct_matrix);
@@ -58,7 +60,8 @@ static int assemble_structured(Arena *arena, const System *system, Hypre *h) {
 
 static bool takes_part(const System *system, int64_t cell) {
     bool coupled = system->stencil[7 * cell] != 1;
-    for (int side = 0; side < 6; side++) coupled |= system->stencil[7 * cell + 1 + side] != 0;
+    for (int side = 0; side < 6; side++)
+        coupled |= system->stencil[7 * cell + 1 + side] != 0;
     return coupled;
 }
 
@@ -70,11 +73,13 @@ static void insert_rows(const System *system, const double *number, Hypre *h) {
         double values[7] = {system->stencil[7 * cell]};
         int count = 1;
         for (int side = 0; side < 6; side++) {
-            if (system->stencil[7 * cell + 1 + side] == 0) continue;
+            if (system->stencil[7 * cell + 1 + side] == 0)
+                continue;
             columns[count] = (HYPRE_BigInt)number[box_index(box, at) + (side % 2 ? 1 : -1) * box_stride(box, side / 2)];
             values[count++] = system->stencil[7 * cell + 1 + side];
         }
-        if (h->rows[cell] >= 0) HYPRE_IJMatrixSetValues(h->matrix, 1, &count, &h->rows[cell], columns, values);
+        if (h->rows[cell] >= 0)
+            HYPRE_IJMatrixSetValues(h->matrix, 1, &count, &h->rows[cell], columns, values);
     }
 }
 
@@ -87,9 +92,11 @@ static int assemble_sparse(Arena *arena, const System *system, Hypre *h) {
     TAKE(arena, h->rows, cells);
     TAKE(arena, own, cells);
     TAKE(arena, number, box_size(system->rock.box));
-    for (int64_t c = 0; c < cells; c++) count += takes_part(system, c);
+    for (int64_t c = 0; c < cells; c++)
+        count += takes_part(system, c);
     const int first = (int)comm_sum_before(context, count), last = first + count - 1;
-    for (int c = 0, next = first; c < cells; c++) own[c] = h->rows[c] = takes_part(system, c) ? next++ : -1;
+    for (int c = 0, next = first; c < cells; c++)
+        own[c] = h->rows[c] = takes_part(system, c) ? next++ : -1;
     TRY(comm_move(context, own, system->block, system->block, number, system->rock.box));
     HYPRE_IJMatrixCreate(context->comm, first, last, first, last, &h->matrix);
     HYPRE_IJMatrixSetObjectType(h->matrix, HYPRE_PARCSR);
@@ -132,10 +139,14 @@ static void create_amg(MPI_Comm comm, const double setting[2], Hypre *h) {
 }
 
 static void transfer(const System *system, Hypre *h, int v, bool to_hypre, double *values) {
-    if (h->structured) (to_hypre ? HYPRE_StructVectorSetBoxValues : HYPRE_StructVectorGetBoxValues)(h->struct_vector[v], h->lower, h->upper, values);
+    if (h->structured)
+        (to_hypre ? HYPRE_StructVectorSetBoxValues : HYPRE_StructVectorGetBoxValues)(h->struct_vector[v], h->lower,
+                                                                                     h->upper, values);
     for (int64_t c = 0; c < box_size(system->block) && !h->structured; c++) {
-        if (h->rows[c] >= 0 && to_hypre) HYPRE_IJVectorSetValues(h->vector[v], 1, &h->rows[c], &values[c]);
-        if (h->rows[c] >= 0 && !to_hypre) HYPRE_IJVectorGetValues(h->vector[v], 1, &h->rows[c], &values[c]);
+        if (h->rows[c] >= 0 && to_hypre)
+            HYPRE_IJVectorSetValues(h->vector[v], 1, &h->rows[c], &values[c]);
+        if (h->rows[c] >= 0 && !to_hypre)
+            HYPRE_IJVectorGetValues(h->vector[v], 1, &h->rows[c], &values[c]);
     }
 }
 
@@ -162,15 +173,21 @@ static void destroy(Hypre *h) {
         HYPRE_BoomerAMGDestroy(h->preconditioner);
         HYPRE_IJMatrixDestroy(h->matrix);
     }
-    for (int v = 0; v < 2; v++) h->structured ? HYPRE_StructVectorDestroy(h->struct_vector[v]) : HYPRE_IJVectorDestroy(h->vector[v]);
+    for (int v = 0; v < 2; v++)
+        h->structured ? HYPRE_StructVectorDestroy(h->struct_vector[v]) : HYPRE_IJVectorDestroy(h->vector[v]);
     HYPRE_Finalize();
 }
 
 /* Under a time limit, a few untimed iterations say how many will fit. */
-static void solve_cases(Arena *arena, const Model *model, System *system, Hypre *h, Task task, double *x, Outcome *outcome) {
+static void solve_cases(Arena *arena, const Model *model, System *system, Hypre *h, Task task, double *x,
+                        Outcome *outcome) {
     int limit = MOST_ITERATIONS;
     system_set_case(model, 0, system);
-    if (isfinite(task.time_limit)) limit = (int)fmin(limit, fmax((task.time_limit - outcome->setup) / timed_solve(arena->context, system, h, TRIAL_ITERATIONS, x) * (TRIAL_ITERATIONS + 1), 1));
+    if (isfinite(task.time_limit))
+        limit = (int)fmin(limit,
+                          fmax((task.time_limit - outcome->setup) /
+                                   timed_solve(arena->context, system, h, TRIAL_ITERATIONS, x) * (TRIAL_ITERATIONS + 1),
+                               1));
     for (int number = 0; number < task.cases; number++) {
         int iterations = 0;
         system_set_case(model, number, system);
@@ -187,7 +204,8 @@ int hypre_run(Arena *arena, const Model *model, System *system, const char *sett
     Context *context = arena->context;
     Hypre h = {.structured = strcmp(setting, "pfmg") == 0, .dimensions = system->grid.hi[2] > 1 ? 3 : 2};
     double numbers[2] = {0}, *x = NULL;
-    if (!h.structured && (strncmp(setting, "amg:", 4) != 0 || parse_list(setting + 4, ":", 2, numbers) != 2)) return REFUSE(context, "there is no solver '%s'", setting);
+    if (!h.structured && (strncmp(setting, "amg:", 4) != 0 || parse_list(setting + 4, ":", 2, numbers) != 2))
+        return REFUSE(context, "there is no solver '%s'", setting);
     for (int axis = 0; axis < 3; axis++) {
         h.lower[axis] = system->block.lo[axis];
         h.upper[axis] = system->block.hi[axis] - 1;
@@ -197,8 +215,10 @@ int hypre_run(Arena *arena, const Model *model, System *system, const char *sett
     TRY(h.structured ? assemble_structured(arena, system, &h) : assemble_sparse(arena, system, &h));
     MPI_Barrier(context->comm);
     const double start = wall_time();
-    if (h.structured) create_pfmg(context->comm, &h);
-    else create_amg(context->comm, numbers, &h);
+    if (h.structured)
+        create_pfmg(context->comm, &h);
+    else
+        create_amg(context->comm, numbers, &h);
     HYPRE_PCGSetTwoNorm(h.cg, 1);
     HYPRE_PCGSetTol(h.cg, task.tolerance);
     HYPRE_PCGSetup(h.cg, h.a, h.v[0], h.v[1]);

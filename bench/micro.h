@@ -31,7 +31,8 @@ int suite_set_up(const Suite *suite, int cells, int leaf, const char *kernels, M
 /* Puts a leaf's matrix in the first workspace's factorizer. */
 int suite_assemble(Hierarchy *hierarchy, Leaf *leaf);
 /* max |A x - b| / max |b|, for vectors with entries `stride` apart. `scratch` has one for each cell. */
-double leaf_error(const Shape *shape, const double *matrix, const double *x, const double *b, size_t stride, double *scratch);
+double leaf_error(const Shape *shape, const double *matrix, const double *x, const double *b, size_t stride,
+                  double *scratch);
 
 int measure_leaves(Suite *suite);
 int measure_passes(Suite *suite);

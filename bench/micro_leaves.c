@@ -15,7 +15,8 @@ typedef struct {
 
 static void assemble_all(void *data) {
     Hierarchy *hierarchy = data;
-    for (int64_t l = 0; l < box_size(hierarchy->layout.leaves); l++) suite_assemble(hierarchy, &hierarchy->layout.leaf[l]);
+    for (int64_t l = 0; l < box_size(hierarchy->layout.leaves); l++)
+        suite_assemble(hierarchy, &hierarchy->layout.leaf[l]);
 }
 
 /* The factorizer would skip a matrix that it has just seen. */
@@ -32,7 +33,9 @@ static void factor_again(void *data) {
 static void condense_again(void *data) {
     const LeafTrial *trial = data;
     Workspace *work = trial->hierarchy->workspace;
-    for (int t = 0; t < trial->times; t++) leaf_condense(trial->hierarchy, &trial->hierarchy->layout.batch[trial->leaf->batch].factors, work->lane_factors, work, trial->leaf);
+    for (int t = 0; t < trial->times; t++)
+        leaf_condense(trial->hierarchy, &trial->hierarchy->layout.batch[trial->leaf->batch].factors, work->lane_factors,
+                      work, trial->leaf);
 }
 
 /* An inner leaf passes no flow when all its ports have one pressure. */
@@ -40,7 +43,8 @@ static double response_error(const Condensed *leaf) {
     double worst = 0;
     for (ptrdiff_t i = 0; i < leaf->size; i++) {
         double sum = 0;
-        for (ptrdiff_t j = 0; j < leaf->size; j++) sum += leaf->schur[i * leaf->size + j];
+        for (ptrdiff_t j = 0; j < leaf->size; j++)
+            sum += leaf->schur[i * leaf->size + j];
         worst = fmax(worst, fabs(sum) / leaf->schur[i * leaf->size + i]);
     }
     return worst;
@@ -53,8 +57,10 @@ static int factor_error(const LeafTrial *trial, double *error) {
     TRY(suite_assemble(trial->hierarchy, trial->leaf));
     memcpy(work->factorizer.previous, work->factorizer.matrix, trial->shape->matrix.nzmax * sizeof(double));
     factor_again(&(LeafTrial){trial->hierarchy, trial->leaf, trial->shape, 1});
-    if (!trial->shape->supernodal) factorizer_export(&work->factorizer, trial->shape, work->lane_factors);
-    for (size_t i = 0; i < length; i++) work->faces[i] = work->cells[i] = sin((double)i);
+    if (!trial->shape->supernodal)
+        factorizer_export(&work->factorizer, trial->shape, work->lane_factors);
+    for (size_t i = 0; i < length; i++)
+        work->faces[i] = work->cells[i] = sin((double)i);
     leaf_solve_fresh(&trial->hierarchy->layout, trial->shape, work->lane_factors, work, work->cells);
     *error = leaf_error(trial->shape, work->factorizer.matrix, work->cells, work->faces, lanes, work->ports.diagonal);
     return trial->hierarchy->context->status;
@@ -66,7 +72,8 @@ static int measure_size(Suite *suite, Hierarchy *hierarchy, int edge) {
     LeafTrial trial = {hierarchy, leaf, shape, (int)(2e7 / shape->flops) + 1};
     Entry entry = {"", DGEMM_BOUND, trial.times * shape->flops, (double)trial.times * shape->cells, "cell", 0, 1e-9};
     TRY(factor_error(&trial, &entry.error));
-    snprintf(entry.name, sizeof entry.name, "CHOLMOD factor %d^3, %s", edge, shape->supernodal ? "supernodal" : "simplicial");
+    snprintf(entry.name, sizeof entry.name, "CHOLMOD factor %d^3, %s", edge,
+             shape->supernodal ? "supernodal" : "simplicial");
     suite_measure(suite, &entry, factor_again, &trial);
     condense_again(&trial);
     snprintf(entry.name, sizeof entry.name, "MMBF solves %d^3, %d ports", edge, leaf->condensed.size);
@@ -80,8 +87,15 @@ static int measure_size(Suite *suite, Hierarchy *hierarchy, int edge) {
 static int measure_assembly(Suite *suite, Hierarchy *hierarchy) {
     const Shape *shape = hierarchy->layout.shape;
     const double cells = (double)box_size(hierarchy->layout.own);
-    Entry entry = {"leaf assembly 6^3", MEMORY_BOUND, cells * (8 + (8.0 * shape->t_start[3] + 22.0 * shape_faces(shape)) / shape->cells), cells, "cell", 0, 1e-9};
-    TRY(factor_error(&(LeafTrial){hierarchy, hierarchy->layout.batch->leaf[0], hierarchy->layout.batch->shape, 1}, &entry.error));
+    Entry entry = {"leaf assembly 6^3",
+                   MEMORY_BOUND,
+                   cells * (8 + (8.0 * shape->t_start[3] + 22.0 * shape_faces(shape)) / shape->cells),
+                   cells,
+                   "cell",
+                   0,
+                   1e-9};
+    TRY(factor_error(&(LeafTrial){hierarchy, hierarchy->layout.batch->leaf[0], hierarchy->layout.batch->shape, 1},
+                     &entry.error));
     suite_measure(suite, &entry, assemble_all, hierarchy);
     return MRCM_OK;
 }
@@ -91,7 +105,8 @@ int measure_leaves(Suite *suite) {
     for (int e = 0; e < LENGTH(EDGES) && 3 * EDGES[e] <= MAX(suite->edge, 48); e++) {
         Model *model = NULL;
         Solver *solver = NULL;
-        TRY(suite_set_up(suite, e == 0 ? suite->edge / 6 * 6 : 3 * EDGES[e], e == 0 ? 6 : EDGES[e], "auto", &model, &solver));
+        TRY(suite_set_up(suite, e == 0 ? suite->edge / 6 * 6 : 3 * EDGES[e], e == 0 ? 6 : EDGES[e], "auto", &model,
+                         &solver));
         TRY(e == 0 ? measure_assembly(suite, &solver->hierarchy) : measure_size(suite, &solver->hierarchy, EDGES[e]));
         mrcm_solver_destroy(solver);
         mrcm_model_destroy(model);

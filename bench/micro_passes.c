@@ -12,15 +12,21 @@ typedef struct {
     double *in, *out;
 } Vectors;
 
-static Ghosts no_ghosts(const Layout *layout) { return (Ghosts){{layout->zeros, layout->zeros, layout->zeros, layout->zeros, layout->zeros, layout->zeros}, 0}; }
+static Ghosts no_ghosts(const Layout *layout) {
+    return (Ghosts){{layout->zeros, layout->zeros, layout->zeros, layout->zeros, layout->zeros, layout->zeros}, 0};
+}
 
 static void solve_all(void *data) {
     const Vectors *vectors = data;
     const Layout *layout = &vectors->hierarchy->layout;
     for (const Batch *batch = layout->batch, *end = batch + layout_batch_count(layout); batch < end; batch++) {
         const Batch *next = batch + 1 < end ? batch + 1 : batch;
-        const Lookahead ahead = {&next->factors.packed, 3, {vectors->in + next->offset, vectors->out + next->offset, next->factors.packed.inverse_pivot}};
-        double *x = memcpy(vectors->out + batch->offset, vectors->in + batch->offset, batch_length(layout, batch) * sizeof *x);
+        const Lookahead ahead = {
+            &next->factors.packed,
+            3,
+            {vectors->in + next->offset, vectors->out + next->offset, next->factors.packed.inverse_pivot}};
+        double *x =
+            memcpy(vectors->out + batch->offset, vectors->in + batch->offset, batch_length(layout, batch) * sizeof *x);
         layout->kernels->leaf_solve(&batch->shape->pattern, &batch->factors.packed, &ahead, x);
     }
 }
@@ -49,7 +55,8 @@ static double solve_error(Vectors *vectors) {
     const Batch *batch = hierarchy->layout.batch;
     solve_all(vectors);
     suite_assemble(hierarchy, batch->leaf[0]);
-    return leaf_error(batch->shape, hierarchy->workspace->factorizer.matrix, vectors->out, vectors->in, hierarchy->layout.lanes, hierarchy->workspace->ports.diagonal);
+    return leaf_error(batch->shape, hierarchy->workspace->factorizer.matrix, vectors->out, vectors->in,
+                      hierarchy->layout.lanes, hierarchy->workspace->ports.diagonal);
 }
 
 static double product_error(Vectors *vectors) {
@@ -58,7 +65,8 @@ static double product_error(Vectors *vectors) {
     Workspace *work = vectors->hierarchy->workspace;
     double *diagonal = memset(work->ports.diagonal, 0, shape->cells * sizeof *diagonal);
     multiply_all(vectors);
-    for (int f = 0; f < shape_faces(shape); f++) diagonal[shape->side_cell[f]] += layout->batch->t[(size_t)shape->side_t[f] * layout->lanes];
+    for (int f = 0; f < shape_faces(shape); f++)
+        diagonal[shape->side_cell[f]] += layout->batch->t[(size_t)shape->side_t[f] * layout->lanes];
     leaf_assemble(layout, layout->batch->leaf[0], false, 0, diagonal, work->factorizer.matrix);
     return leaf_error(shape, work->factorizer.matrix, vectors->in, vectors->out, layout->lanes, diagonal);
 }
@@ -72,11 +80,16 @@ static double smoother_error(Vectors *vectors) {
     const size_t lanes = layout->lanes;
     double *y = vectors->hierarchy->workspace->ports.diagonal, *back = y + shape->cells, worst = 0;
     smooth_all(vectors);
-    for (int c = 0; c < shape->cells; c++) y[c] = vectors->out[c * lanes];
-    for (const InnerFace *face = shape->inner; face < end; face++) y[face->cell[0]] -= inverse[face->cell[0] * lanes] * t[face->t * lanes] * vectors->out[face->cell[1] * lanes];
-    for (int c = 0; c < shape->cells; c++) back[c] = y[c] / inverse[c * lanes];
-    for (const InnerFace *face = shape->inner; face < end; face++) back[face->cell[1]] -= t[face->t * lanes] * y[face->cell[0]];
-    for (int c = 0; c < shape->cells; c++) worst = fmax(worst, fabs(back[c] - vectors->in[c * lanes]));
+    for (int c = 0; c < shape->cells; c++)
+        y[c] = vectors->out[c * lanes];
+    for (const InnerFace *face = shape->inner; face < end; face++)
+        y[face->cell[0]] -= inverse[face->cell[0] * lanes] * t[face->t * lanes] * vectors->out[face->cell[1] * lanes];
+    for (int c = 0; c < shape->cells; c++)
+        back[c] = y[c] / inverse[c * lanes];
+    for (const InnerFace *face = shape->inner; face < end; face++)
+        back[face->cell[1]] -= t[face->t * lanes] * y[face->cell[0]];
+    for (int c = 0; c < shape->cells; c++)
+        worst = fmax(worst, fabs(back[c] - vectors->in[c * lanes]));
     return worst;
 }
 
@@ -87,14 +100,16 @@ static int measure_set(Suite *suite, Hierarchy *hierarchy) {
     Column column;
     TRY(column_create(&hierarchy->arena, hierarchy, X, (double *[VECTORS]){NULL}, &column));
     Vectors vectors = {hierarchy, column.vector[X], column.vector[T]};
-    for (int64_t i = 0; i < layout->length; i++) vectors.in[i] = sin((double)i);
+    for (int64_t i = 0; i < layout->length; i++)
+        vectors.in[i] = sin((double)i);
     const struct {
         const char *name;
         double bytes, error, tolerance;
         Trial *trial;
-    } kinds[] = {{"batched leaf solve", 4 * shape->entries / shape->cells + 8 + 24, solve_error(&vectors), 1e-4, solve_all},
-                 {"stencil", stencil + 24, product_error(&vectors), 1e-12, multiply_all},
-                 {"smoother", stencil + 8 + 24, smoother_error(&vectors), 1e-12, smooth_all}};
+    } kinds[] = {
+        {"batched leaf solve", 4 * shape->entries / shape->cells + 8 + 24, solve_error(&vectors), 1e-4, solve_all},
+        {"stencil", stencil + 24, product_error(&vectors), 1e-12, multiply_all},
+        {"smoother", stencil + 8 + 24, smoother_error(&vectors), 1e-12, smooth_all}};
     for (int k = 0; k < LENGTH(kinds); k++) {
         Entry entry = {"", MEMORY_BOUND, kinds[k].bytes * cells, cells, "cell", kinds[k].error, kinds[k].tolerance};
         snprintf(entry.name, sizeof entry.name, "%s 6^3, %s", kinds[k].name, layout->kernels->name);

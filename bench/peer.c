@@ -18,7 +18,9 @@ static int mark_cut_off_cells(Arena *arena, const Model *model, double *marks) {
     TRY(regions_label(&rock, &regions));
     TRY(drive_gather(arena, model, &rock, &drive));
     TRY(regions_survey(arena, &regions, &rock, &drive, &facts));
-    FOR_BOX (at, model->block) marks[box_index(model->block, at)] = regions_piece(&regions, at) >= 0 && is_anchored(&facts[regions_piece(&regions, at)]) ? 0 : NAN;
+    FOR_BOX (at, model->block)
+        marks[box_index(model->block, at)] =
+            regions_piece(&regions, at) >= 0 && is_anchored(&facts[regions_piece(&regions, at)]) ? 0 : NAN;
     arena_release(&regions.arena);
     arena_release(&rock.arena);
     return MRCM_OK;
@@ -32,7 +34,8 @@ static int check_cases(Arena *arena, mrcm_solver *solver, Model *model, System *
         TRY(mrcm_solver_get(solver, MRCM_PRESSURE, pressure));
         system_set_case(model, number, system);
         outcome->residual = fmax(outcome->residual, system_residual(arena, system, pressure));
-        outcome->iterations = MAX(outcome->iterations, (int)mrcm_report_number(mrcm_solver_report(solver), "iterations"));
+        outcome->iterations =
+            MAX(outcome->iterations, (int)mrcm_report_number(mrcm_solver_report(solver), "iterations"));
     }
     return MRCM_OK;
 }
@@ -57,7 +60,8 @@ static int run_mrcm(Arena *arena, Model *model, System *system, const char *tole
     const int status = mrcm_solver_solve(solver);
     outcome->solve = comm_max_one(context, outcome->solve + wall_time() - start);
     outcome->memory = memory_peak();
-    if (status != MRCM_NOT_CONVERGED) TRY(status);
+    if (status != MRCM_NOT_CONVERGED)
+        TRY(status);
     TRY(check_cases(arena, solver, model, system, task.cases, outcome));
     mrcm_solver_destroy(solver);
     return MRCM_OK;
@@ -71,18 +75,22 @@ int run_peer(Context *context, int count, char **arguments) {
     Outcome outcome = {0};
     Model *model = NULL;
     double *marks = NULL;
-    if (count < 5 || !parse_number(arguments[1], &task.tolerance) || !parse_integer(arguments[2], 1, 64, &task.cases) || !parse_number(arguments[3], &task.time_limit))
+    if (count < 5 || !parse_number(arguments[1], &task.tolerance) || !parse_integer(arguments[2], 1, 64, &task.cases) ||
+        !parse_number(arguments[3], &task.time_limit))
         return REFUSE(context, "usage: peer SOLVER TOLERANCE CASES TIME_LIMIT MODEL [options]");
     TRY(load_from_arguments(context, count - 4, arguments + 4, &model));
     TAKE(&arena, marks, box_size(model->block));
     TRY(mark_cut_off_cells(&arena, model, marks));
     TRY(system_assemble(&arena, model, marks, &system));
     const double before = memory_peak();
-    TRY(strcmp(arguments[0], "mrcm") == 0 ? run_mrcm(&arena, model, &system, arguments[1], task, &outcome) : hypre_run(&arena, model, &system, arguments[0], task, &outcome));
+    TRY(strcmp(arguments[0], "mrcm") == 0 ? run_mrcm(&arena, model, &system, arguments[1], task, &outcome)
+                                          : hypre_run(&arena, model, &system, arguments[0], task, &outcome));
     const double memory = comm_sum_one(context, (outcome.memory > 0 ? outcome.memory : memory_peak()) - before);
     if (context->rank == 0)
-        printf("{\"cells\": %lld, \"setup\": %.6g, \"solve\": %.6g, \"iterations\": %d, \"residual\": %.6g, \"memory\": %.0f}\n", (long long)box_size(model->grid), outcome.setup, outcome.solve,
-               outcome.iterations, isfinite(outcome.residual) ? outcome.residual : 1e300, memory);
+        printf("{\"cells\": %lld, \"setup\": %.6g, \"solve\": %.6g, \"iterations\": %d, \"residual\": %.6g, "
+               "\"memory\": %.0f}\n",
+               (long long)box_size(model->grid), outcome.setup, outcome.solve, outcome.iterations,
+               isfinite(outcome.residual) ? outcome.residual : 1e300, memory);
     arena_release(&system.rock.arena);
     arena_release(&arena);
     mrcm_model_destroy(model);

@@ -7,12 +7,15 @@
 static double coupling(const Rock *rock, const int at[3], int side) {
     const int axis = side / 2;
     const int64_t cell = box_index(rock->box, at), step = box_stride(rock->box, axis);
-    if (at[axis] == (side % 2 ? rock->grid.hi[axis] - 1 : 0)) return 0;
+    if (at[axis] == (side % 2 ? rock->grid.hi[axis] - 1 : 0))
+        return 0;
     return rock_face(rock, axis, side % 2 ? cell : cell - step, step);
 }
 
 static double grounding(const Rock *rock, const int at[3], int side) {
-    return rock->fixed[side] && at[side / 2] == (side % 2 ? rock->grid.hi[side / 2] - 1 : 0) ? rock_half(rock, side, box_index(rock->box, at)) : 0;
+    return rock->fixed[side] && at[side / 2] == (side % 2 ? rock->grid.hi[side / 2] - 1 : 0)
+               ? rock_half(rock, side, box_index(rock->box, at))
+               : 0;
 }
 
 int system_assemble(Arena *arena, const Model *model, const double *pressure, System *system) {
@@ -35,7 +38,8 @@ int system_assemble(Arena *arena, const Model *model, const double *pressure, Sy
 /* The two cells of a case, spread through the grid by irrational steps. */
 static void case_cell(Box grid, int number, int end, int at[3]) {
     static const double STEPS[3] = {0.8191725134, 0.6710436067, 0.5497004779};
-    for (int axis = 0; axis < 3; axis++) at[axis] = (int)(fmod((2 * number + end) * STEPS[axis], 1) * grid.hi[axis]);
+    for (int axis = 0; axis < 3; axis++)
+        at[axis] = (int)(fmod((2 * number + end) * STEPS[axis], 1) * grid.hi[axis]);
 }
 
 /* A rate that raises the cell's pressure by about the drop across the model. */
@@ -45,11 +49,13 @@ static double case_rate(Context *context, const System *system, const int at[3],
 }
 
 void system_set_case(const Model *model, int number, System *system) {
-    FOR_BOX (at, system->block) system->rhs[box_index(system->block, at)] = grounding(&system->rock, at, MRCM_XMIN);
+    FOR_BOX (at, system->block)
+        system->rhs[box_index(system->block, at)] = grounding(&system->rock, at, MRCM_XMIN);
     for (int end = 0, at[3]; end < 2 && number > 0; end++) {
         case_cell(system->grid, number, end, at);
         const double rate = case_rate(model->context, system, at, end);
-        if (box_holds(system->block, at)) system->rhs[box_index(system->block, at)] += rate;
+        if (box_holds(system->block, at))
+            system->rhs[box_index(system->block, at)] += rate;
     }
 }
 
@@ -67,13 +73,15 @@ int model_set_case(Model *model, const System *system, int number) {
 double system_residual(Arena *arena, const System *system, const double *pressure) {
     const Box box = system->rock.box;
     double *p = memory_take(arena->context, box_size(box), sizeof *p), sums[2] = {0, 0};
-    const Box cells = comm_move(arena->context, pressure, system->block, system->block, p, box) == MRCM_OK ? system->block : (Box){0};
+    const Box cells =
+        comm_move(arena->context, pressure, system->block, system->block, p, box) == MRCM_OK ? system->block : (Box){0};
     FOR_BOX (at, cells) {
         const int64_t cell = box_index(system->block, at);
         const double *row = system->stencil + 7 * cell, *here = p + box_index(box, at);
         double residual = system->rhs[cell] - (isnan(*here) ? 0 : row[0] * *here);
         for (int side = 0; side < 6; side++)
-            if (row[1 + side] != 0) residual -= row[1 + side] * here[(side % 2 ? 1 : -1) * box_stride(box, side / 2)];
+            if (row[1 + side] != 0)
+                residual -= row[1 + side] * here[(side % 2 ? 1 : -1) * box_stride(box, side / 2)];
         sums[0] += residual * residual;
         sums[1] += system->rhs[cell] * system->rhs[cell];
     }

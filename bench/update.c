@@ -20,9 +20,11 @@ static Box small_box(Box grid, double place) {
 static int scale_box(Model *model, Box box, double factor, double *values) {
     const Box cells = box_meet(box, model->block);
     for (int property = MRCM_KX; property <= MRCM_KZ; property++) {
-        if (!model->property[property]) continue;
+        if (!model->property[property])
+            continue;
         TRY(mrcm_model_get_array(model, property, values));
-        FOR_BOX (at, cells) values[box_index(model->block, at)] *= factor;
+        FOR_BOX (at, cells)
+            values[box_index(model->block, at)] *= factor;
         TRY(mrcm_model_set_array(model, property, values));
     }
     return MRCM_OK;
@@ -47,9 +49,13 @@ static int compare_once(Model *model, mrcm_solver *kept, double place, double *v
     TRY(timed_setup(fresh, context, &seconds[1]));
     const mrcm_report *updated = mrcm_solver_report(kept), *anew = mrcm_solver_report(fresh);
     if (context->rank == 0)
-        printf("{\"place\": %g, \"update\": %.6g, \"fresh\": %.6g, \"leaves\": %.6g, \"iterations\": %.0f, \"fresh_iterations\": %.0f, \"difference\": %.3g}%s\n", place, seconds[0], seconds[1],
-               mrcm_report_number(updated, "factored_leaves") / mrcm_report_number(anew, "factored_leaves"), mrcm_report_number(updated, "iterations"), mrcm_report_number(anew, "iterations"),
-               fabs(mrcm_report_number(updated, "outflow.xmax") / mrcm_report_number(anew, "outflow.xmax") - 1), last ? "]" : ",");
+        printf("{\"place\": %g, \"update\": %.6g, \"fresh\": %.6g, \"leaves\": %.6g, \"iterations\": %.0f, "
+               "\"fresh_iterations\": %.0f, \"difference\": %.3g}%s\n",
+               place, seconds[0], seconds[1],
+               mrcm_report_number(updated, "factored_leaves") / mrcm_report_number(anew, "factored_leaves"),
+               mrcm_report_number(updated, "iterations"), mrcm_report_number(anew, "iterations"),
+               fabs(mrcm_report_number(updated, "outflow.xmax") / mrcm_report_number(anew, "outflow.xmax") - 1),
+               last ? "]" : ",");
     mrcm_solver_destroy(fresh);
     return MRCM_OK;
 }
@@ -64,8 +70,10 @@ int run_update(Context *context, int count, char **arguments) {
     TRY(mrcm_solver_create(model, &solver));
     TRY(mrcm_solver_set(solver, "updates", "yes"));
     TRY(mrcm_solver_solve(solver));
-    if (context->rank == 0) printf("[");
-    for (int p = 0; p < LENGTH(PLACES); p++) TRY(compare_once(model, solver, PLACES[p], values, p + 1 == LENGTH(PLACES)));
+    if (context->rank == 0)
+        printf("[");
+    for (int p = 0; p < LENGTH(PLACES); p++)
+        TRY(compare_once(model, solver, PLACES[p], values, p + 1 == LENGTH(PLACES)));
     mrcm_solver_destroy(solver);
     memory_release(values);
     mrcm_model_destroy(model);

@@ -4,7 +4,8 @@
 #include <math.h>
 
 /* y[0 .. rows) += scale * A x, where x is read with stride `x_step`. */
-INLINE void add_product(ptrdiff_t rows, ptrdiff_t columns, double scale, const double *a, ptrdiff_t lead, const double *x, ptrdiff_t x_step, double *y) {
+INLINE void add_product(ptrdiff_t rows, ptrdiff_t columns, double scale, const double *a, ptrdiff_t lead,
+                        const double *x, ptrdiff_t x_step, double *y) {
     ptrdiff_t i = 0;
     for (; i + 2 * LANES <= rows; i += 2 * LANES) {
         Vec first = ZERO, second = ZERO;
@@ -18,7 +19,8 @@ INLINE void add_product(ptrdiff_t rows, ptrdiff_t columns, double scale, const d
     for (; i < rows; i += LANES) {
         const ptrdiff_t count = rows - i < LANES ? rows - i : LANES;
         Vec sum = ZERO;
-        for (ptrdiff_t j = 0; j < columns; j++) sum += load_part(a + j * lead + i, count) * x[j * x_step];
+        for (ptrdiff_t j = 0; j < columns; j++)
+            sum += load_part(a + j * lead + i, count) * x[j * x_step];
         store_part(y + i, count, load_part(y + i, count) + scale * sum);
     }
 }
@@ -28,9 +30,11 @@ bool KERNEL(eliminate)(int inner, int size, double *panel, double *schur) {
     for (ptrdiff_t j = 0; j < inner; j++) {
         double *column = panel + j * size;
         add_product(size - j, j, -1, panel + j, size, panel + j, size, column + j);
-        if (!(column[j] > 0)) return false;
+        if (!(column[j] > 0))
+            return false;
         const double scale = 1 / sqrt(column[j]);
-        for (ptrdiff_t i = j; i < size; i++) column[i] *= scale;
+        for (ptrdiff_t i = j; i < size; i++)
+            column[i] *= scale;
     }
     for (ptrdiff_t j = 0; j < outer && inner > 0; j++)
         add_product(outer - j, inner, -1, panel + inner + j, size, panel + inner + j, size, schur + j * outer + j);
@@ -40,7 +44,8 @@ bool KERNEL(eliminate)(int inner, int size, double *panel, double *schur) {
 static void swap_in_largest(ptrdiff_t n, ptrdiff_t width, ptrdiff_t j, double *rows) {
     ptrdiff_t best = j;
     for (ptrdiff_t i = j + 1; i < n; i++)
-        if (fabs(rows[i * width + j]) > fabs(rows[best * width + j])) best = i;
+        if (fabs(rows[i * width + j]) > fabs(rows[best * width + j]))
+            best = i;
     for (ptrdiff_t c = 0; c < width && best != j; c += LANES) {
         const Vec kept = *(Vec *)(rows + j * width + c);
         *(Vec *)(rows + j * width + c) = *(Vec *)(rows + best * width + c);
@@ -54,12 +59,15 @@ bool KERNEL(gauss)(int n, int half, double *rows) {
         swap_in_largest(n, width, j, rows);
         double *pivot_row = rows + j * width;
         const double inverse = 1 / pivot_row[j];
-        if (!isfinite(inverse)) return false;
+        if (!isfinite(inverse))
+            return false;
         const ptrdiff_t first = j / LANES * LANES;
-        for (ptrdiff_t c = first; c < width; c += LANES) *(Vec *)(pivot_row + c) *= inverse;
+        for (ptrdiff_t c = first; c < width; c += LANES)
+            *(Vec *)(pivot_row + c) *= inverse;
         for (double *row = pivot_row + width; row < rows + n * width; row += width) {
             const double multiple = row[j];
-            for (ptrdiff_t c = first; c < width; c += LANES) *(Vec *)(row + c) -= multiple * *(Vec *)(pivot_row + c);
+            for (ptrdiff_t c = first; c < width; c += LANES)
+                *(Vec *)(row + c) -= multiple * *(Vec *)(pivot_row + c);
         }
     }
     for (ptrdiff_t j = n - 2; j >= 0; j--) {

@@ -3,12 +3,17 @@
 
 enum { STRIP = 4 };
 
-INLINE double entry(const Panel *panel, bool single, ptrdiff_t index) { return single ? panel->single[index] : panel->full[index]; }
+INLINE double entry(const Panel *panel, bool single, ptrdiff_t index) {
+    return single ? panel->single[index] : panel->full[index];
+}
 
 INLINE Vec entries(const Panel *panel, bool single, ptrdiff_t index, ptrdiff_t count) {
-    if (single && count == LANES) return widen((const Narrow *)(panel->single + index));
-    if (single) return widen_part(panel->single + index, count);
-    if (count == LANES) return *(const Vec *)(panel->full + index);
+    if (single && count == LANES)
+        return widen((const Narrow *)(panel->single + index));
+    if (single)
+        return widen_part(panel->single + index, count);
+    if (count == LANES)
+        return *(const Vec *)(panel->full + index);
     return load_part(panel->full + index, count);
 }
 
@@ -18,17 +23,20 @@ INLINE void forward_strip(const Panel *panel, bool single, ptrdiff_t first, ptrd
     double known[STRIP];
     for (ptrdiff_t j = 0; j < width; j++) {
         double sum = w[first + j];
-        for (ptrdiff_t k = 0; k < j; k++) sum -= entry(panel, single, corner + k * size + first + j) * known[k];
+        for (ptrdiff_t k = 0; k < j; k++)
+            sum -= entry(panel, single, corner + k * size + first + j) * known[k];
         w[first + j] = known[j] = sum * (1 / entry(panel, single, corner + j * size + first + j));
     }
     ptrdiff_t i = first + width;
     for (; i + LANES <= size; i += LANES) {
         Vec sum = *(Vec *)(w + i);
-        for (ptrdiff_t j = 0; j < width; j++) sum -= entries(panel, single, corner + j * size + i, LANES) * known[j];
+        for (ptrdiff_t j = 0; j < width; j++)
+            sum -= entries(panel, single, corner + j * size + i, LANES) * known[j];
         *(Vec *)(w + i) = sum;
     }
     Vec rest = load_part(w + i, size - i);
-    for (ptrdiff_t j = 0; j < width; j++) rest -= entries(panel, single, corner + j * size + i, size - i) * known[j];
+    for (ptrdiff_t j = 0; j < width; j++)
+        rest -= entries(panel, single, corner + j * size + i, size - i) * known[j];
     store_part(w + i, size - i, rest);
 }
 
@@ -40,34 +48,45 @@ INLINE void backward_strip(const Panel *panel, bool single, ptrdiff_t first, ptr
     for (; i + LANES <= size; i += LANES)
         for (ptrdiff_t j = 0; j < width; j++) {
             /* The columns run against the way that the processor would fetch them. */
-            __builtin_prefetch(single ? (void *)(panel->single + ahead + j * size + i) : (void *)(panel->full + ahead + j * size + i));
+            __builtin_prefetch(single ? (void *)(panel->single + ahead + j * size + i)
+                                      : (void *)(panel->full + ahead + j * size + i));
             later[j] += entries(panel, single, corner + j * size + i, LANES) * *(const Vec *)(w + i);
         }
     for (ptrdiff_t j = width - 1; j >= 0; j--) {
-        double sum = w[first + j] - sum_lanes(later[j] + entries(panel, single, corner + j * size + i, size - i) * load_part(w + i, size - i));
-        for (ptrdiff_t k = j + 1; k < width; k++) sum -= entry(panel, single, corner + j * size + first + k) * w[first + k];
+        double sum = w[first + j] - sum_lanes(later[j] + entries(panel, single, corner + j * size + i, size - i) *
+                                                             load_part(w + i, size - i));
+        for (ptrdiff_t k = j + 1; k < width; k++)
+            sum -= entry(panel, single, corner + j * size + first + k) * w[first + k];
         w[first + j] = sum * (1 / entry(panel, single, corner + j * size + first + j));
     }
 }
 
 INLINE void solve_forward(const Panel panel, bool single, double *w) {
     ptrdiff_t first = 0;
-    for (; first + STRIP <= panel.inner; first += STRIP) forward_strip(&panel, single, first, STRIP, w);
-    for (; first < panel.inner; first++) forward_strip(&panel, single, first, 1, w);
+    for (; first + STRIP <= panel.inner; first += STRIP)
+        forward_strip(&panel, single, first, STRIP, w);
+    for (; first < panel.inner; first++)
+        forward_strip(&panel, single, first, 1, w);
 }
 
 INLINE void solve_backward(const Panel panel, bool single, double *w) {
     ptrdiff_t end = panel.inner;
-    for (; end >= STRIP; end -= STRIP) backward_strip(&panel, single, end - STRIP, STRIP, w);
-    for (; end > 0; end--) backward_strip(&panel, single, end - 1, 1, w);
+    for (; end >= STRIP; end -= STRIP)
+        backward_strip(&panel, single, end - STRIP, STRIP, w);
+    for (; end > 0; end--)
+        backward_strip(&panel, single, end - 1, 1, w);
 }
 
 void KERNEL(front_forward)(const Panel *panel, double *w) {
-    if (panel->full) solve_forward(*panel, false, w);
-    else solve_forward(*panel, true, w);
+    if (panel->full)
+        solve_forward(*panel, false, w);
+    else
+        solve_forward(*panel, true, w);
 }
 
 void KERNEL(front_backward)(const Panel *panel, double *w) {
-    if (panel->full) solve_backward(*panel, false, w);
-    else solve_backward(*panel, true, w);
+    if (panel->full)
+        solve_backward(*panel, false, w);
+    else
+        solve_backward(*panel, true, w);
 }

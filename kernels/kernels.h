@@ -79,12 +79,15 @@ typedef void SharedSolveKernel(const Pattern *pattern, const double *values, dou
 /* Interleaves `lanes` factors that are laid out as for the shared solve, `stride` apart. */
 typedef void PackKernel(const Pattern *pattern, const double *values, size_t stride, const PackedFactor *factor);
 /* rows[port[f]] += weight[f] * x[cell[f]], on whole vectors; `weight` and `port` are one lane's. */
-typedef void GramKernel(int faces, const int *cell, const double *weight, const uint16_t *port, const double *x, double *rows, size_t row_stride);
+typedef void GramKernel(int faces, const int *cell, const double *weight, const uint16_t *port, const double *x,
+                        double *rows, size_t row_stride);
 
 /* y[port[f]] += weight[f] * x[cell[f]], where each lane has its own weights and ports. */
-typedef void RestrictKernel(int faces, const int *cell, const double *weight, const uint16_t *port, const double *x, double *y);
+typedef void RestrictKernel(int faces, const int *cell, const double *weight, const uint16_t *port, const double *x,
+                            double *y);
 /* Its transpose: x[cell[f]] += weight[f] * y[port[f]]. */
-typedef void ProlongKernel(int faces, const int *cell, const double *weight, const uint16_t *port, const double *y, double *x);
+typedef void ProlongKernel(int faces, const int *cell, const double *weight, const uint16_t *port, const double *y,
+                           double *x);
 
 /* Vector updates over `count` doubles, a multiple of the lanes. */
 typedef double DotKernel(size_t count, const double *x, const double *y);
@@ -124,7 +127,7 @@ typedef struct {
     PackKernel *pack;
     GramKernel *gram;
     RestrictKernel *to_ports;
-ProlongKernel *from_ports;
+    ProlongKernel *from_ports;
     DotKernel *dot;
     CombineKernel *combine;
     StepKernel *step;

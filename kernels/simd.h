@@ -53,7 +53,9 @@ INLINE Narrow narrow(Vec x) {
 }
 
 #if LANES == 4
-INLINE __m256i first_lanes(ptrdiff_t count) { return _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), _mm256_setr_epi64x(0, 1, 2, 3)); }
+INLINE __m256i first_lanes(ptrdiff_t count) {
+    return _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), _mm256_setr_epi64x(0, 1, 2, 3));
+}
 #endif
 
 /* The first `count` <= LANES entries at x; the rest are zero, and are not read. */
@@ -83,12 +85,13 @@ INLINE void store_part(double *x, ptrdiff_t count, Vec value) {
 #elif LANES == 4
     _mm256_maskstore_pd(x, first_lanes(count), value);
 #else
-    if (count) *x = value;
+    if (count)
+        *x = value;
 #endif
 }
 
 INLINE double sum_lanes(Vec x) {
-    #if LANES == 8
+#if LANES == 8
     return _mm512_reduce_add_pd(x);
 #elif LANES == 4
     return (x[0] + x[2]) + (x[1] + x[3]);

@@ -32,7 +32,8 @@ void KERNEL(pivots)(const Stencil *a, const Ghosts *earlier, double *inverse) {
                     const Vec low = t[0], high = t[step[axis]];
                     diagonal += low + high;
                     eliminated += low * (low * (at[axis] > 0 ? cell[c - step[axis]] : ghost[2 * axis][on_side[axis]]));
-                    if (at[axis] + 1 == a->n[axis]) eliminated += high * (high * ghost[2 * axis + 1][on_side[axis]]);
+                    if (at[axis] + 1 == a->n[axis])
+                        eliminated += high * (high * ghost[2 * axis + 1][on_side[axis]]);
                 }
                 cell[c] = safe_inverse(diagonal - eliminated, diagonal);
             }
@@ -48,27 +49,33 @@ INLINE void side_inflow(const Stencil *a, int side, const Vec *ghost, const Vec 
         for (ptrdiff_t p = 0; p < nu; p++) {
             const ptrdiff_t c = first + p * cell_step[u] + q * cell_step[v];
             const Vec inflow = t[p * face_step[u] + q * face_step[v]] * *ghost++;
-            if (scale) x[c] += scale[c] * inflow;
-else x[c] += inflow;
+            if (scale)
+                x[c] += scale[c] * inflow;
+            else
+                x[c] += inflow;
         }
 }
 
 void KERNEL(inflow)(const Stencil *a, const Ghosts *ghosts, const double *scale, double *x) {
 #pragma GCC unroll 6
     for (int side = 0; side < 6; side++)
-        if (ghosts->present >> side & 1) side_inflow(a, side, (const Vec *)ghosts->side[side], (const Vec *)scale, (Vec *)x);
+        if (ghosts->present >> side & 1)
+            side_inflow(a, side, (const Vec *)ghosts->side[side], (const Vec *)scale, (Vec *)x);
 }
 
 /* One row of a sweep that runs in direction `way`. Its y and z neighbours exist where `has_y`, `has_z`. */
-INLINE void sweep_row(const Stencil *a, int way, ptrdiff_t j, ptrdiff_t k, bool has_y, bool has_z, const Vec *inverse, const Vec *in, Vec *out) {
+INLINE void sweep_row(const Stencil *a, int way, ptrdiff_t j, ptrdiff_t k, bool has_y, bool has_z, const Vec *inverse,
+                      const Vec *in, Vec *out) {
     const ptrdiff_t nx = a->n[0], plane = nx * a->n[1], line = k * a->n[1] + j, back = way < 0;
     const Vec *tx = (const Vec *)a->t[0] + line + back, *ty = (const Vec *)a->t[1] + (k + back) * nx;
     const Vec *tz = (const Vec *)a->t[2] + back * plane;
     Vec previous = ZERO;
     for (ptrdiff_t i = 0, c = line * nx + back * (nx - 1); i < nx; i++, c += way) {
         Vec sum = back ? ZERO : in[c];
-        if (has_z) sum += tz[c] * out[c - way * plane];
-        if (has_y) sum += ty[c] * out[c - way * nx];
+        if (has_z)
+            sum += tz[c] * out[c - way * plane];
+        if (has_y)
+            sum += ty[c] * out[c - way * nx];
         const Vec known = back ? in[c] + inverse[c] * sum : inverse[c] * sum;
         out[c] = previous = known + inverse[c] * tx[c] * previous;
     }
@@ -78,10 +85,12 @@ INLINE void sweep(const Stencil *stencil, int way, const Vec *inverse, const Vec
     const Stencil a = *stencil;
     const ptrdiff_t first_j = way > 0 ? 0 : a.n[1] - 1, first_k = way > 0 ? 0 : a.n[2] - 1;
     sweep_row(&a, way, first_j, first_k, false, false, inverse, in, out);
-    for (ptrdiff_t j = 1; j < a.n[1]; j++) sweep_row(&a, way, first_j + way * j, first_k, true, false, inverse, in, out);
+    for (ptrdiff_t j = 1; j < a.n[1]; j++)
+        sweep_row(&a, way, first_j + way * j, first_k, true, false, inverse, in, out);
     for (ptrdiff_t k = 1; k < a.n[2]; k++) {
         sweep_row(&a, way, first_j, first_k + way * k, false, true, inverse, in, out);
-        for (ptrdiff_t j = 1; j < a.n[1]; j++) sweep_row(&a, way, first_j + way * j, first_k + way * k, true, true, inverse, in, out);
+        for (ptrdiff_t j = 1; j < a.n[1]; j++)
+            sweep_row(&a, way, first_j + way * j, first_k + way * k, true, true, inverse, in, out);
     }
 }
 

@@ -21,8 +21,10 @@ INLINE Vec apply(const Stencil *a, const Ghosts *ghosts, const Vec *x, const Vec
                 const Vec east_flux = tx[i + 1] * (here - east);
                 const Vec outflow = east_flux - west_flux + ty[i] * (here - south[i]) + ty[i + nx] * (here - north[i]) +
                                     tz[i] * (here - below[i]) + tz[i + plane] * (here - above[i]);
-                if (rhs) out[first + i] = rhs[first + i] - outflow;
-else out[first + i] = outflow;
+                if (rhs)
+                    out[first + i] = rhs[first + i] - outflow;
+                else
+                    out[first + i] = outflow;
                 energy += here * outflow;
                 west_flux = east_flux;
                 here = east;
@@ -31,7 +33,8 @@ else out[first + i] = outflow;
     return energy;
 }
 
-__attribute__((nonnull)) void KERNEL(residual)(const Stencil *a, const Ghosts *ghosts, const double *x, const double *rhs, double *out) {
+__attribute__((nonnull)) void KERNEL(residual)(const Stencil *a, const Ghosts *ghosts, const double *x,
+                                               const double *rhs, double *out) {
     apply(a, ghosts, (const Vec *)x, (const Vec *)rhs, (Vec *)out);
 }
 
@@ -45,20 +48,24 @@ INLINE void gather_map(int faces, const LaneMap *map, const Vec *source, bool ke
 #if LANES == 8
     const __m512i from = _mm512_cvtepi8_epi64(_mm_loadl_epi64((const __m128i *)map->lane));
     const __mmask8 mask = _mm512_cmpge_epi64_mask(from, _mm512_setzero_si512());
-    for (int f = 0; f < faces; f++) ghost[f] = _mm512_mask_permutexvar_pd(keep ? ghost[f] : ZERO, mask, from, source[cells[f]]);
+    for (int f = 0; f < faces; f++)
+        ghost[f] = _mm512_mask_permutexvar_pd(keep ? ghost[f] : ZERO, mask, from, source[cells[f]]);
 #elif LANES == 4
     const int8_t *l = map->lane;
-    const __m256i from = _mm256_setr_epi32(2 * l[0], 2 * l[0] + 1, 2 * l[1], 2 * l[1] + 1, 2 * l[2], 2 * l[2] + 1, 2 * l[3], 2 * l[3] + 1);
+    const __m256i from = _mm256_setr_epi32(2 * l[0], 2 * l[0] + 1, 2 * l[1], 2 * l[1] + 1, 2 * l[2], 2 * l[2] + 1,
+                                           2 * l[3], 2 * l[3] + 1);
     for (int f = 0; f < faces; f++) {
         const __m256 moved = _mm256_permutevar8x32_ps((__m256)source[cells[f]], from);
         ghost[f] = _mm256_blendv_pd((__m256d)moved, keep ? ghost[f] : ZERO, (__m256d)from);
     }
 #else
-    for (int f = 0; f < faces; f++) ghost[f] = map->lane[0] >= 0 ? source[cells[f]] : keep ? ghost[f] : 0;
+    for (int f = 0; f < faces; f++)
+        ghost[f] = map->lane[0] >= 0 ? source[cells[f]] : keep ? ghost[f] : 0;
 #endif
 }
 
 void KERNEL(gather)(int faces, int count, const LaneMap *maps, const double *vector, double *ghost) {
     gather_map(faces, maps, (const Vec *)(vector + maps->offset), false, (Vec *)ghost);
-    for (int m = 1; m < count; m++) gather_map(faces, maps + m, (const Vec *)(vector + maps[m].offset), true, (Vec *)ghost);
+    for (int m = 1; m < count; m++)
+        gather_map(faces, maps + m, (const Vec *)(vector + maps[m].offset), true, (Vec *)ghost);
 }

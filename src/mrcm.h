@@ -62,10 +62,12 @@ int mrcm_context_set_chunk(mrcm_context *context, int bytes);
 typedef void mrcm_progress_function(void *data, const char *stage, int iteration, double residual);
 void mrcm_context_set_progress(mrcm_context *context, mrcm_progress_function *function, void *data);
 /* Pins this job's threads, the calling one included. `policy` is "cores", "compact", "spread" or
- * "none". Unless the thread count was set, ranks that share cores also share them out. The report, which the caller destroys, gives each thread's place and any warning. */
+ * "none". Unless the thread count was set, ranks that share cores also share them out. The report, which the caller
+ * destroys, gives each thread's place and any warning. */
 int mrcm_context_pin(mrcm_context *context, const char *policy, mrcm_report **report);
 /* The same report for a job that is not run. `machine` is an hwloc synthetic topology, or NULL. */
-int mrcm_context_plan_placement(mrcm_context *context, const char *machine, int ranks, int threads, const char *policy, mrcm_report **report);
+int mrcm_context_plan_placement(mrcm_context *context, const char *machine, int ranks, int threads, const char *policy,
+                                mrcm_report **report);
 /* Records tasks and messages from now on, and writes them in the trace format that Perfetto opens. */
 int mrcm_context_start_timeline(mrcm_context *context);
 int mrcm_context_write_timeline(mrcm_context *context, const char *path);
@@ -90,7 +92,8 @@ const char *mrcm_report_json(mrcm_report *report);
  * and 0 on xmax. The library shares the cells among the ranks. */
 int mrcm_model_create(mrcm_context *context, const int grid[3], mrcm_model **model);
 /* The same, where each rank names its own block. The blocks tile the grid; some may be empty. */
-int mrcm_model_create_block(mrcm_context *context, const int grid[3], const int first[3], const int count[3], mrcm_model **model);
+int mrcm_model_create_block(mrcm_context *context, const int grid[3], const int first[3], const int count[3],
+                            mrcm_model **model);
 void mrcm_model_destroy(mrcm_model *model);
 void mrcm_model_get_grid(const mrcm_model *model, int grid[3]);
 void mrcm_model_get_block(const mrcm_model *model, int first[3], int count[3]);
@@ -110,7 +113,8 @@ int mrcm_model_set_boundary(mrcm_model *model, int side, int kind, double value)
 int mrcm_model_set_boundary_array(mrcm_model *model, int side, int kind, const double *values);
 int mrcm_model_add_point(mrcm_model *model, const int cell[3], double rate);
 /* A vertical Peaceman well through layers k_first to k_last, both included. A positive rate injects. */
-int mrcm_model_add_well(mrcm_model *model, const char *name, int i, int j, int k_first, int k_last, int control, double value, double radius);
+int mrcm_model_add_well(mrcm_model *model, const char *name, int i, int j, int k_first, int k_last, int control,
+                        double value, double radius);
 int mrcm_model_set_well(mrcm_model *model, const char *name, int control, double value);
 /* Removes all boundaries, sources and wells. */
 int mrcm_model_clear_flow(mrcm_model *model);

@@ -11,6 +11,11 @@ set(environment OMP_NUM_THREADS=1 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROO
     OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader PYTHONDONTWRITEBYTECODE=1
     MRCM_BUILD=${PROJECT_BINARY_DIR} PYTHONPATH=${PROJECT_BINARY_DIR}/python)
 
+# fontconfig keeps memory until the process ends. A leak anywhere else fails a run on one rank.
+if(MRCM_SANITIZE)
+  list(APPEND environment MRCM_QUICK=1 LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp:print_suppressions=0)
+endif()
+
 function(add_mrcm_test name)
   add_test(NAME ${name} COMMAND ${ARGN})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600 SKIP_RETURN_CODE 77)
@@ -28,7 +33,7 @@ endforeach()
 find_library(SUITESPARSE_CONFIG_LIBRARY suitesparseconfig REQUIRED)
 target_link_libraries(test_allocation PRIVATE ${SUITESPARSE_CONFIG_LIBRARY})
 target_link_options(test_allocation PRIVATE -Wl,--wrap=posix_memalign,--wrap=free,--wrap=mmap64,--wrap=munmap)
-add_mrcm_test(unit.test_allocation_on_ranks mpirun -n 3 $<TARGET_FILE:test_allocation>)
+add_mrcm_test(unit.test_allocation_on_ranks env ASAN_OPTIONS=detect_leaks=0 mpirun -n 3 $<TARGET_FILE:test_allocation>)
 
 # Without libFuzzer, the fuzz target replays the inputs that are kept beside it.
 add_executable(fuzz_replay fuzz/target.c fuzz/replay.c)
@@ -53,5 +58,11 @@ endforeach()
 file(GLOB system_tests CONFIGURE_DEPENDS system/test_*.py)
 foreach(source IN LISTS system_tests)
   get_filename_component(name ${source} NAME_WE)
-  add_mrcm_test(system.${name} /usr/bin/python3 -m pytest -q -rs -p no:cacheprovider ${source})
+  set(launcher env)
+  if(MRCM_SANITIZE AND name STREQUAL test_python)
+    # Python itself is not instrumented, so the sanitizer's runtime must be loaded before it.
+    execute_process(COMMAND ${CMAKE_C_COMPILER} -print-file-name=libasan.so OUTPUT_VARIABLE runtime OUTPUT_STRIP_TRAILING_WHITESPACE)
+    list(APPEND launcher "LD_PRELOAD=${runtime} libstdc++.so.6" ASAN_OPTIONS=detect_leaks=0)
+  endif()
+  add_mrcm_test(system.${name} ${launcher} /usr/bin/python3 -m pytest -q -rs -p no:cacheprovider ${source})
 endforeach()

@@ -21,9 +21,11 @@ static int solve_slab(mrcm_context *context, int rank, int ranks) {
     const int failed = mrcm_model_create_block(context, (int[]){NX, NY, NZ}, first, count, &model) ||
                        mrcm_model_set_array(model, MRCM_KX, values) || mrcm_solver_create(model, &solver) ||
                        mrcm_solver_solve(solver) || mrcm_solver_get(solver, MRCM_PRESSURE, values);
-    if (failed && rank == 0) fprintf(stderr, "%s\n", mrcm_context_message(context));
+    if (failed && rank == 0)
+        fprintf(stderr, "%s\n", mrcm_context_message(context));
     if (!failed && values && cells > 0)
-        printf("rate %.4f, first pressure %.6f\n", mrcm_report_number(mrcm_solver_report(solver), "outflow.xmax"), values[0]);
+        printf("rate %.4f, first pressure %.6f\n", mrcm_report_number(mrcm_solver_report(solver), "outflow.xmax"),
+               values[0]);
 
     mrcm_solver_destroy(solver);
     mrcm_model_destroy(model);
@@ -37,7 +39,8 @@ int main(void) {
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
-    const int failed = mrcm_context_create_mpi(MPI_Comm_c2f(MPI_COMM_WORLD), &context) || solve_slab(context, rank, ranks);
+    const int failed =
+        mrcm_context_create_mpi(MPI_Comm_c2f(MPI_COMM_WORLD), &context) || solve_slab(context, rank, ranks);
     mrcm_context_destroy(context);
     MPI_Finalize();
     return failed;

@@ -34,19 +34,25 @@ static int bring_fine_arrays(Coarsening *job) {
     double *volumes = arena_take(&job->arena, box_size(model->block), sizeof *volumes);
     for (int array = BULK; array <= PORES; array++) {
         const Box cells = volumes ? model->block : (Box){0};
-        FOR_BOX (at, cells) volumes[box_index(cells, at)] = array == BULK ? geometry_volume(&model->geometry, at) : upscaler_pore_volume(job->upscaler, at);
+        FOR_BOX (at, cells)
+            volumes[box_index(cells, at)] =
+                array == BULK ? geometry_volume(&model->geometry, at) : upscaler_pore_volume(job->upscaler, at);
         TRY(bring(job, array, volumes));
     }
-    for (int axis = 0; axis < 3; axis++) TRY(bring(job, PERMEABILITIES + axis, model_permeability(model, axis)));
+    for (int axis = 0; axis < 3; axis++)
+        TRY(bring(job, PERMEABILITIES + axis, model_permeability(model, axis)));
     for (int array = SHAPES_FROM; array < FINE_ARRAYS && model->geometry.uneven; array++)
-        TRY(bring(job, array, array < SIZES_FROM ? model->geometry.shape[array - SHAPES_FROM] : model->geometry.size[array - SIZES_FROM]));
+        TRY(bring(job, array,
+                  array < SIZES_FROM ? model->geometry.shape[array - SHAPES_FROM]
+                                     : model->geometry.size[array - SIZES_FROM]));
     return MRCM_OK;
 }
 
 /* The fine cell in one corner of a block. */
 static void corner_cell(const Tiling *blocks, const int block[3], int corner, int cell[3]) {
     const Box cells = tiling_cells(blocks, box_around(block));
-    for (int axis = 0; axis < 3; axis++) cell[axis] = corner >> axis & 1 ? cells.hi[axis] - 1 : cells.lo[axis];
+    for (int axis = 0; axis < 3; axis++)
+        cell[axis] = corner >> axis & 1 ? cells.hi[axis] - 1 : cells.lo[axis];
 }
 
 /* The blocks whose cell in that corner lies among `cells`. */
@@ -56,7 +62,8 @@ static Box blocks_with_corner_in(const Tiling *blocks, int corner, Box cells) {
     FOR_BOX (block, touched) {
         int cell[3];
         corner_cell(blocks, block, corner, cell);
-        if (box_holds(cells, cell)) found = box_join(found, box_around(block));
+        if (box_holds(cells, cell))
+            found = box_join(found, box_around(block));
     }
     return found;
 }
@@ -65,8 +72,11 @@ static void keep_coordinate(Model *coarse, int corner, int axis, const double *v
     FOR_BOX (at, coarse->block) {
         const int64_t block = box_index(coarse->block, at);
         const int end = corner >> 2;
-        if (axis == 2) coarse->geometry.depths[8 * block + corner] = values[block];
-        if (at[2] == end * (coarse->grid.hi[2] - 1)) geometry_pillar(&coarse->geometry, at[0] + (corner & 1), at[1] + (corner >> 1 & 1))[3 * end + axis] = values[block];
+        if (axis == 2)
+            coarse->geometry.depths[8 * block + corner] = values[block];
+        if (at[2] == end * (coarse->grid.hi[2] - 1))
+            geometry_pillar(&coarse->geometry, at[0] + (corner & 1), at[1] + (corner >> 1 & 1))[3 * end + axis] =
+                values[block];
     }
 }
 
@@ -76,7 +86,8 @@ static int shape_blocks(Coarsening *job) {
     Model *coarse = job->coarse;
     double *sent = arena_take(&job->arena, box_size(tiling_leaves(&job->blocks, model->block)), sizeof *sent);
     double *received = arena_take(&job->arena, box_size(coarse->block), sizeof *received);
-    TRY(agree_on(model->context, sent && received ? geometry_make_uneven(model->context, &coarse->geometry) : MRCM_ERROR_MEMORY));
+    TRY(agree_on(model->context,
+                 sent && received ? geometry_make_uneven(model->context, &coarse->geometry) : MRCM_ERROR_MEMORY));
     for (int coordinate = 0; coordinate < 24; coordinate++) {
         const int corner = coordinate / 3, axis = coordinate % 3;
         const Box known = blocks_with_corner_in(&job->blocks, corner, model->block);
@@ -89,8 +100,10 @@ static int shape_blocks(Coarsening *job) {
         keep_coordinate(coarse, corner, axis, received);
     }
     coarse->geometry.corner_point = true;
-    FOR_BOX (at, coarse->block) geometry_shape_hexahedron(&coarse->geometry, at);
-    for (int axis = 0; axis < 3; axis++) coarse->geometry.cell[axis] = model->geometry.cell[axis] * model->grid.hi[axis] / coarse->grid.hi[axis];
+    FOR_BOX (at, coarse->block)
+        geometry_shape_hexahedron(&coarse->geometry, at);
+    for (int axis = 0; axis < 3; axis++)
+        coarse->geometry.cell[axis] = model->geometry.cell[axis] * model->grid.hi[axis] / coarse->grid.hi[axis];
     return MRCM_OK;
 }
 
@@ -111,25 +124,31 @@ static void dismiss(Worker *worker) {
 static int prepare_worker(const Coarsening *job, Box cells, Worker *worker) {
     const Model *fine = job->upscaler->model;
     const int grid[3] = {box_width(cells, 0), box_width(cells, 1), box_width(cells, 2)};
-    if (worker->model && box_equal(worker->model->grid, box_of(grid))) return MRCM_OK;
+    if (worker->model && box_equal(worker->model->grid, box_of(grid)))
+        return MRCM_OK;
     dismiss(worker);
     TRY(mrcm_model_create(worker->context, grid, &worker->model));
-    for (int axis = 1; axis < 3; axis++) TRY(mrcm_model_set_constant(worker->model, axis, 1));
-    TRY(fine->geometry.uneven ? geometry_make_uneven(worker->context, &worker->model->geometry) : mrcm_model_set_cell_size(worker->model, fine->geometry.cell));
+    for (int axis = 1; axis < 3; axis++)
+        TRY(mrcm_model_set_constant(worker->model, axis, 1));
+    TRY(fine->geometry.uneven ? geometry_make_uneven(worker->context, &worker->model->geometry)
+                              : mrcm_model_set_cell_size(worker->model, fine->geometry.cell));
     TRY(mrcm_solver_create(worker->model, &worker->solver));
     Options *options = &worker->solver->options;
     options->tolerance = job->upscaler->options.tolerance;
     options->max_iterations = job->upscaler->options.max_iterations;
     options->drift = 1;
     options->memory = INFINITY;
-    for (int axis = 0; axis < 3 && box_size(cells) <= SMALL_BLOCK; axis++) options->subdomains[axis] = 1;
-    if (box_size(cells) <= SMALL_BLOCK) options->kernels = kernels_find("plain");
+    for (int axis = 0; axis < 3 && box_size(cells) <= SMALL_BLOCK; axis++)
+        options->subdomains[axis] = 1;
+    if (box_size(cells) <= SMALL_BLOCK)
+        options->kernels = kernels_find("plain");
     return MRCM_OK;
 }
 
 static double sum_over(const Coarsening *job, int array, Box cells) {
     double sum = 0;
-    FOR_BOX (at, cells) sum += job->fine[array][box_index(job->cells, at)];
+    FOR_BOX (at, cells)
+        sum += job->fine[array][box_index(job->cells, at)];
     return sum;
 }
 
@@ -140,12 +159,17 @@ static int upscale_block(const Coarsening *job, int64_t block, Worker *worker) {
     const double volume = sum_over(job, BULK, cells);
     TRY(prepare_worker(job, cells, worker));
     Model *model = worker->model;
-    for (int axis = 0; axis < 3; axis++) box_copy(cells, sizeof(double), job->fine[PERMEABILITIES + axis], job->cells, model->property[axis], cells);
-    for (int side = 0; side < 6 && model->geometry.uneven; side++) box_copy(cells, sizeof(double), job->fine[SHAPES_FROM + side], job->cells, model->geometry.shape[side], cells);
-    for (int axis = 0; axis < 3 && model->geometry.uneven; axis++) model->geometry.cell[axis] = sum_over(job, SIZES_FROM + axis, cells) / (double)box_size(cells);
+    for (int axis = 0; axis < 3; axis++)
+        box_copy(cells, sizeof(double), job->fine[PERMEABILITIES + axis], job->cells, model->property[axis], cells);
+    for (int side = 0; side < 6 && model->geometry.uneven; side++)
+        box_copy(cells, sizeof(double), job->fine[SHAPES_FROM + side], job->cells, model->geometry.shape[side], cells);
+    for (int axis = 0; axis < 3 && model->geometry.uneven; axis++)
+        model->geometry.cell[axis] = sum_over(job, SIZES_FROM + axis, cells) / (double)box_size(cells);
     model->revision++;
-    for (int axis = 0; axis < 3; axis++) TRY(effective_permeability(worker->solver, axis, volume, &job->coarse->property[axis][block]));
-    if (job->coarse->property[MRCM_POROSITY]) job->coarse->property[MRCM_POROSITY][block] = volume > 0 ? fmin(sum_over(job, PORES, cells) / volume, 1) : 0;
+    for (int axis = 0; axis < 3; axis++)
+        TRY(effective_permeability(worker->solver, axis, volume, &job->coarse->property[axis][block]));
+    if (job->coarse->property[MRCM_POROSITY])
+        job->coarse->property[MRCM_POROSITY][block] = volume > 0 ? fmin(sum_over(job, PORES, cells) / volume, 1) : 0;
     return MRCM_OK;
 }
 
@@ -156,14 +180,18 @@ static void upscale_own_blocks(const Coarsening *job) {
 #pragma omp parallel num_threads(context->threads)
     {
         Worker worker = {0};
-        if (mrcm_context_create(&worker.context) == MRCM_OK) worker.context->threads = 1;
-        else context_record(context, MRCM_ERROR_MEMORY, "out of memory: a thread could not start");
+        if (mrcm_context_create(&worker.context) == MRCM_OK)
+            worker.context->threads = 1;
+        else
+            context_record(context, MRCM_ERROR_MEMORY, "out of memory: a thread could not start");
 #pragma omp for schedule(dynamic)
         for (int64_t block = 0; block < blocks; block++) {
             const int status = context->status == MRCM_OK ? upscale_block(job, block, &worker) : MRCM_OK;
             int at[3];
             box_position(job->coarse->block, block, at);
-            if (status != MRCM_OK) context_record(context, status, "coarse block " CELL_FORMAT ": %s", CELL_ARGUMENTS(at), worker.context->message);
+            if (status != MRCM_OK)
+                context_record(context, status, "coarse block " CELL_FORMAT ": %s", CELL_ARGUMENTS(at),
+                               worker.context->message);
         }
         dismiss(&worker);
         mrcm_context_destroy(worker.context);
@@ -178,7 +206,9 @@ static int run(Coarsening *job, Upscaler *upscaler) {
     job->coarse = upscaler->coarse;
     job->coarse->units = model->units;
     job->cells = tiling_cells(&job->blocks, columns);
-    for (int property = MRCM_KY; property <= (model->property[MRCM_POROSITY] || upscaler->segmented ? MRCM_POROSITY : MRCM_KZ); property++) TRY(mrcm_model_set_constant(job->coarse, property, 0));
+    for (int property = MRCM_KY;
+         property <= (model->property[MRCM_POROSITY] || upscaler->segmented ? MRCM_POROSITY : MRCM_KZ); property++)
+        TRY(mrcm_model_set_constant(job->coarse, property, 0));
     TRY(shape_blocks(job));
     TRY(bring_fine_arrays(job));
     context_progress(model->context, "upscaling the blocks", 0, 0);

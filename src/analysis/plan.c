@@ -25,17 +25,21 @@ int plan_memory(Arena *arena, const Plan *plan, Partition *partition, double lar
 }
 
 typedef struct {
-    double messages, bytes;    /* of the whole job */
+    double messages, bytes;                            /* of the whole job */
     double leaves, merges, top, setup, solve, network; /* seconds of the slowest rank */
 } Forecast;
 
 static int count_neighbours(const Partition *partition, const Branch *branch, Box reach) {
-    if (box_is_empty(box_meet(branch->leaves, reach))) return 0;
-    return branch->child[0] ? count_neighbours(partition, &partition->branch[branch->child[0]], reach) + count_neighbours(partition, &partition->branch[branch->child[1]], reach) : 1;
+    if (box_is_empty(box_meet(branch->leaves, reach)))
+        return 0;
+    return branch->child[0] ? count_neighbours(partition, &partition->branch[branch->child[0]], reach) +
+                                  count_neighbours(partition, &partition->branch[branch->child[1]], reach)
+                            : 1;
 }
 
 /* A rank's neighbours, and the faces that it shares with them. */
-static void find_borders(const Profile *profile, const Partition *partition, Box leaves, double *neighbours, double *faces) {
+static void find_borders(const Profile *profile, const Partition *partition, Box leaves, double *neighbours,
+                         double *faces) {
     *neighbours = *faces = 0;
     for (int side = 0; side < 6 && !box_is_empty(leaves); side++) {
         Box beyond = box_side(leaves, side);
@@ -59,42 +63,69 @@ static double halo_exchanges(const Plan *plan, double *values) {
 
 static double merge_seconds(const Plan *plan, Merges merges) {
     const double *rates = plan->rates;
-    return merges.flops / (MERGE_EFFICIENCY * rates[DGEMM_RATE]) + 24 * (merges.moved + merges.entries) / rates[STREAM_RATE] + 50 * merges.merges * rates[LEAF_SECONDS];
+    return merges.flops / (MERGE_EFFICIENCY * rates[DGEMM_RATE]) +
+           24 * (merges.moved + merges.entries) / rates[STREAM_RATE] + 50 * merges.merges * rates[LEAF_SECONDS];
 }
 
 static double leaf_seconds_a_cell(const Plan *plan, bool with_ports) {
     const Profile *profile = &plan->profile;
-    const double *rates = plan->rates, ports = with_ports * 2 * (profile->ports[0] + profile->ports[1] + profile->ports[2]);
-    if (profile->supernodal) return 30 * rates[LEAF_SECONDS] + profile->flops / (MERGE_EFFICIENCY * rates[DGEMM_RATE]) + 16 * ports * profile->entries / rates[STREAM_RATE];
-    const double cells = (double)box_size(box_of(profile->tiling.cells)) / (double)box_size(box_of(profile->tiling.leaves));
-    const double extra_solves = fmax(ports / profile->lanes - 1, 0) * 3 * profile->entries + pow(ports, 3) * profile->spread / cells / 2;
+    const double *rates = plan->rates,
+                 ports = with_ports * 2 * (profile->ports[0] + profile->ports[1] + profile->ports[2]);
+    if (profile->supernodal)
+        return 30 * rates[LEAF_SECONDS] + profile->flops / (MERGE_EFFICIENCY * rates[DGEMM_RATE]) +
+               16 * ports * profile->entries / rates[STREAM_RATE];
+    const double cells =
+        (double)box_size(box_of(profile->tiling.cells)) / (double)box_size(box_of(profile->tiling.leaves));
+    const double extra_solves =
+        fmax(ports / profile->lanes - 1, 0) * 3 * profile->entries + pow(ports, 3) * profile->spread / cells / 2;
     return rates[LEAF_SECONDS] + rates[FLOP_SECONDS] * (profile->flops + extra_solves);
 }
 
 /* The bytes that one iteration moves for a cell: the passes over the stencil and the vectors, and two leaf solves. */
-static double iteration_bytes(const Profile *profile) { return 8 * (4.5 * profile->faces + 30) + 2 * (8 + 10 * profile->outer_faces + profile->entries * (profile->single && !profile->supernodal ? 4 : 8)); }
+static double iteration_bytes(const Profile *profile) {
+    return 8 * (4.5 * profile->faces + 30) +
+           2 * (8 + 10 * profile->outer_faces + profile->entries * (profile->single && !profile->supernodal ? 4 : 8));
+}
 
-static void add_rank(const Plan *plan, const Partition *partition, int rank, bool keeps_factors, double weight, Forecast *all) {
+static void add_rank(const Plan *plan, const Partition *partition, int rank, bool keeps_factors, double weight,
+                     Forecast *all) {
     const Profile *profile = &plan->profile;
-    const Box leaves = partition_leaves(partition, rank), grid = box_of(profile->tiling.cells), own = tiling_cells(&profile->tiling, leaves), held = box_grow(own, grid);
+    const Box leaves = partition_leaves(partition, rank), grid = box_of(profile->tiling.cells),
+              own = tiling_cells(&profile->tiling, leaves), held = box_grow(own, grid);
     const double cells = (double)box_size(own), live = profile->live * cells / profile->threads, *rates = plan->rates;
     const Merges merges = merges_within(profile, leaves);
     double neighbours = 0, faces = 0, values = 0;
     find_borders(profile, partition, leaves, &neighbours, &faces);
     const double fetched = (double)(box_size(held) - box_size(box_meet(held, box_share(grid, profile->ranks, rank))));
-    const double messages = neighbours * (halo_exchanges(plan, &values) + 2 * profile->rock_arrays), bytes = 8 * (faces * values + fetched * profile->rock_arrays);
+    const double messages = neighbours * (halo_exchanges(plan, &values) + 2 * profile->rock_arrays),
+                 bytes = 8 * (faces * values + fetched * profile->rock_arrays);
     all->messages += weight * messages;
     all->bytes += weight * bytes;
     const bool multiscale = profile->options.mode == MULTISCALE;
-    const double factorings = multiscale ? !keeps_factors + profile->options.downscale : 0, passes = multiscale ? 3 : plan->iterations + 2;
-    const double streamed = iteration_bytes(profile) / rates[STREAM_RATE], touched = footprint_bytes(profile, partition, rank, keeps_factors) / rates[TOUCH_RATE] / profile->threads;
-    const double leaf_time = live * leaf_seconds_a_cell(plan, true), merge_time = merge_seconds(plan, merges) / profile->threads;
-    const double tree_solves = fmax(plan->iterations, 1) * 3 * merges.entries * (profile->single ? 4 : 8) / rates[STREAM_RATE] / profile->threads;
+    const double factorings = multiscale ? !keeps_factors + profile->options.downscale : 0,
+                 passes = multiscale ? 3 : plan->iterations + 2;
+    const double streamed = iteration_bytes(profile) / rates[STREAM_RATE],
+                 touched =
+                     footprint_bytes(profile, partition, rank, keeps_factors) / rates[TOUCH_RATE] / profile->threads;
+    const double leaf_time = live * leaf_seconds_a_cell(plan, true),
+                 merge_time = merge_seconds(plan, merges) / profile->threads;
+    const double tree_solves = fmax(plan->iterations, 1) * 3 * merges.entries * (profile->single ? 4 : 8) /
+                               rates[STREAM_RATE] / profile->threads;
     const double setup = leaf_time + merge_time + touched + 0.4 * rates[LEAF_SECONDS] * cells / profile->threads;
-    const double solve = live * (passes * (streamed + rates[PASS_SECONDS]) + factorings * leaf_seconds_a_cell(plan, false)) + tree_solves;
+    const double solve =
+        live * (passes * (streamed + rates[PASS_SECONDS]) + factorings * leaf_seconds_a_cell(plan, false)) +
+        tree_solves;
     const double reductions = profile->ranks > 1 ? (60 + 4 * plan->iterations) * log2(profile->ranks) : 0;
-    if (setup + solve <= all->setup + all->solve) return;
-    *all = (Forecast){all->messages, all->bytes, leaf_time, merge_time + tree_solves, 0, setup, solve, (messages + reductions) * plan->latency + bytes / plan->bandwidth};
+    if (setup + solve <= all->setup + all->solve)
+        return;
+    *all = (Forecast){all->messages,
+                      all->bytes,
+                      leaf_time,
+                      merge_time + tree_solves,
+                      0,
+                      setup,
+                      solve,
+                      (messages + reductions) * plan->latency + bytes / plan->bandwidth};
 }
 
 typedef struct {
@@ -104,17 +135,24 @@ typedef struct {
 /* Counts the messages of the merges above the ranks, and returns their slowest path. A shared merge
  * moves both children, and about 3 sqrt(ranks) copies of its panel inside ScaLAPACK. */
 static Path add_top(const Plan *plan, const Partition *partition, const Branch *branch, Forecast *all) {
-    if (!branch->child[0]) return (Path){0, 0};
+    if (!branch->child[0])
+        return (Path){0, 0};
     const Profile *profile = &plan->profile;
-    const Path low = add_top(plan, partition, &partition->branch[branch->child[0]], all), high = add_top(plan, partition, &partition->branch[branch->child[1]], all);
+    const Path low = add_top(plan, partition, &partition->branch[branch->child[0]], all),
+               high = add_top(plan, partition, &partition->branch[branch->child[1]], all);
     const Merges merge = merges_at(profile, partition, branch);
-    const double second = merges_within(profile, partition->branch[branch->child[1]].leaves).outer, solves = fmax(plan->iterations, 1), ranks = merge.shared ? branch->ranks : 1;
-    const double sent = merge.shared ? 8 * merge.moved * (1 - 1 / ranks) : 8 * second * second, steps = merge.shared ? ceil(merge.inner / 128) * log2(ranks) : 0;
+    const double second = merges_within(profile, partition->branch[branch->child[1]].leaves).outer,
+                 solves = fmax(plan->iterations, 1), ranks = merge.shared ? branch->ranks : 1;
+    const double sent = merge.shared ? 8 * merge.moved * (1 - 1 / ranks) : 8 * second * second,
+                 steps = merge.shared ? ceil(merge.inner / 128) * log2(ranks) : 0;
     all->messages += (merge.shared ? ranks * (ranks - 1) : 1) + 2 * solves;
     all->bytes += sent + 16 * second * solves;
-    const double work = merge_seconds(plan, merge) / (merge.shared ? ranks * SHARED_EFFICIENCY / MERGE_EFFICIENCY : profile->threads);
-    const double talk = (sent / ranks + (merge.shared ? 24 * merge.entries / sqrt(ranks) : 0)) / plan->bandwidth + (ranks + 6 * steps) * plan->latency;
-    const double once = 16 * merge.entries / ranks / plan->rates[STREAM_RATE] + (2 + 4 * steps) * plan->latency + 16 * merge.unknowns / plan->bandwidth;
+    const double work =
+        merge_seconds(plan, merge) / (merge.shared ? ranks * SHARED_EFFICIENCY / MERGE_EFFICIENCY : profile->threads);
+    const double talk = (sent / ranks + (merge.shared ? 24 * merge.entries / sqrt(ranks) : 0)) / plan->bandwidth +
+                        (ranks + 6 * steps) * plan->latency;
+    const double once = 16 * merge.entries / ranks / plan->rates[STREAM_RATE] + (2 + 4 * steps) * plan->latency +
+                        16 * merge.unknowns / plan->bandwidth;
     return (Path){fmax(low.setup, high.setup) + work + talk, fmax(low.solve, high.solve) + solves * once};
 }
 
@@ -122,14 +160,16 @@ static void report_method(const Plan *plan, Report *report) {
     const Tiling *tiling = &plan->profile.tiling;
     const double leaves = (double)box_size(box_of(tiling->leaves));
     double unknowns = 0;
-    for (int axis = 0; axis < 3; axis++) unknowns += plan->profile.ports[axis] * leaves / tiling->leaves[axis] * (tiling->leaves[axis] - 1);
+    for (int axis = 0; axis < 3; axis++)
+        unknowns += plan->profile.ports[axis] * leaves / tiling->leaves[axis] * (tiling->leaves[axis] - 1);
     report_flag(report, true, "predicted");
     report_number(report, plan->profile.ranks, "ranks");
     report_number(report, plan->profile.threads, "threads");
     tiling_report(tiling, report);
     report_number(report, round(unknowns), "interface_unknowns");
     report_number(report, plan->iterations, "iterations");
-    for (int r = 0; r < RATES; r++) report_number(report, plan->rates[r], "rates.%s", RATE_NAMES[r]);
+    for (int r = 0; r < RATES; r++)
+        report_number(report, plan->rates[r], "rates.%s", RATE_NAMES[r]);
     report_number(report, plan->latency, "rates.latency");
     report_number(report, plan->bandwidth, "rates.bandwidth");
 }
@@ -144,17 +184,24 @@ int plan_predict(Arena *arena, const Plan *plan, Report *report) {
     TRY(plan_memory(arena, plan, &partition, largest, total));
     if (footprint_decide(arena->context, &profile->options, largest[0], largest[1], &keeps_factors) != MRCM_OK) {
         context_enter(arena->context);
-        report_note(report, "a rank needs more memory than %s", profile->options.memory > 0 ? "--memory allows" : "this machine has");
+        report_note(report, "a rank needs more memory than %s",
+                    profile->options.memory > 0 ? "--memory allows" : "this machine has");
     }
-    for (int rank = 0; rank < profile->ranks; rank += step) add_rank(plan, &partition, rank, keeps_factors, step, &all);
+    for (int rank = 0; rank < profile->ranks; rank += step)
+        add_rank(plan, &partition, rank, keeps_factors, step, &all);
     const Path top = add_top(plan, &partition, partition.branch, &all);
     const double setup = all.setup + top.setup, solve = all.solve + top.solve + all.network;
-    const double seconds[] = {setup, solve, all.leaves, all.merges + top.setup + top.solve, top.setup + top.solve, all.network, setup + solve};
+    const double seconds[] = {
+        setup,       solve,        all.leaves, all.merges + top.setup + top.solve, top.setup + top.solve,
+        all.network, setup + solve};
     report_method(plan, report);
     report_flag(report, keeps_factors, "factors_kept");
-    report_number(report, round(largest[!keeps_factors] + PROCESS_BYTES + (profile->ranks > 1 ? MPI_BYTES : 0)), "peak_memory_bytes");
+    report_number(report, round(largest[!keeps_factors] + PROCESS_BYTES + (profile->ranks > 1 ? MPI_BYTES : 0)),
+                  "peak_memory_bytes");
     report_number(report, round(all.messages), "messages");
     report_number(report, round(all.bytes), "message_bytes");
-    for (int s = 0; s < LENGTH(seconds); s++) report_number(report, seconds[s], "seconds.%s", (const char *[]){"setup", "solve", "mmbf", "interface", "top", "mpi", "total"}[s]);
+    for (int s = 0; s < LENGTH(seconds); s++)
+        report_number(report, seconds[s], "seconds.%s",
+                      (const char *[]){"setup", "solve", "mmbf", "interface", "top", "mpi", "total"}[s]);
     return MRCM_OK;
 }

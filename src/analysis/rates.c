@@ -6,7 +6,8 @@
 #include <cblas.h>
 #include <math.h>
 
-const char *const RATE_NAMES[RATES] = {"stream_bytes_a_second", "touch_bytes_a_second", "dgemm_flops_a_second", "leaf_seconds_a_cell", "leaf_seconds_a_flop", "pass_seconds_a_cell"};
+const char *const RATE_NAMES[RATES] = {"stream_bytes_a_second", "touch_bytes_a_second", "dgemm_flops_a_second",
+                                       "leaf_seconds_a_cell",   "leaf_seconds_a_flop",  "pass_seconds_a_cell"};
 
 enum { REPEATS = 3 };
 
@@ -21,7 +22,8 @@ double probe_dgemm(int n, double *matrices) {
     const ThreadSettings settings = threads_restrict(1);
     const size_t size = (size_t)n * n;
     const double start = wall_time();
-    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, n, n, n, 1, matrices, n, matrices + size, n, 0, matrices + 2 * size, n);
+    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, n, n, n, 1, matrices, n, matrices + size, n, 0,
+                matrices + 2 * size, n);
     const double seconds = wall_time() - start;
     threads_restore(settings);
     return seconds;
@@ -35,7 +37,8 @@ static int measure_memory(Context *context, double rates[RATES]) {
         memory_release(values);
         ALLOCATE(context, values, COUNT);
         const double start = wall_time();
-        for (size_t i = 0; i < COUNT; i += PAGE) values[i] = 1;
+        for (size_t i = 0; i < COUNT; i += PAGE)
+            values[i] = 1;
         rates[TOUCH_RATE] = fmax(rates[TOUCH_RATE], 8.0 * COUNT / (wall_time() - start));
         rates[STREAM_RATE] = fmax(rates[STREAM_RATE], 4.0 * COUNT / probe_stream(COUNT / 2, values, &sum));
         rates[DGEMM_RATE] = fmax(rates[DGEMM_RATE], 2 * pow(ORDER, 3) / probe_dgemm(ORDER, values));
@@ -55,11 +58,13 @@ static int time_leaves(Model *model, const char *leaf, LeafTiming *timing) {
         Solver *solver = NULL;
         TRY(mrcm_solver_create(model, &solver));
         int status = mrcm_solver_set(solver, "leaf", leaf);
-        if (status == MRCM_OK) status = mrcm_solver_solve(solver);
+        if (status == MRCM_OK)
+            status = mrcm_solver_solve(solver);
         if (status == MRCM_OK) {
             const Report *report = mrcm_solver_report(solver);
             timing->leaf = fmin(timing->leaf, mrcm_report_number(report, "seconds.mmbf") / cells);
-            timing->pass = fmin(timing->pass, mrcm_report_number(report, "seconds.solve") / cells / (mrcm_report_number(report, "iterations") + 2));
+            timing->pass = fmin(timing->pass, mrcm_report_number(report, "seconds.solve") / cells /
+                                                  (mrcm_report_number(report, "iterations") + 2));
             timing->flops = solver->hierarchy.layout.shape->flops / solver->hierarchy.layout.shape->cells;
         }
         mrcm_solver_destroy(solver);
@@ -71,7 +76,8 @@ static int time_leaves(Model *model, const char *leaf, LeafTiming *timing) {
 /* No two leaves of the sample are alike, since a repeated one is not factored again. */
 static int measure_leaves(Model *model, double rates[RATES]) {
     LeafTiming small, large;
-    for (int64_t c = 0; c < box_size(model->grid); c++) model->property[MRCM_KX][c] = 2 + sin((double)c);
+    for (int64_t c = 0; c < box_size(model->grid); c++)
+        model->property[MRCM_KX][c] = 2 + sin((double)c);
     TRY(time_leaves(model, "5x5x5", &small));
     TRY(time_leaves(model, "8x8x8", &large));
     rates[FLOP_SECONDS] = fmax(large.leaf - small.leaf, small.leaf) / (large.flops - small.flops);
@@ -82,7 +88,8 @@ static int measure_leaves(Model *model, double rates[RATES]) {
 
 int rates_measure(Context *context, double rates[RATES]) {
     Model *model = NULL;
-    for (int r = 0; r < RATES; r++) rates[r] = 0;
+    for (int r = 0; r < RATES; r++)
+        rates[r] = 0;
     TRY(measure_memory(context, rates));
     TRY(mrcm_model_create(context, (int[]){40, 40, 40}, &model));
     const int status = measure_leaves(model, rates);

@@ -11,14 +11,17 @@ typedef struct {
     int64_t *point; /* the source cells of the whole grid, in order, if they are few */
 } Search;
 
-static int by_place(const void *a, const void *b) { return (*(const int64_t *)a > *(const int64_t *)b) - (*(const int64_t *)a < *(const int64_t *)b); }
+static int by_place(const void *a, const void *b) {
+    return (*(const int64_t *)a > *(const int64_t *)b) - (*(const int64_t *)a < *(const int64_t *)b);
+}
 
 static int list_points(Arena *arena, Search *search) {
     const Box own = search->rhs->drive.source ? search->rhs->result.own : (Box){0};
     int64_t mine[MOST_POINTS + 1];
     size_t count = 0;
     FOR_BOX (at, own)
-        if (search->rhs->drive.source[box_index(own, at)] != 0 && count <= MOST_POINTS) mine[count++] = box_index(search->model->grid, at);
+        if (search->rhs->drive.source[box_index(own, at)] != 0 && count <= MOST_POINTS)
+            mine[count++] = box_index(search->model->grid, at);
     TRY(comm_gather(arena, mine, count, sizeof *mine, &search->point, &search->points));
     qsort(search->point, search->points, sizeof *mine, by_place);
     return MRCM_OK;
@@ -26,7 +29,8 @@ static int list_points(Arena *arena, Search *search) {
 
 /* Counts the opening, and lists it once there is a list. */
 static void add_opening(const Search *search, const int at[3], int terminal, double rate, Terminals *terminals) {
-    if (rate == 0) return;
+    if (rate == 0)
+        return;
     if (terminals->opening) {
         terminals->opening[terminals->openings] = (Opening){box_index(search->box, at), terminal, rate};
         terminals->rate[rate < 0][terminal] += rate < 0 ? -rate : rate;
@@ -40,14 +44,19 @@ static void add_openings(const Search *search, Terminals *terminals) {
     terminals->openings = 0;
     for (int side = 0; side < 6; side++) {
         const Box faces = box_boundary(result->own, search->model->grid, side);
-        FOR_BOX (at, faces) add_opening(search, at, side, (side % 2 ? -1 : 1) * *result_face(result, at, side), terminals);
+        FOR_BOX (at, faces)
+            add_opening(search, at, side, (side % 2 ? -1 : 1) * *result_face(result, at, side), terminals);
     }
     for (int p = 0; p < result->perforations; p++)
-        if (box_holds(result->own, result->perforation[p].cell)) add_opening(search, result->perforation[p].cell, 6 + result->perforation[p].well, result->perforation_rate[p], terminals);
+        if (box_holds(result->own, result->perforation[p].cell))
+            add_opening(search, result->perforation[p].cell, 6 + result->perforation[p].well,
+                        result->perforation_rate[p], terminals);
     FOR_BOX (at, sources) {
         const double rate = search->rhs->drive.source[box_index(sources, at)];
         const int64_t place = box_index(search->model->grid, at);
-        const int64_t *point = rate != 0 && search->points <= MOST_POINTS ? bsearch(&place, search->point, search->points, sizeof place, by_place) : NULL;
+        const int64_t *point = rate != 0 && search->points <= MOST_POINTS
+                                   ? bsearch(&place, search->point, search->points, sizeof place, by_place)
+                                   : NULL;
         add_opening(search, at, 6 + result->wells + (point ? (int)(point - search->point) : 0), rate, terminals);
     }
 }
@@ -63,9 +72,12 @@ static int name_terminals(Arena *arena, const Search *search, Terminals *termina
             box_position(search->model->grid, search->point[t - 6 - wells], at);
             snprintf(name, sizeof name, "point " CELL_FORMAT, CELL_ARGUMENTS(at));
         }
-        terminals->name[t] = arena_copy_text(arena, t < 6 ? SIDE_NAMES[t] : t < 6 + wells ? search->model->well[t - 6].name : name);
+        terminals->name[t] = arena_copy_text(arena, t < 6           ? SIDE_NAMES[t]
+                                                    : t < 6 + wells ? search->model->well[t - 6].name
+                                                                    : name);
     }
-    for (int out = 0; out < 2; out++) TAKE(arena, terminals->rate[out], terminals->count);
+    for (int out = 0; out < 2; out++)
+        TAKE(arena, terminals->rate[out], terminals->count);
     add_openings(search, terminals);
     TAKE(arena, terminals->opening, terminals->openings);
     add_openings(search, terminals);
@@ -77,6 +89,7 @@ int terminals_find(Arena *arena, const Model *model, const Case *rhs, Box box, T
     *terminals = (Terminals){0};
     TRY(list_points(arena, &search));
     TRY(agree_on(arena->context, name_terminals(arena, &search, terminals)));
-    for (int out = 0; out < 2; out++) comm_sum(arena->context, terminals->rate[out], terminals->count);
+    for (int out = 0; out < 2; out++)
+        comm_sum(arena->context, terminals->rate[out], terminals->count);
     return MRCM_OK;
 }

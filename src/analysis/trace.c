@@ -16,19 +16,23 @@ typedef struct {
     Arena arena;
     Upwind upwind;
     Terminals terminals;
-    double *pores;    /* in the rate's volume unit; 0 where the cell is not swept */
+    double *pores;       /* in the rate's volume unit; 0 where the cell is not swept */
     double *entering[2]; /* a swept cell's inflow, and its outflow, which enters it backwards; otherwise 0 */
     double *tracer, *best;
     double swept, total;
 } Work;
 
-static double *take_field(Arena *arena, const Trace *trace) { return arena_take(arena, box_size(trace->box), sizeof(double)); }
+static double *take_field(Arena *arena, const Trace *trace) {
+    return arena_take(arena, box_size(trace->box), sizeof(double));
+}
 
 /* Starts a field at the rates of one terminal, or of all if it is negative. */
 static void seed(const Work *work, Direction direction, int terminal, double *x) {
     memset(x, 0, box_size(work->trace->box) * sizeof *x);
-    for (const Opening *opening = work->terminals.opening; opening < work->terminals.opening + work->terminals.openings; opening++)
-        if ((terminal < 0 || opening->terminal == terminal) && (opening->rate < 0) == (direction == BACKWARD)) x[opening->cell] += fabs(opening->rate);
+    for (const Opening *opening = work->terminals.opening; opening < work->terminals.opening + work->terminals.openings;
+         opening++)
+        if ((terminal < 0 || opening->terminal == terminal) && (opening->rate < 0) == (direction == BACKWARD))
+            x[opening->cell] += fabs(opening->rate);
 }
 
 static int bring_pore_volumes(Work *work) {
@@ -39,7 +43,8 @@ static int bring_pore_volumes(Work *work) {
     FOR_BOX (at, cells) {
         const int64_t c = box_index(cells, at);
         const bool active = model_cell_is_active(model, c);
-        volumes[c] = active * (porosity ? porosity[c] : 1) * geometry_volume(&model->geometry, at) * geometry_net(&model->geometry, at) * model->units->volume;
+        volumes[c] = active * (porosity ? porosity[c] : 1) * geometry_volume(&model->geometry, at) *
+                     geometry_net(&model->geometry, at) * model->units->volume;
     }
     const int status = comm_move(model->context, volumes, model->block, model->block, work->pores, work->trace->box);
     memory_release(volumes);
@@ -54,10 +59,13 @@ static void find_swept_cells(Work *work) {
         seed(work, direction, -1, direction == FORWARD ? swept : drained);
         upwind_solve(&work->upwind, direction, NULL, direction == FORWARD ? swept : drained);
     }
-    for (int64_t c = 0; c < box_size(trace->box); c++) swept[c] *= drained[c];
+    for (int64_t c = 0; c < box_size(trace->box); c++)
+        swept[c] *= drained[c];
     FOR_BOX (at, trace->own) {
         const int64_t c = box_index(trace->box, at);
-        for (Direction direction = FORWARD; direction <= BACKWARD; direction++) work->entering[direction][c] = swept[c] * (work->entering[direction][c] + upwind_inflow(&work->upwind, direction, at, swept));
+        for (Direction direction = FORWARD; direction <= BACKWARD; direction++)
+            work->entering[direction][c] =
+                swept[c] * (work->entering[direction][c] + upwind_inflow(&work->upwind, direction, at, swept));
         volumes[0] += work->pores[c];
         volumes[1] += work->pores[c] *= swept[c];
     }
@@ -68,14 +76,17 @@ static void find_swept_cells(Work *work) {
 
 /* Adds rate * x at each terminal where the flow leaves, as seen from `direction`. */
 static void collect(const Work *work, Direction direction, const double *x, double *sums) {
-    for (const Opening *opening = work->terminals.opening; opening < work->terminals.opening + work->terminals.openings; opening++)
-        if ((opening->rate < 0) == (direction == FORWARD)) sums[opening->terminal] += fabs(opening->rate) * x[opening->cell];
+    for (const Opening *opening = work->terminals.opening; opening < work->terminals.opening + work->terminals.openings;
+         opening++)
+        if ((opening->rate < 0) == (direction == FORWARD))
+            sums[opening->terminal] += fabs(opening->rate) * x[opening->cell];
 }
 
 static void report_pairs(const Work *work, int inlet, const double *rates) {
     Report *report = work->trace->report;
     for (int outlet = 0; outlet < work->terminals.count; outlet++) {
-        if (rates[outlet] == 0) continue;
+        if (rates[outlet] == 0)
+            continue;
         const int pair = mrcm_report_length(report, "allocation");
         report_text(report, work->terminals.name[inlet], "allocation[%d].inlet", pair);
         report_text(report, work->terminals.name[outlet], "allocation[%d].outlet", pair);
@@ -95,7 +106,8 @@ static void follow_tracer(Work *work, Direction direction, int terminal, int pla
     FOR_BOX (at, trace->own) {
         const int64_t c = box_index(trace->box, at);
         sums[count] += work->pores[c] * work->tracer[c];
-        if (work->tracer[c] > work->best[c]) trace->field[MRCM_INLET_PARTITION + direction][c] = place;
+        if (work->tracer[c] > work->best[c])
+            trace->field[MRCM_INLET_PARTITION + direction][c] = place;
         work->best[c] = MAX(work->best[c], work->tracer[c]);
     }
     collect(work, direction, work->tracer, sums);
@@ -103,19 +115,22 @@ static void follow_tracer(Work *work, Direction direction, int terminal, int pla
     report_text(trace->report, work->terminals.name[terminal], "%s[%d].name", list, place);
     report_number(trace->report, work->terminals.rate[direction][terminal], "%s[%d].rate", list, place);
     report_number(trace->report, sums[count], "%s[%d].pore_volume", list, place);
-    if (direction == FORWARD) report_pairs(work, terminal, sums);
+    if (direction == FORWARD)
+        report_pairs(work, terminal, sums);
 }
 
 static void trace_one_way(Work *work, Direction direction, double *sums) {
     const Trace *trace = work->trace;
-    double *time = memcpy(trace->field[MRCM_TIME_OF_FLIGHT + direction], work->pores, box_size(trace->box) * sizeof *time);
+    double *time =
+        memcpy(trace->field[MRCM_TIME_OF_FLIGHT + direction], work->pores, box_size(trace->box) * sizeof *time);
     upwind_solve(&work->upwind, direction, work->entering[!direction], time);
     for (int64_t c = 0; c < box_size(trace->box); c++) {
         trace->field[MRCM_INLET_PARTITION + direction][c] = -1;
         work->best[c] = 0;
     }
     for (int terminal = 0, place = 0; terminal < work->terminals.count; terminal++)
-        if (work->terminals.rate[direction][terminal] > 0) follow_tracer(work, direction, terminal, place++, sums);
+        if (work->terminals.rate[direction][terminal] > 0)
+            follow_tracer(work, direction, terminal, place++, sums);
 }
 
 static void report_times(const Work *work, double *sums) {
@@ -126,7 +141,8 @@ static void report_times(const Work *work, double *sums) {
     comm_sum(work->arena.context, sums, work->terminals.count);
     for (int terminal = 0, place = 0; terminal < work->terminals.count; terminal++) {
         const double outflow = work->terminals.rate[BACKWARD][terminal];
-        if (outflow > 0) report_number(report, sums[terminal] / outflow, "outlets[%d].mean_time_of_flight", place++);
+        if (outflow > 0)
+            report_number(report, sums[terminal] / outflow, "outlets[%d].mean_time_of_flight", place++);
         rate += outflow;
         weighted += sums[terminal];
     }
@@ -143,7 +159,8 @@ static void bin_cells(const Work *work, double *volume, double *flow) {
     const double typical = work->swept / work->rhs->balance.through_flow;
     FOR_BOX (at, trace->own) {
         const int64_t c = box_index(trace->box, at);
-        if (work->pores[c] == 0) continue;
+        if (work->pores[c] == 0)
+            continue;
         const double forward = trace->field[MRCM_TIME_OF_FLIGHT][c], backward = trace->field[MRCM_TIME_TO_OUTLET][c];
         /* Both times include the cell's own. */
         const double residence = forward + MAX(backward - work->pores[c] / work->entering[FORWARD][c], 0);
@@ -158,12 +175,16 @@ static void flow_capacity(const Work *work, double *volume) {
     double *flow = volume + BINS, all_flow = 0, stored = 0, carried = 0, area = 0;
     bin_cells(work, volume, flow);
     comm_sum(work->arena.context, volume, 2 * BINS);
-    for (int bin = 0; bin < BINS; bin++) all_flow += flow[bin];
-    for (int point = 0; point < CURVE_POINTS; point++) trace->storage_capacity[point] = trace->flow_capacity[point] = point / (CURVE_POINTS - 1.0);
+    for (int bin = 0; bin < BINS; bin++)
+        all_flow += flow[bin];
+    for (int point = 0; point < CURVE_POINTS; point++)
+        trace->storage_capacity[point] = trace->flow_capacity[point] = point / (CURVE_POINTS - 1.0);
     for (int bin = 0, point = 1; bin < BINS; bin++) {
-        if (volume[bin] == 0) continue;
+        if (volume[bin] == 0)
+            continue;
         const double width = volume[bin] / work->swept, rise = flow[bin] / all_flow;
-        for (; point < CURVE_POINTS - 1 && trace->storage_capacity[point] <= stored + width; point++) trace->flow_capacity[point] = carried + rise * (trace->storage_capacity[point] - stored) / width;
+        for (; point < CURVE_POINTS - 1 && trace->storage_capacity[point] <= stored + width; point++)
+            trace->flow_capacity[point] = carried + rise * (trace->storage_capacity[point] - stored) / width;
         area += width * (carried + rise / 2);
         stored += width;
         carried += rise;
@@ -180,23 +201,29 @@ static void mark_unswept_cells(const Work *work) {
     FOR_BOX (at, trace->own) {
         const int64_t c = box_index(trace->box, at);
         const double time = isnan(work->rhs->result.pressure[box_index(trace->own, at)]) ? NAN : INFINITY;
-        if (work->entering[FORWARD][c] == 0) trace->field[MRCM_TIME_OF_FLIGHT][c] = trace->field[MRCM_TIME_TO_OUTLET][c] = time;
+        if (work->entering[FORWARD][c] == 0)
+            trace->field[MRCM_TIME_OF_FLIGHT][c] = trace->field[MRCM_TIME_TO_OUTLET][c] = time;
     }
 }
 
 static int run(Work *work) {
     Trace *trace = work->trace;
     double **const scratch[] = {&work->pores, &work->entering[0], &work->entering[1], &work->tracer, &work->best};
-    for (int f = 0; f < TRACE_FIELDS; f++) trace->field[f] = take_field(&trace->arena, trace);
-    for (int f = 0; f < LENGTH(scratch); f++) *scratch[f] = take_field(&work->arena, trace);
+    for (int f = 0; f < TRACE_FIELDS; f++)
+        trace->field[f] = take_field(&trace->arena, trace);
+    for (int f = 0; f < LENGTH(scratch); f++)
+        *scratch[f] = take_field(&work->arena, trace);
     TRY(bring_pore_volumes(work));
     TRY(upwind_create(&work->arena, &work->rhs->result, work->model->grid, &work->upwind));
     TRY(terminals_find(&work->arena, work->model, work->rhs, trace->box, &work->terminals));
-    double *sums = arena_take(&work->arena, work->terminals.count + 1, sizeof *sums), *bins = arena_take(&work->arena, 2 * (size_t)BINS, sizeof *bins);
+    double *sums = arena_take(&work->arena, work->terminals.count + 1, sizeof *sums),
+           *bins = arena_take(&work->arena, 2 * (size_t)BINS, sizeof *bins);
     TRY(agree_on(work->arena.context, sums && bins ? MRCM_OK : MRCM_ERROR_MEMORY));
     report_merge(trace->report, work->rhs->report);
-    if (!work->model->property[MRCM_POROSITY]) report_note(trace->report, "the model has no porosity, so 1 was used; --porosity gives it");
-    for (int list = 0; list < 3; list++) report_list(trace->report, (const char *[]){"inlets", "outlets", "allocation"}[list]);
+    if (!work->model->property[MRCM_POROSITY])
+        report_note(trace->report, "the model has no porosity, so 1 was used; --porosity gives it");
+    for (int list = 0; list < 3; list++)
+        report_list(trace->report, (const char *[]){"inlets", "outlets", "allocation"}[list]);
     find_swept_cells(work);
     trace_one_way(work, FORWARD, sums);
     trace_one_way(work, BACKWARD, sums);
@@ -209,8 +236,12 @@ static int run(Work *work) {
 static int check_result(const Solver *solver, const Case **rhs) {
     TRY(solver_selected(solver, rhs));
     if (strcmp(mrcm_report_text((*rhs)->report, "mode"), "converged") != 0)
-        return REFUSE(solver->model->context, "tracing needs converged mode: multiscale fluxes need not follow the pressure, and can run in circles");
-    return (*rhs)->result.wells == solver->model->wells ? MRCM_OK : REFUSE(solver->model->context, "the wells have changed since the solve: solve again first");
+        return REFUSE(
+            solver->model->context,
+            "tracing needs converged mode: multiscale fluxes need not follow the pressure, and can run in circles");
+    return (*rhs)->result.wells == solver->model->wells
+               ? MRCM_OK
+               : REFUSE(solver->model->context, "the wells have changed since the solve: solve again first");
 }
 
 int mrcm_trace_create(const mrcm_solver *solver, mrcm_trace **trace) {
@@ -220,26 +251,32 @@ int mrcm_trace_create(const mrcm_solver *solver, mrcm_trace **trace) {
     *trace = NULL;
     TRY(check_result(solver, &work.rhs));
     TRY(take_agreed(context, sizeof **trace, &work.trace));
-    *work.trace = (Trace){solver, {.context = context}, work.rhs->result.own, box_grow(work.rhs->result.own, solver->model->grid)};
+    *work.trace = (Trace){
+        solver, {.context = context}, work.rhs->result.own, box_grow(work.rhs->result.own, solver->model->grid)};
     context_progress(context, "tracing", 0, 0);
     int status = report_create(context, &work.trace->report);
-    if (status == MRCM_OK) status = run(&work);
+    if (status == MRCM_OK)
+        status = run(&work);
     if (status == MRCM_OK) {
         const double seconds = comm_max_one(context, wall_time() - start);
         report_number(work.trace->report, seconds, "seconds.trace");
-        report_number(work.trace->report, seconds + mrcm_report_number(work.rhs->report, "seconds.total"), "seconds.total");
+        report_number(work.trace->report, seconds + mrcm_report_number(work.rhs->report, "seconds.total"),
+                      "seconds.total");
         report_number(work.trace->report, comm_max_one(context, memory_peak()), "peak_memory_bytes");
         status = agree(context);
     }
     upwind_release(&work.upwind);
     arena_release(&work.arena);
-    if (status == MRCM_OK) *trace = work.trace;
-    else mrcm_trace_destroy(work.trace);
+    if (status == MRCM_OK)
+        *trace = work.trace;
+    else
+        mrcm_trace_destroy(work.trace);
     return status;
 }
 
 void mrcm_trace_destroy(mrcm_trace *trace) {
-    if (!trace) return;
+    if (!trace)
+        return;
     mrcm_report_destroy(trace->report);
     arena_release(&trace->arena);
     memory_release(trace);
@@ -247,8 +284,11 @@ void mrcm_trace_destroy(mrcm_trace *trace) {
 
 int mrcm_trace_get(const mrcm_trace *trace, int field, double *values) {
     Context *context = context_enter(trace->arena.context);
-    if (field < 0 || field >= TRACE_FIELDS) return REFUSE(context, "there is no field number %d", field);
+    if (field < 0 || field >= TRACE_FIELDS)
+        return REFUSE(context, "there is no field number %d", field);
     return comm_move(context, trace->field[field], trace->box, trace->own, values, trace->solver->model->block);
 }
 
-mrcm_report *mrcm_trace_report(const mrcm_trace *trace) { return trace->report; }
+mrcm_report *mrcm_trace_report(const mrcm_trace *trace) {
+    return trace->report;
+}

@@ -19,7 +19,8 @@ static void forget_results(Upscaler *upscaler) {
 }
 
 void mrcm_upscaler_destroy(mrcm_upscaler *upscaler) {
-    if (upscaler) forget_results(upscaler);
+    if (upscaler)
+        forget_results(upscaler);
     memory_release(upscaler);
 }
 
@@ -28,7 +29,9 @@ static int set_coarse_grid(Upscaler *upscaler, const char *value) {
     int grid[3];
     TRY(parse_counts(upscaler->model->context, value, grid));
     for (int axis = 0; axis < 3; axis++)
-        if (grid[axis] > fine[axis]) return REFUSE(upscaler->model->context, "%d blocks along %c are more than the %d cells there", grid[axis], "xyz"[axis], fine[axis]);
+        if (grid[axis] > fine[axis])
+            return REFUSE(upscaler->model->context, "%d blocks along %c are more than the %d cells there", grid[axis],
+                          "xyz"[axis], fine[axis]);
     memcpy(upscaler->coarse_grid, grid, sizeof grid);
     return MRCM_OK;
 }
@@ -37,22 +40,30 @@ int mrcm_upscaler_set(mrcm_upscaler *upscaler, const char *option, const char *v
     Context *context = context_enter(upscaler->model->context);
     bool structural = false;
     int choice = 0;
-    if (strcmp(option, "coarse") == 0) return context_blame(context, set_coarse_grid(upscaler, value), option);
-    if (strcmp(option, "tensor") != 0) return options_set(context, &upscaler->options, option, value, &structural);
+    if (strcmp(option, "coarse") == 0)
+        return context_blame(context, set_coarse_grid(upscaler, value), option);
+    if (strcmp(option, "tensor") != 0)
+        return options_set(context, &upscaler->options, option, value, &structural);
     TRY(context_blame(context, parse_choice(context, value, "no|yes", &choice), option));
     upscaler->tensor = choice;
     return MRCM_OK;
 }
 
-mrcm_report *mrcm_upscaler_report(const mrcm_upscaler *upscaler) { return upscaler->report; }
+mrcm_report *mrcm_upscaler_report(const mrcm_upscaler *upscaler) {
+    return upscaler->report;
+}
 
-mrcm_model *mrcm_upscaler_coarse_model(const mrcm_upscaler *upscaler) { return upscaler->coarse; }
+mrcm_model *mrcm_upscaler_coarse_model(const mrcm_upscaler *upscaler) {
+    return upscaler->coarse;
+}
 
 /* The inflow is used, since conjugate gradients makes its error the square of the outflow's. */
 int effective_permeability(Solver *solver, int axis, double volume, double *permeability) {
     Model *model = solver->model;
     const double length = model->geometry.cell[axis] * model->grid.hi[axis];
-    for (int side = 0; side < 6; side++) model->boundary[side] = (Boundary){side / 2 == axis ? MRCM_PRESSURE_BOUNDARY : MRCM_CLOSED, side % 2 == 0, NULL};
+    for (int side = 0; side < 6; side++)
+        model->boundary[side] =
+            (Boundary){side / 2 == axis ? MRCM_PRESSURE_BOUNDARY : MRCM_CLOSED, side % 2 == 0, NULL};
     model->boundary_given = true;
     TRY(mrcm_solver_solve(solver));
     const double inflow = 0 - solver->solved.item->balance.outflow[2 * (size_t)axis];
@@ -63,8 +74,11 @@ int effective_permeability(Solver *solver, int axis, double volume, double *perm
 double upscaler_pore_volume(const Upscaler *upscaler, const int at[3]) {
     const Model *model = upscaler->model;
     const int64_t c = box_index(model->block, at);
-    const double porosity = model->property[MRCM_POROSITY] ? model->property[MRCM_POROSITY][c] : upscaler->segmented ? 1 : NAN;
-    return (upscaler->segmented && !model_cell_is_active(model, c) ? 0 : porosity) * geometry_volume(&model->geometry, at) * geometry_net(&model->geometry, at);
+    const double porosity = model->property[MRCM_POROSITY] ? model->property[MRCM_POROSITY][c]
+                            : upscaler->segmented          ? 1
+                                                           : NAN;
+    return (upscaler->segmented && !model_cell_is_active(model, c) ? 0 : porosity) *
+           geometry_volume(&model->geometry, at) * geometry_net(&model->geometry, at);
 }
 
 /* A model that shares the user's rock, with boundaries of its own and nothing else that flows. */
@@ -83,17 +97,27 @@ static void add_to(Report *report, const Report *solve, const char *key) {
 
 /* The report sums the effort of all solves, and keeps their worst residual. */
 static void account(Study *study) {
-    static const char *const SUMMED[] = {"iterations", "factored_leaves", "seconds.setup", "seconds.solve", "seconds.mmbf", "seconds.interface", "seconds.mpi"};
-    static const char *const LARGEST[] = {"active_cells", "ranks", "threads", "leaves", "interface_unknowns", "relative_residual", "max_cell_imbalance"};
+    static const char *const SUMMED[] = {"iterations",   "factored_leaves",   "seconds.setup", "seconds.solve",
+                                         "seconds.mmbf", "seconds.interface", "seconds.mpi"};
+    static const char *const LARGEST[] = {
+        "active_cells", "ranks", "threads", "leaves", "interface_unknowns", "relative_residual", "max_cell_imbalance"};
     const Report *solve = mrcm_solver_report(study->solver);
-    for (int k = 0; k < LENGTH(LARGEST); k++) report_number(study->report, fmax(mrcm_report_number(study->report, LARGEST[k]), mrcm_report_number(solve, LARGEST[k])), "%s", LARGEST[k]);
-    for (int k = 0; k < LENGTH(SUMMED); k++) add_to(study->report, solve, SUMMED[k]);
-    report_flag(study->report, mrcm_report_number(study->report, "converged") != 0 && mrcm_report_number(solve, "converged") != 0, "converged");
+    for (int k = 0; k < LENGTH(LARGEST); k++)
+        report_number(study->report,
+                      fmax(mrcm_report_number(study->report, LARGEST[k]), mrcm_report_number(solve, LARGEST[k])), "%s",
+                      LARGEST[k]);
+    for (int k = 0; k < LENGTH(SUMMED); k++)
+        add_to(study->report, solve, SUMMED[k]);
+    report_flag(study->report,
+                mrcm_report_number(study->report, "converged") != 0 && mrcm_report_number(solve, "converged") != 0,
+                "converged");
 }
 
 static int along_each_axis(Study *study, double permeability[3]) {
     for (int axis = 0; axis < 3; axis++) {
-        TRY(context_blame(study->model.context, effective_permeability(study->solver, axis, study->volume, &permeability[axis]), (const char *[]){"along x", "along y", "along z"}[axis]));
+        TRY(context_blame(study->model.context,
+                          effective_permeability(study->solver, axis, study->volume, &permeability[axis]),
+                          (const char *[]){"along x", "along y", "along z"}[axis]));
         account(study);
     }
     return MRCM_OK;
@@ -108,7 +132,8 @@ static int locate_faces(Study *study, int side, const double origin[3], double *
         const Corners corners = geometry_corners(&study->model.geometry, at);
         double centre[3];
         corners_face_centre(&corners, side, centre);
-        for (int axis = 0; axis < 3; axis++) (*centres)[axis * box_size(faces) + box_index(faces, at)] = centre[axis] - origin[axis];
+        for (int axis = 0; axis < 3; axis++)
+            (*centres)[axis * box_size(faces) + box_index(faces, at)] = centre[axis] - origin[axis];
     }
     return MRCM_OK;
 }
@@ -116,15 +141,19 @@ static int locate_faces(Study *study, int side, const double origin[3], double *
 static int queue_linear_pressures(Study *study, int queued[3]) {
     Model *model = &study->model;
     double origin[3] = {0}, *centres[6];
-    if (box_holds(model->block, model->grid.lo)) memcpy(origin, geometry_corners(&model->geometry, model->grid.lo).at[0], sizeof origin);
+    if (box_holds(model->block, model->grid.lo))
+        memcpy(origin, geometry_corners(&model->geometry, model->grid.lo).at[0], sizeof origin);
     comm_sum(model->context, origin, 3);
-    for (int side = 0; side < 6; side++) TRY(agree_on(model->context, locate_faces(study, side, origin, &centres[side])));
+    for (int side = 0; side < 6; side++)
+        TRY(agree_on(model->context, locate_faces(study, side, origin, &centres[side])));
     for (int axis = 0, count = 0; axis < 3; axis++) {
         queued[axis] = model->grid.hi[axis] > 1 ? count++ : -1;
         for (int side = 0; side < 6; side++)
-            model->boundary[side] = (Boundary){model->grid.hi[side / 2] > 1 ? MRCM_PRESSURE_BOUNDARY : MRCM_CLOSED, 0,
-                                               centres[side] + axis * box_size(box_boundary(model->block, model->grid, side))};
-        if (queued[axis] >= 0) TRY(mrcm_solver_queue(study->solver));
+            model->boundary[side] =
+                (Boundary){model->grid.hi[side / 2] > 1 ? MRCM_PRESSURE_BOUNDARY : MRCM_CLOSED, 0,
+                           centres[side] + axis * box_size(box_boundary(model->block, model->grid, side))};
+        if (queued[axis] >= 0)
+            TRY(mrcm_solver_queue(study->solver));
     }
     return MRCM_OK;
 }
@@ -133,8 +162,11 @@ static int queue_linear_pressures(Study *study, int queued[3]) {
 static double cross_power(const Study *study, const Case *flow, const Case *pressure) {
     double sum = 0;
     for (int side = 0; side < 6; side++) {
-        const Box faces = pressure->drive.boundary[side] ? box_boundary(flow->result.own, study->model.grid, side) : (Box){0};
-        FOR_BOX (at, faces) sum += (side % 2 ? -1 : 1) * *result_face(&flow->result, at, side) * pressure->drive.boundary[side][box_index(faces, at)];
+        const Box faces =
+            pressure->drive.boundary[side] ? box_boundary(flow->result.own, study->model.grid, side) : (Box){0};
+        FOR_BOX (at, faces)
+            sum += (side % 2 ? -1 : 1) * *result_face(&flow->result, at, side) *
+                   pressure->drive.boundary[side][box_index(faces, at)];
     }
     return comm_sum_one(study->model.context, sum);
 }
@@ -153,7 +185,11 @@ static int full_tensor(Study *study, const double diagonal[3]) {
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++) {
             double entry = i == j ? diagonal[i] : 0;
-            if (queued[i] >= 0 && queued[j] >= 0) entry = scale * (cross_power(study, &cases[queued[i]], &cases[queued[j]]) + cross_power(study, &cases[queued[j]], &cases[queued[i]])) / 2;
+            if (queued[i] >= 0 && queued[j] >= 0)
+                entry = scale *
+                        (cross_power(study, &cases[queued[i]], &cases[queued[j]]) +
+                         cross_power(study, &cases[queued[j]], &cases[queued[i]])) /
+                        2;
             report_number(study->report, entry, "permeability_tensor[%d][%d]", i, j);
         }
     return MRCM_OK;
@@ -181,13 +217,17 @@ static int describe_pore_space(Study *study, double pore, const double permeabil
     if (pore == 0) {
         double *brine = arena_take(&study->arena, box_size(model->block), sizeof *brine);
         TRY(agree_on(model->context, brine ? MRCM_OK : MRCM_ERROR_MEMORY));
-        for (int64_t c = 0, cells = box_size(model->block); c < cells; c++) brine[c] = model_cell_is_active(model, c);
-        for (int axis = 0; axis < 3; axis++) model->property[axis] = axis == 0 ? brine : NULL;
+        for (int64_t c = 0, cells = box_size(model->block); c < cells; c++)
+            brine[c] = model_cell_is_active(model, c);
+        for (int axis = 0; axis < 3; axis++)
+            model->property[axis] = axis == 0 ? brine : NULL;
         model->revision++;
         TRY(along_each_axis(study, conductivity));
     }
-    for (int axis = 0; axis < 3; axis++) report_number(study->report, 1 / conductivity[axis], "formation_factor[%d]", axis);
-    for (int axis = 0; axis < 3; axis++) report_number(study->report, porosity / conductivity[axis], "tortuosity[%d]", axis);
+    for (int axis = 0; axis < 3; axis++)
+        report_number(study->report, 1 / conductivity[axis], "formation_factor[%d]", axis);
+    for (int axis = 0; axis < 3; axis++)
+        report_number(study->report, porosity / conductivity[axis], "tortuosity[%d]", axis);
     return MRCM_OK;
 }
 
@@ -207,10 +247,15 @@ static int study_whole_model(Upscaler *upscaler, Study *study) {
     TRY(along_each_axis(study, permeability));
     for (int axis = 0; axis < 3; axis++) {
         report_number(study->report, permeability[axis], "effective_permeability[%d]", axis);
-        if (permeability[axis] == 0) report_note(study->report, "the model does not percolate along %c: no connected path of open cells joins its two sides", "xyz"[axis]);
+        if (permeability[axis] == 0)
+            report_note(study->report,
+                        "the model does not percolate along %c: no connected path of open cells joins its two sides",
+                        "xyz"[axis]);
     }
-    if (!isnan(volumes[1])) report_number(study->report, volumes[1] / volumes[0], "porosity");
-    if (upscaler->tensor) TRY(full_tensor(study, permeability));
+    if (!isnan(volumes[1]))
+        report_number(study->report, volumes[1] / volumes[0], "porosity");
+    if (upscaler->tensor)
+        TRY(full_tensor(study, permeability));
     return upscaler->segmented ? describe_pore_space(study, pore, permeability, volumes[1] / volumes[0]) : MRCM_OK;
 }
 
@@ -222,7 +267,9 @@ static int run(Upscaler *upscaler) {
     study.model.property[MRCM_SOURCE] = NULL;
     study.model.wells = 0;
     model_introduce(model, study.report);
-    if (model->boundary_given || model->wells > 0 || model->property[MRCM_SOURCE]) report_note(study.report, "upscaling sets its own boundaries: the model's boundaries, sources and wells were not used");
+    if (model->boundary_given || model->wells > 0 || model->property[MRCM_SOURCE])
+        report_note(study.report,
+                    "upscaling sets its own boundaries: the model's boundaries, sources and wells were not used");
     const int status = agree(context) == MRCM_OK ? study_whole_model(upscaler, &study) : context->status;
     mrcm_solver_destroy(study.solver);
     arena_release(&study.arena);
@@ -243,6 +290,7 @@ int mrcm_upscaler_run(mrcm_upscaler *upscaler) {
     forget_results(upscaler);
     TRY(report_create(context_enter(upscaler->model->context), &upscaler->report));
     const int status = report_finish(&upscaler->report, run(upscaler));
-    if (status != MRCM_OK) forget_results(upscaler);
+    if (status != MRCM_OK)
+        forget_results(upscaler);
     return status;
 }

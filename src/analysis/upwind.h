@@ -13,7 +13,7 @@ typedef struct {
     const Result *result;
     Box box;
     Borders borders;
-    int *order;       /* own cells, upstream first */
+    int *order; /* own cells, upstream first */
     int rounds;
     int64_t *round_end;
 } Upwind;

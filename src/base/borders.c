@@ -13,8 +13,10 @@ static int list_borders(Arena *arena, const Box *boxes, Borders *borders) {
     for (int peer = 0; peer < context->ranks; peer++)
         for (int side = 0; side < 6 && peer != context->rank; side++) {
             const Box cells = cells_facing(boxes[context->rank], side, boxes[peer]);
-            if (box_is_empty(cells)) continue;
-            if (borders->border) borders->border[borders->count] = (Border){.peer = peer, .side = side, .cells = cells};
+            if (box_is_empty(cells))
+                continue;
+            if (borders->border)
+                borders->border[borders->count] = (Border){.peer = peer, .side = side, .cells = cells};
             borders->count++;
         }
     return borders->count;

@@ -6,7 +6,7 @@
 
 typedef struct {
     int peer, side;
-    Box cells;            /* this rank's layer of cells along the border */
+    Box cells;             /* this rank's layer of cells along the border */
     double *mine, *theirs; /* `width` values a face, in the order of `cells` */
 } Border;
 

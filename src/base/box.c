@@ -11,7 +11,9 @@ void box_position(Box box, int64_t index, int at[3]) {
     }
 }
 
-bool box_equal(Box a, Box b) { return memcmp(&a, &b, sizeof a) == 0; }
+bool box_equal(Box a, Box b) {
+    return memcmp(&a, &b, sizeof a) == 0;
+}
 
 Box box_meet(Box a, Box b) {
     for (int axis = 0; axis < 3; axis++) {
@@ -22,7 +24,8 @@ Box box_meet(Box a, Box b) {
 }
 
 Box box_join(Box a, Box b) {
-    if (box_is_empty(a) || box_is_empty(b)) return box_is_empty(a) ? b : a;
+    if (box_is_empty(a) || box_is_empty(b))
+        return box_is_empty(a) ? b : a;
     for (int axis = 0; axis < 3; axis++) {
         a.lo[axis] = MIN(a.lo[axis], b.lo[axis]);
         a.hi[axis] = MAX(a.hi[axis], b.hi[axis]);
@@ -31,7 +34,8 @@ Box box_join(Box a, Box b) {
 }
 
 Box box_grow(Box box, Box limit) {
-    if (box_is_empty(box)) return EMPTY;
+    if (box_is_empty(box))
+        return EMPTY;
     for (int axis = 0; axis < 3; axis++) {
         box.lo[axis]--;
         box.hi[axis]++;
@@ -40,29 +44,40 @@ Box box_grow(Box box, Box limit) {
 }
 
 Box box_side(Box box, int side) {
-    if (box_is_empty(box)) return EMPTY;
-    if (side % 2) box.lo[side / 2] = box.hi[side / 2] - 1;
-    else box.hi[side / 2] = box.lo[side / 2] + 1;
+    if (box_is_empty(box))
+        return EMPTY;
+    if (side % 2)
+        box.lo[side / 2] = box.hi[side / 2] - 1;
+    else
+        box.hi[side / 2] = box.lo[side / 2] + 1;
     return box;
 }
 
-Box box_boundary(Box box, Box grid, int side) { return box_meet(box, box_side(grid, side)); }
+Box box_boundary(Box box, Box grid, int side) {
+    return box_meet(box, box_side(grid, side));
+}
 
 Box box_faces(Box box, int axis) {
-    if (box_is_empty(box)) return EMPTY;
+    if (box_is_empty(box))
+        return EMPTY;
     box.hi[axis]++;
     return box;
 }
 
-Box box_own_faces(Box box, Box grid, int axis) { return box.hi[axis] == grid.hi[axis] ? box_faces(box, axis) : box; }
+Box box_own_faces(Box box, Box grid, int axis) {
+    return box.hi[axis] == grid.hi[axis] ? box_faces(box, axis) : box;
+}
 
-Box box_doubled(Box box) { return (Box){{2 * box.lo[0], 2 * box.lo[1], 2 * box.lo[2]}, {2 * box.hi[0], 2 * box.hi[1], 2 * box.hi[2]}}; }
+Box box_doubled(Box box) {
+    return (Box){{2 * box.lo[0], 2 * box.lo[1], 2 * box.lo[2]}, {2 * box.hi[0], 2 * box.hi[1], 2 * box.hi[2]}};
+}
 
 Box box_share(Box box, int parts, int part) {
     while (parts > 1 && !box_is_empty(box)) {
         /* Long rows read and copy fastest, so x is cut only when it is much the longest. */
         int axis = box_width(box, 1) > box_width(box, 2) ? 1 : 2;
-        if (box_width(box, 0) > 2 * (int64_t)box_width(box, axis) || box_width(box, axis) == 1) axis = 0;
+        if (box_width(box, 0) > 2 * (int64_t)box_width(box, axis) || box_width(box, axis) == 1)
+            axis = 0;
         const int low_parts = parts / 2, cut = box.lo[axis] + part_start(box_width(box, axis), parts, low_parts);
         if (part < low_parts) {
             box.hi[axis] = cut;
@@ -78,11 +93,13 @@ Box box_share(Box box, int parts, int part) {
 
 Box box_share_columns(Box box, int parts, int part) {
     Box share = box_share(box_side(box, 4), parts, part);
-    if (!box_is_empty(share)) share.hi[2] = box.hi[2];
+    if (!box_is_empty(share))
+        share.hi[2] = box.hi[2];
     return share;
 }
 
 void box_copy(Box region, size_t bytes, const void *from, Box from_box, void *to, Box to_box) {
     FOR_ROWS (at, region)
-        memcpy((char *)to + box_index(to_box, at) * bytes, (const char *)from + box_index(from_box, at) * bytes, box_width(region, 0) * bytes);
+        memcpy((char *)to + box_index(to_box, at) * bytes, (const char *)from + box_index(from_box, at) * bytes,
+               box_width(region, 0) * bytes);
 }

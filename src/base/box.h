@@ -16,26 +16,38 @@ typedef struct {
 } Box;
 
 /* Declares int at[3] and runs it over a box, or over the first entry of each row. */
-#define FOR_BOX(at, box) \
-    for (int at[3] = {(box).lo[0], (box).lo[1], box_is_empty(box) ? (box).hi[2] : (box).lo[2]}; (at)[2] < (box).hi[2]; box_advance(box, 0, at))
-#define FOR_ROWS(at, box) \
-    for (int at[3] = {(box).lo[0], (box).lo[1], box_is_empty(box) ? (box).hi[2] : (box).lo[2]}; (at)[2] < (box).hi[2]; box_advance(box, 1, at))
+#define FOR_BOX(at, box)                                                                                               \
+    for (int at[3] = {(box).lo[0], (box).lo[1], box_is_empty(box) ? (box).hi[2] : (box).lo[2]}; (at)[2] < (box).hi[2]; \
+         box_advance(box, 0, at))
+#define FOR_ROWS(at, box)                                                                                              \
+    for (int at[3] = {(box).lo[0], (box).lo[1], box_is_empty(box) ? (box).hi[2] : (box).lo[2]}; (at)[2] < (box).hi[2]; \
+         box_advance(box, 1, at))
 
-static inline int box_width(Box box, int axis) { return box.hi[axis] - box.lo[axis]; }
+static inline int box_width(Box box, int axis) {
+    return box.hi[axis] - box.lo[axis];
+}
 
-static inline bool box_is_empty(Box box) { return box.hi[0] <= box.lo[0] || box.hi[1] <= box.lo[1] || box.hi[2] <= box.lo[2]; }
+static inline bool box_is_empty(Box box) {
+    return box.hi[0] <= box.lo[0] || box.hi[1] <= box.lo[1] || box.hi[2] <= box.lo[2];
+}
 
 static inline void box_advance(Box box, int first_axis, int at[3]) {
-    if (first_axis == 0 && ++at[0] < box.hi[0]) return;
+    if (first_axis == 0 && ++at[0] < box.hi[0])
+        return;
     at[0] = box.lo[0];
-    if (++at[1] < box.hi[1]) return;
+    if (++at[1] < box.hi[1])
+        return;
     at[1] = box.lo[1];
     at[2]++;
 }
 
-static inline Box box_of(const int n[3]) { return (Box){{0, 0, 0}, {n[0], n[1], n[2]}}; }
+static inline Box box_of(const int n[3]) {
+    return (Box){{0, 0, 0}, {n[0], n[1], n[2]}};
+}
 
-static inline Box box_around(const int at[3]) { return (Box){{at[0], at[1], at[2]}, {at[0] + 1, at[1] + 1, at[2] + 1}}; }
+static inline Box box_around(const int at[3]) {
+    return (Box){{at[0], at[1], at[2]}, {at[0] + 1, at[1] + 1, at[2] + 1}};
+}
 
 static inline int64_t box_size(Box box) {
     return box_is_empty(box) ? 0 : (int64_t)box_width(box, 0) * box_width(box, 1) * box_width(box, 2);
@@ -46,18 +58,24 @@ static inline int64_t box_stride(Box box, int axis) {
 }
 
 static inline int64_t box_index(Box box, const int at[3]) {
-    return ((int64_t)(at[2] - box.lo[2]) * box_width(box, 1) + at[1] - box.lo[1]) * box_width(box, 0) + at[0] - box.lo[0];
+    return ((int64_t)(at[2] - box.lo[2]) * box_width(box, 1) + at[1] - box.lo[1]) * box_width(box, 0) + at[0] -
+           box.lo[0];
 }
 
 static inline bool box_holds(Box box, const int at[3]) {
-    return at[0] >= box.lo[0] && at[0] < box.hi[0] && at[1] >= box.lo[1] && at[1] < box.hi[1] && at[2] >= box.lo[2] && at[2] < box.hi[2];
+    return at[0] >= box.lo[0] && at[0] < box.hi[0] && at[1] >= box.lo[1] && at[1] < box.hi[1] && at[2] >= box.lo[2] &&
+           at[2] < box.hi[2];
 }
 
 /* The two axes that span a face normal to `axis`, lower first. */
-static inline int tangent_axis(int axis, int which) { return which == 0 ? axis == 0 : 2 - (axis == 2); }
+static inline int tangent_axis(int axis, int which) {
+    return which == 0 ? axis == 0 : 2 - (axis == 2);
+}
 
 /* Where part `part` of `parts` over `count` cells starts. */
-static inline int part_start(int count, int parts, int part) { return (int)((int64_t)part * count / parts); }
+static inline int part_start(int count, int parts, int part) {
+    return (int)((int64_t)part * count / parts);
+}
 
 void box_position(Box box, int64_t index, int at[3]);
 bool box_equal(Box a, Box b);

@@ -6,15 +6,20 @@
 #include <string.h>
 
 static void reduce(Context *context, double *values, int count, MPI_Op operation) {
-    if (context->ranks == 1 || count == 0) return;
+    if (context->ranks == 1 || count == 0)
+        return;
     const double start = wall_time();
     MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, operation, context->comm);
     context->traffic.seconds += timeline_add(context, "reduce", start, 8.0 * count);
 }
 
-void comm_sum(Context *context, double *values, int count) { reduce(context, values, count, MPI_SUM); }
+void comm_sum(Context *context, double *values, int count) {
+    reduce(context, values, count, MPI_SUM);
+}
 
-void comm_max(Context *context, double *values, int count) { reduce(context, values, count, MPI_MAX); }
+void comm_max(Context *context, double *values, int count) {
+    reduce(context, values, count, MPI_MAX);
+}
 
 double comm_sum_one(Context *context, double value) {
     comm_sum(context, &value, 1);
@@ -28,7 +33,8 @@ double comm_max_one(Context *context, double value) {
 
 int64_t comm_sum_before(Context *context, int64_t value) {
     int64_t through = value;
-    if (context->ranks > 1) MPI_Scan(&value, &through, 1, MPI_INT64_T, MPI_SUM, context->comm);
+    if (context->ranks > 1)
+        MPI_Scan(&value, &through, 1, MPI_INT64_T, MPI_SUM, context->comm);
     return through - value;
 }
 
@@ -43,16 +49,22 @@ int comm_gather(Arena *arena, const void *mine, size_t count, size_t size, void 
     int *sizes = arena_take(arena, 2 * (size_t)ranks, sizeof *sizes);
     TRY(agree_on(context, sizes ? MRCM_OK : MRCM_ERROR_MEMORY));
     sizes[0] = bytes;
-    if (ranks > 1) MPI_Allgather(&bytes, 1, MPI_INT, sizes, 1, MPI_INT, context->comm);
+    if (ranks > 1)
+        MPI_Allgather(&bytes, 1, MPI_INT, sizes, 1, MPI_INT, context->comm);
     size_t sum = 0;
-    for (int rank = 0; rank < ranks; sum += sizes[rank++]) sizes[ranks + rank] = (int)sum;
-    if (sum >= INT_MAX) return FAIL(context, MRCM_ERROR_MEMORY, "a list that every rank needs has grown past 2 GiB");
+    for (int rank = 0; rank < ranks; sum += sizes[rank++])
+        sizes[ranks + rank] = (int)sum;
+    if (sum >= INT_MAX)
+        return FAIL(context, MRCM_ERROR_MEMORY, "a list that every rank needs has grown past 2 GiB");
     void *gathered = arena_take(arena, sum, 1);
     TRY(agree_on(context, gathered ? MRCM_OK : MRCM_ERROR_MEMORY));
-    if (ranks > 1) MPI_Allgatherv(mine, bytes, MPI_BYTE, gathered, sizes, sizes + ranks, MPI_BYTE, context->comm);
-    else if (bytes > 0) memcpy(gathered, mine, bytes);
+    if (ranks > 1)
+        MPI_Allgatherv(mine, bytes, MPI_BYTE, gathered, sizes, sizes + ranks, MPI_BYTE, context->comm);
+    else if (bytes > 0)
+        memcpy(gathered, mine, bytes);
     memcpy(all, &gathered, sizeof gathered);
-    if (total) *total = sum / size;
+    if (total)
+        *total = sum / size;
     return MRCM_OK;
 }
 
@@ -69,7 +81,8 @@ static MPI_Datatype chunked_type(size_t bytes, size_t chunk) {
 }
 
 void comm_start(Context *context, int count, const Message *messages, MPI_Request *requests) {
-    if (count == 0) return;
+    if (count == 0)
+        return;
     const double start = wall_time(), sent_before = context->traffic.bytes;
     for (int m = 0; m < count; m++) {
         const Message *message = &messages[m];
@@ -80,14 +93,17 @@ void comm_start(Context *context, int count, const Message *messages, MPI_Reques
             MPI_Isend(message->data, items, type, message->peer, 0, context->comm, &requests[m]);
             context->traffic.messages++;
             context->traffic.bytes += (double)message->bytes;
-        } else MPI_Irecv(message->data, items, type, message->peer, 0, context->comm, &requests[m]);
-        if (chunked) MPI_Type_free(&type);
+        } else
+            MPI_Irecv(message->data, items, type, message->peer, 0, context->comm, &requests[m]);
+        if (chunked)
+            MPI_Type_free(&type);
     }
     context->traffic.seconds += timeline_add(context, "post messages", start, context->traffic.bytes - sent_before);
 }
 
 void comm_wait(Context *context, int count, MPI_Request *requests) {
-    if (count == 0) return;
+    if (count == 0)
+        return;
     const double start = wall_time();
     MPI_Waitall(count, requests, MPI_STATUSES_IGNORE);
     context->traffic.seconds += timeline_add(context, "wait for messages", start, 0);
@@ -99,9 +115,13 @@ static void transfer(Context *context, Message message) {
     comm_wait(context, 1, &request);
 }
 
-void comm_send(Context *context, int peer, const void *data, size_t bytes) { transfer(context, (Message){peer, true, (void *)data, bytes}); }
+void comm_send(Context *context, int peer, const void *data, size_t bytes) {
+    transfer(context, (Message){peer, true, (void *)data, bytes});
+}
 
-void comm_receive(Context *context, int peer, void *data, size_t bytes) { transfer(context, (Message){peer, false, data, bytes}); }
+void comm_receive(Context *context, int peer, void *data, size_t bytes) {
+    transfer(context, (Message){peer, false, data, bytes});
+}
 
 typedef struct {
     Box owned, wanted;
@@ -122,8 +142,10 @@ static int plan_move(Arena *arena, const Holding *holdings, Move *move) {
     move->requests = arena_take(arena, 2 * (size_t)context->ranks, sizeof(MPI_Request));
     for (int peer = 0; peer < context->ranks; peer++)
         for (int outgoing = 0; outgoing < 2 && peer != context->rank; outgoing++) {
-            const Box region = outgoing ? box_meet(mine->owned, holdings[peer].wanted) : box_meet(holdings[peer].owned, mine->wanted);
-            if (box_is_empty(region)) continue;
+            const Box region =
+                outgoing ? box_meet(mine->owned, holdings[peer].wanted) : box_meet(holdings[peer].owned, mine->wanted);
+            if (box_is_empty(region))
+                continue;
             double *buffer = NULL;
             TAKE(arena, buffer, box_size(region));
             move->regions[move->count] = region;
@@ -139,12 +161,15 @@ static int run_move(Arena *arena, const double *from, Box from_box, Box owned, d
     TRY(comm_gather(arena, &mine, 1, sizeof mine, &holdings, NULL));
     TRY(agree_on(context, plan_move(arena, holdings, &move)));
     for (int m = 0; m < move.count; m++)
-        if (move.messages[m].outgoing) box_copy(move.regions[m], sizeof *from, from, from_box, move.messages[m].data, move.regions[m]);
+        if (move.messages[m].outgoing)
+            box_copy(move.regions[m], sizeof *from, from, from_box, move.messages[m].data, move.regions[m]);
     comm_start(context, move.count, move.messages, move.requests);
-    if (from != to) box_copy(box_meet(owned, to_box), sizeof *from, from, from_box, to, to_box);
+    if (from != to)
+        box_copy(box_meet(owned, to_box), sizeof *from, from, from_box, to, to_box);
     comm_wait(context, move.count, move.requests);
     for (int m = 0; m < move.count; m++)
-        if (!move.messages[m].outgoing) box_copy(move.regions[m], sizeof *to, move.messages[m].data, move.regions[m], to, to_box);
+        if (!move.messages[m].outgoing)
+            box_copy(move.regions[m], sizeof *to, move.messages[m].data, move.regions[m], to, to_box);
     return MRCM_OK;
 }
 

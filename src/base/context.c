@@ -11,11 +11,14 @@
 #include <string.h>
 #include <time.h>
 
-const char *mrcm_version(void) { return MRCM_VERSION; }
+const char *mrcm_version(void) {
+    return MRCM_VERSION;
+}
 
 int mrcm_context_create(mrcm_context **context) {
     *context = calloc(1, sizeof **context);
-    if (!*context) return MRCM_ERROR_MEMORY;
+    if (!*context)
+        return MRCM_ERROR_MEMORY;
     Context *c = *context;
     c->comm = c->node = MPI_COMM_NULL;
     c->ranks = c->node_ranks = 1;
@@ -29,7 +32,8 @@ int mrcm_context_create_mpi(int communicator, mrcm_context **context) {
     int started = 0, rank = 0;
     *context = NULL;
     MPI_Initialized(&started);
-    if (!started) return MRCM_ERROR_INPUT;
+    if (!started)
+        return MRCM_ERROR_INPUT;
     MPI_Comm given = MPI_Comm_f2c(communicator);
     int status = mrcm_context_create(context);
     MPI_Allreduce(MPI_IN_PLACE, &status, 1, MPI_INT, MPI_MAX, given);
@@ -52,9 +56,11 @@ int mrcm_context_create_mpi(int communicator, mrcm_context **context) {
 }
 
 void mrcm_context_destroy(mrcm_context *context) {
-    if (!context) return;
+    if (!context)
+        return;
     int finished = 1;
-    if (context->comm != MPI_COMM_NULL) MPI_Finalized(&finished);
+    if (context->comm != MPI_COMM_NULL)
+        MPI_Finalized(&finished);
     if (!finished) {
         MPI_Comm_free(&context->comm);
         MPI_Comm_free(&context->node);
@@ -63,21 +69,29 @@ void mrcm_context_destroy(mrcm_context *context) {
     free(context);
 }
 
-const char *mrcm_context_message(const mrcm_context *context) { return context->message; }
+const char *mrcm_context_message(const mrcm_context *context) {
+    return context->message;
+}
 
-int mrcm_context_rank(const mrcm_context *context) { return context->rank; }
+int mrcm_context_rank(const mrcm_context *context) {
+    return context->rank;
+}
 
-int mrcm_context_ranks(const mrcm_context *context) { return context->ranks; }
+int mrcm_context_ranks(const mrcm_context *context) {
+    return context->ranks;
+}
 
 int mrcm_context_set_threads(mrcm_context *context, int threads) {
-    if (threads < 1 || threads > 4096) return REFUSE(context_enter(context), "the thread count must lie in 1 to 4096, not %d", threads);
+    if (threads < 1 || threads > 4096)
+        return REFUSE(context_enter(context), "the thread count must lie in 1 to 4096, not %d", threads);
     context->threads = threads;
     context->threads_given = true;
     return MRCM_OK;
 }
 
 int mrcm_context_set_chunk(mrcm_context *context, int bytes) {
-    if (bytes < 8) return REFUSE(context_enter(context), "a chunk needs at least 8 bytes, not %d", bytes);
+    if (bytes < 8)
+        return REFUSE(context_enter(context), "a chunk needs at least 8 bytes, not %d", bytes);
     context->chunk = (size_t)bytes / 8 * 8;
     return MRCM_OK;
 }
@@ -88,12 +102,14 @@ void mrcm_context_set_progress(mrcm_context *context, mrcm_progress_function *fu
 }
 
 void context_progress(const Context *context, const char *stage, int iteration, double residual) {
-    if (context->progress) context->progress(context->progress_data, stage, iteration, residual);
+    if (context->progress)
+        context->progress(context->progress_data, stage, iteration, residual);
 }
 
 void context_record(Context *context, int status, const char *format, ...) {
     int none = MRCM_OK;
-    if (!atomic_compare_exchange_strong(&context->status, &none, status)) return;
+    if (!atomic_compare_exchange_strong(&context->status, &none, status))
+        return;
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(context->message, sizeof context->message, format, arguments);
@@ -107,19 +123,22 @@ Context *context_enter(Context *context) {
 }
 
 int context_blame(Context *context, int status, const char *prefix) {
-    if (status == MRCM_OK) return MRCM_OK;
+    if (status == MRCM_OK)
+        return MRCM_OK;
     char cause[MESSAGE_SIZE];
     memcpy(cause, context->message, sizeof cause);
     return FAIL(context_enter(context), status, "%s: %s", prefix, cause);
 }
 
 int agree(Context *context) {
-    if (context->ranks == 1) return context->status;
+    if (context->ranks == 1)
+        return context->status;
     const double start = wall_time();
     int status = context->status, first = status == MRCM_OK ? INT_MAX : context->rank;
     MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, context->comm);
     context->traffic.seconds += wall_time() - start;
-    if (first == INT_MAX) return MRCM_OK;
+    if (first == INT_MAX)
+        return MRCM_OK;
     MPI_Bcast(&status, 1, MPI_INT, first, context->comm);
     MPI_Bcast(context->message, MESSAGE_SIZE, MPI_CHAR, first, context->comm);
     context->status = status;

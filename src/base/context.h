@@ -11,10 +11,11 @@
 #include <mpi.h>
 #include <stdatomic.h>
 
-#define TRY(call) \
-    do { \
-        const int status_ = (call); \
-        if (status_ != MRCM_OK) return status_; \
+#define TRY(call)                                                                                                      \
+    do {                                                                                                               \
+        const int status_ = (call);                                                                                    \
+        if (status_ != MRCM_OK)                                                                                        \
+            return status_;                                                                                            \
     } while (0)
 
 /* Records the first failure of a call, from any thread, and evaluates to `status`. */
@@ -37,7 +38,7 @@ struct mrcm_context {
     MPI_Comm comm, node; /* MPI_COMM_NULL without MPI; `node` holds the ranks that share memory */
     int rank, ranks, node_rank, node_ranks, threads;
     bool threads_given; /* by the user, and not by OpenMP's default */
-    size_t chunk; /* the most bytes that one MPI count or one write may cover */
+    size_t chunk;       /* the most bytes that one MPI count or one write may cover */
     atomic_int status;
     char message[MESSAGE_SIZE];
     Traffic traffic;

@@ -22,21 +22,27 @@ typedef struct {
     size_t mapped, bytes;
 } Header;
 
-static Header *header_of(void *memory) { return (Header *)memory - 1; }
+static Header *header_of(void *memory) {
+    return (Header *)memory - 1;
+}
 
-static char *align_up(char *address, size_t alignment) { return address + (alignment - (uintptr_t)address % alignment) % alignment; }
+static char *align_up(char *address, size_t alignment) {
+    return address + (alignment - (uintptr_t)address % alignment) % alignment;
+}
 
 static char *map_pages(size_t bytes, Header *header) {
     header->mapped = bytes + 2 * (size_t)HUGE_PAGE;
     header->base = mmap(NULL, header->mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (header->base == MAP_FAILED) return NULL;
+    if (header->base == MAP_FAILED)
+        return NULL;
     char *start = align_up(header->base, HUGE_PAGE);
     madvise(start, (bytes + LINE + HUGE_PAGE / 2) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
     return start + LINE;
 }
 
 static char *take_from_heap(size_t bytes, Header *header) {
-    if (posix_memalign(&header->base, LINE, bytes + LINE) != 0) return NULL;
+    if (posix_memalign(&header->base, LINE, bytes + LINE) != 0)
+        return NULL;
     return memset((char *)header->base + LINE, 0, bytes);
 }
 
@@ -44,27 +50,38 @@ void *memory_take(Context *context, size_t count, size_t size) {
     const double wanted = (double)count * (double)size;
     Header header = {.bytes = count * size};
     char *memory = NULL;
-    if (wanted < 0x1p46) memory = POOLED && header.bytes >= HUGE_PAGE / 2 ? map_pages(header.bytes, &header) : take_from_heap(header.bytes, &header);
-    if (memory) *header_of(memory) = header;
-    else context_record(context, MRCM_ERROR_MEMORY, "out of memory: rank %d could not get %.0f more bytes", context->rank, wanted);
+    if (wanted < 0x1p46)
+        memory = POOLED && header.bytes >= HUGE_PAGE / 2 ? map_pages(header.bytes, &header)
+                                                         : take_from_heap(header.bytes, &header);
+    if (memory)
+        *header_of(memory) = header;
+    else
+        context_record(context, MRCM_ERROR_MEMORY, "out of memory: rank %d could not get %.0f more bytes",
+                       context->rank, wanted);
     return memory;
 }
 
 void memory_release(void *memory) {
-    if (!memory) return;
+    if (!memory)
+        return;
     const Header header = *header_of(memory);
-    if (header.mapped) munmap(header.base, header.mapped);
-    else free(header.base);
+    if (header.mapped)
+        munmap(header.base, header.mapped);
+    else
+        free(header.base);
 }
 
 int memory_reserve(Context *context, void *pointer, size_t count, size_t size) {
     void *old = NULL;
     memcpy(&old, pointer, sizeof old);
     const size_t held = old ? header_of(old)->bytes : 0;
-    if (old && count <= held / size) return MRCM_OK;
+    if (old && count <= held / size)
+        return MRCM_OK;
     void *grown = memory_take(context, MAX(count, 2 * held / size), size);
-    if (!grown) return MRCM_ERROR_MEMORY;
-    if (old) memcpy(grown, old, held);
+    if (!grown)
+        return MRCM_ERROR_MEMORY;
+    if (old)
+        memcpy(grown, old, held);
     memory_release(old);
     memcpy(pointer, &grown, sizeof grown);
     return MRCM_OK;
@@ -73,27 +90,31 @@ int memory_reserve(Context *context, void *pointer, size_t count, size_t size) {
 int take_agreed(Context *context, size_t bytes, void *pointer) {
     void *memory = memory_take(context, bytes, 1);
     const int status = agree(context);
-    if (status != MRCM_OK) memory_release(memory);
+    if (status != MRCM_OK)
+        memory_release(memory);
     memcpy(pointer, status == MRCM_OK ? &memory : &(void *){NULL}, sizeof memory);
     return status;
 }
 
 static void *add_block(Arena *arena, size_t count, size_t size) {
     void *block = memory_take(arena->context, count, size);
-    if (!block) return NULL;
+    if (!block)
+        return NULL;
     header_of(block)->next_in_arena = arena->blocks;
     arena->blocks = block;
     return block;
 }
 
 static void *carve(Arena *arena, size_t count, size_t size) {
-    if (!POOLED || (double)count * (double)size > LARGEST_BLOCK / 4.0) return add_block(arena, count, size);
+    if (!POOLED || (double)count * (double)size > LARGEST_BLOCK / 4.0)
+        return add_block(arena, count, size);
     const size_t bytes = (MAX(count * size, 1) + LINE - 1) / LINE * LINE;
     if (bytes > arena->room) {
         const size_t block = MAX(bytes, MIN(MAX(4 * arena->taken, SMALLEST_BLOCK), LARGEST_BLOCK));
         arena->next = add_block(arena, block, 1);
         arena->room = arena->next ? block : 0;
-        if (!arena->next) return NULL;
+        if (!arena->next)
+            return NULL;
     }
     arena->next += bytes;
     arena->room -= bytes;
@@ -128,18 +149,21 @@ void arena_release(Arena *arena) {
 /* Class c holds blocks of 256 << c bytes. */
 static int pool_class(size_t bytes) {
     int class = POOLED ? 0 : POOL_CLASSES;
-    while (class < POOL_CLASSES && (size_t)256 << class < bytes) class++;
+    while (class < POOL_CLASSES && (size_t)256 << class < bytes)
+        class ++;
     return class;
 }
 
 void *pool_take(Pool *pool, size_t bytes) {
     const int class = pool_class(bytes);
     void *block = NULL;
-    if (class == POOL_CLASSES) return memory_take(pool->arena.context, bytes, 1);
+    if (class == POOL_CLASSES)
+        return memory_take(pool->arena.context, bytes, 1);
 #pragma omp critical(mrcm_pool)
     {
         block = pool->spare[class];
-        if (block) pool->spare[class] = *(void **)block;
+        if (block)
+            pool->spare[class] = *(void **)block;
     }
     return block ? memset(block, 0, bytes) : arena_take(&pool->arena, (size_t)256 << class, 1);
 }
@@ -167,16 +191,21 @@ static double system_number(const char *path, const char *label, double otherwis
     FILE *file = fopen(path, "r");
     char line[256], *end = NULL;
     while (file && fgets(line, sizeof line, file)) {
-        if (strncmp(line, label, strlen(label)) != 0) continue;
+        if (strncmp(line, label, strlen(label)) != 0)
+            continue;
         const long long value = strtoll(line + strlen(label), &end, 10);
-        if (end != line + strlen(label)) otherwise = (double)value;
+        if (end != line + strlen(label))
+            otherwise = (double)value;
         break;
     }
-    if (file) fclose(file);
+    if (file)
+        fclose(file);
     return otherwise;
 }
 
-double memory_peak(void) { return 1024 * system_number("/proc/self/status", "VmHWM:", 0); }
+double memory_peak(void) {
+    return 1024 * system_number("/proc/self/status", "VmHWM:", 0);
+}
 
 double memory_of_node(void) {
     const double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);

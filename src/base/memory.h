@@ -42,15 +42,17 @@ void pool_give(Pool *pool, void *block, size_t bytes);
 void pool_release(Pool *pool);
 
 /* These point `pointer` at `count` entries, or return from the calling function. */
-#define TAKE(arena, pointer, count) \
-    do { \
-        (pointer) = arena_take(arena, count, sizeof *(pointer)); \
-        if (!(pointer)) return MRCM_ERROR_MEMORY; \
+#define TAKE(arena, pointer, count)                                                                                    \
+    do {                                                                                                               \
+        (pointer) = arena_take(arena, count, sizeof *(pointer));                                                       \
+        if (!(pointer))                                                                                                \
+            return MRCM_ERROR_MEMORY;                                                                                  \
     } while (0)
-#define ALLOCATE(context, pointer, count) \
-    do { \
-        (pointer) = memory_take(context, count, sizeof *(pointer)); \
-        if (!(pointer)) return MRCM_ERROR_MEMORY; \
+#define ALLOCATE(context, pointer, count)                                                                              \
+    do {                                                                                                               \
+        (pointer) = memory_take(context, count, sizeof *(pointer));                                                    \
+        if (!(pointer))                                                                                                \
+            return MRCM_ERROR_MEMORY;                                                                                  \
     } while (0)
 #define RESERVE(context, pointer, count) TRY(memory_reserve(context, &(pointer), count, sizeof *(pointer)))
 

@@ -10,14 +10,18 @@
 
 enum { LONGEST_NUMBER = 400, LARGEST_COUNT = 1 << 30 };
 
-static inline bool is_digit(const char *at, const char *end) { return at < end && (unsigned)(*at - '0') < 10; }
+static inline bool is_digit(const char *at, const char *end) {
+    return at < end && (unsigned)(*at - '0') < 10;
+}
 
 /* For the rare number that one floating-point operation cannot round correctly. */
 static bool convert_slowly(const char *text, const char *end, double *value) {
     char copy[LONGEST_NUMBER + 1];
     const ptrdiff_t length = end - text;
-    if (length > LONGEST_NUMBER) return false;
-    for (ptrdiff_t i = 0; i < length; i++) copy[i] = (char)((text[i] | 0x20) == 'd' ? 'e' : text[i]);
+    if (length > LONGEST_NUMBER)
+        return false;
+    for (ptrdiff_t i = 0; i < length; i++)
+        copy[i] = (char)((text[i] | 0x20) == 'd' ? 'e' : text[i]);
     copy[length] = '\0';
     locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
     *value = strtod_l(copy, NULL, plain);
@@ -27,7 +31,8 @@ static bool convert_slowly(const char *text, const char *end, double *value) {
 
 /* digits * 10^power, where that takes one exact operation in double or in x87 extended precision. */
 static inline bool convert_quickly(uint64_t digits, int power, double *value) {
-    static const double TENS[] = {1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+    static const double TENS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
+                                  1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
     if (digits >> 53 == 0 && abs(power) <= 22) {
         *value = power < 0 ? (double)digits / TENS[-power] : (double)digits * TENS[power];
         return true;
@@ -46,13 +51,16 @@ static inline bool convert_quickly(uint64_t digits, int power, double *value) {
 }
 
 static inline const char *scan_exponent(const char *at, const char *end, int *power) {
-    if (at == end || ((*at | 0x20) != 'e' && (*at | 0x20) != 'd')) return at;
+    if (at == end || ((*at | 0x20) != 'e' && (*at | 0x20) != 'd'))
+        return at;
     const char *next = at + 1;
     const bool negative = next < end && *next == '-';
     next += next < end && (*next == '-' || *next == '+');
-    if (!is_digit(next, end)) return at;
+    if (!is_digit(next, end))
+        return at;
     int exponent = 0;
-    for (; is_digit(next, end); next++) exponent = MIN(10 * exponent + (*next - '0'), 100000);
+    for (; is_digit(next, end); next++)
+        exponent = MIN(10 * exponent + (*next - '0'), 100000);
     *power += negative ? -exponent : exponent;
     return next;
 }
@@ -61,33 +69,45 @@ const char *scan_number(const char *text, const char *end, double *value) {
     const bool negative = text < end && *text == '-';
     const char *first = text + (negative || (text < end && *text == '+')), *at = first;
     uint64_t digits = 0;
-    for (; is_digit(at, end); at++) digits = 10 * digits + (uint64_t)(*at - '0');
+    for (; is_digit(at, end); at++)
+        digits = 10 * digits + (uint64_t)(*at - '0');
     ptrdiff_t count = at - first, decimals = 0;
     if (at < end && *at == '.')
-        for (at++; is_digit(at, end); at++, decimals++) digits = 10 * digits + (uint64_t)(*at - '0');
+        for (at++; is_digit(at, end); at++, decimals++)
+            digits = 10 * digits + (uint64_t)(*at - '0');
     count += decimals;
-    if (count == 0 || count > LONGEST_NUMBER) return NULL;
-    for (const char *zero = first; count > 19 && (*zero == '0' || *zero == '.'); zero++) count -= *zero == '0';
+    if (count == 0 || count > LONGEST_NUMBER)
+        return NULL;
+    for (const char *zero = first; count > 19 && (*zero == '0' || *zero == '.'); zero++)
+        count -= *zero == '0';
     int power = -(int)decimals;
     at = scan_exponent(at, end, &power);
-    if (count > 19 || !convert_quickly(digits, power, value)) return convert_slowly(text, at, value) ? at : NULL;
-    if (negative) *value = -*value;
+    if (count > 19 || !convert_quickly(digits, power, value))
+        return convert_slowly(text, at, value) ? at : NULL;
+    if (negative)
+        *value = -*value;
     return at;
 }
 
 bool parse_number(const char *text, double *value) {
     const char *end = text + strlen(text), *word = text + (*text == '-' || *text == '+');
-    if (strcasecmp(word, "inf") == 0 || strcasecmp(word, "infinity") == 0) *value = *text == '-' ? -INFINITY : INFINITY;
-    else if (strcasecmp(word, "nan") == 0) *value = NAN;
-    else return scan_number(text, end, value) == end;
+    if (strcasecmp(word, "inf") == 0 || strcasecmp(word, "infinity") == 0)
+        *value = *text == '-' ? -INFINITY : INFINITY;
+    else if (strcasecmp(word, "nan") == 0)
+        *value = NAN;
+    else
+        return scan_number(text, end, value) == end;
     return true;
 }
 
-static bool is_whole(double number, int least, int most) { return number >= least && number <= most && number == floor(number); }
+static bool is_whole(double number, int least, int most) {
+    return number >= least && number <= most && number == floor(number);
+}
 
 bool parse_integer(const char *text, int least, int most, int *value) {
     double number = 0;
-    if (!parse_number(text, &number) || !is_whole(number, least, most)) return false;
+    if (!parse_number(text, &number) || !is_whole(number, least, most))
+        return false;
     *value = (int)number;
     return true;
 }
@@ -96,8 +116,10 @@ int parse_list(const char *text, const char *separators, int most, double *value
     const char *end = text + strlen(text);
     for (int count = 0; count < most; count++) {
         text = scan_number(text + strspn(text, " "), end, &values[count]);
-        if (text == end) return count + 1;
-        if (!text || !strchr(separators, *text++)) break;
+        if (text == end)
+            return count + 1;
+        if (!text || !strchr(separators, *text++))
+            break;
     }
     return 0;
 }
@@ -105,9 +127,12 @@ int parse_list(const char *text, const char *separators, int most, double *value
 int parse_counts(Context *context, const char *text, int counts[3]) {
     double values[3] = {1, 1, 1};
     bool valid = parse_list(text, "xX,", 3, values) >= 2;
-    for (int axis = 0; axis < 3; axis++) valid = valid && is_whole(values[axis], 1, LARGEST_COUNT);
-    if (!valid) return REFUSE(context, "'%s' is not two or three positive counts, such as 60x220x85", text);
-    for (int axis = 0; axis < 3; axis++) counts[axis] = (int)values[axis];
+    for (int axis = 0; axis < 3; axis++)
+        valid = valid && is_whole(values[axis], 1, LARGEST_COUNT);
+    if (!valid)
+        return REFUSE(context, "'%s' is not two or three positive counts, such as 60x220x85", text);
+    for (int axis = 0; axis < 3; axis++)
+        counts[axis] = (int)values[axis];
     return MRCM_OK;
 }
 
@@ -139,6 +164,7 @@ void print_number(char text[32], double value) {
     double back = 0;
     for (int digits = 15; digits <= 17; digits++) {
         print_text(text, 32, "%.*g", digits, value);
-        if (parse_number(text, &back) && back == value) return;
+        if (parse_number(text, &back) && back == value)
+            return;
     }
 }

@@ -32,7 +32,8 @@ int report_create(Context *context, Report **report) {
 }
 
 void mrcm_report_destroy(mrcm_report *report) {
-    if (!report) return;
+    if (!report)
+        return;
     arena_release(&report->arena);
     text_release(&report->json);
     memory_release(report);
@@ -40,7 +41,8 @@ void mrcm_report_destroy(mrcm_report *report) {
 
 int report_finish(Report **report, int status) {
     status = agree_on((*report)->arena.context, status);
-    if (status == MRCM_OK) return MRCM_OK;
+    if (status == MRCM_OK)
+        return MRCM_OK;
     mrcm_report_destroy(*report);
     *report = NULL;
     return status;
@@ -56,11 +58,13 @@ static Entry *find(Entry *entry, const char *path, Arena *arena) {
         snprintf(name, sizeof name, "%.*s", (int)length, path);
         path += length + (indexed && path[length] == ']');
         Entry **link = &entry->first;
-        while (*link && strcmp((*link)->name, name) != 0) link = &(*link)->next;
+        while (*link && strcmp((*link)->name, name) != 0)
+            link = &(*link)->next;
         if (!*link && arena) {
             const char *copy = arena_copy_text(arena, name);
             *link = copy ? arena_take(arena, 1, sizeof **link) : NULL;
-            if (*link) (*link)->name = copy;
+            if (*link)
+                (*link)->name = copy;
             entry->kind = indexed ? LIST : OBJECT;
         }
         entry = *link;
@@ -71,7 +75,8 @@ static Entry *find(Entry *entry, const char *path, Arena *arena) {
 static void put(Report *report, const char *path, Kind kind, double number, const char *text) {
     const char *copy = text ? arena_copy_text(&report->arena, text) : "";
     Entry *entry = copy ? find(&report->root, path, &report->arena) : NULL;
-    if (!entry) return;
+    if (!entry)
+        return;
     entry->kind = kind;
     entry->number = number;
     entry->text = copy;
@@ -86,14 +91,16 @@ static void copy_members(Report *report, const Entry *entry, const char *path) {
     }
 }
 
-void report_merge(Report *report, const Report *other) { copy_members(report, &other->root, ""); }
+void report_merge(Report *report, const Report *other) {
+    copy_members(report, &other->root, "");
+}
 
-#define FORMAT_INTO(buffer, format) \
-    do { \
-        va_list arguments; \
-        va_start(arguments, format); \
-        vsnprintf(buffer, sizeof(buffer), format, arguments); \
-        va_end(arguments); \
+#define FORMAT_INTO(buffer, format)                                                                                    \
+    do {                                                                                                               \
+        va_list arguments;                                                                                             \
+        va_start(arguments, format);                                                                                   \
+        vsnprintf(buffer, sizeof(buffer), format, arguments);                                                          \
+        va_end(arguments);                                                                                             \
     } while (0)
 
 void report_number(Report *report, double value, const char *path, ...) {
@@ -108,12 +115,17 @@ void report_text(Report *report, const char *value, const char *path, ...) {
     put(report, full, STRING, NAN, value);
 }
 
-void report_flag(Report *report, bool value, const char *path) { put(report, path, FLAG, value, NULL); }
+void report_flag(Report *report, bool value, const char *path) {
+    put(report, path, FLAG, value, NULL);
+}
 
-void report_list(Report *report, const char *path) { put(report, path, LIST, NAN, NULL); }
+void report_list(Report *report, const char *path) {
+    put(report, path, LIST, NAN, NULL);
+}
 
 void report_triple(Report *report, const int values[3], const char *path) {
-    for (int axis = 0; axis < 3; axis++) report_number(report, values[axis], "%s[%d]", path, axis);
+    for (int axis = 0; axis < 3; axis++)
+        report_number(report, values[axis], "%s[%d]", path, axis);
 }
 
 void report_note(Report *report, const char *format, ...) {
@@ -141,7 +153,8 @@ const char *mrcm_report_text(const mrcm_report *report, const char *key) {
 int mrcm_report_length(const mrcm_report *report, const char *key) {
     const Entry *entry = find((Entry *)&report->root, key, NULL);
     int length = 0;
-    for (const Entry *item = entry ? entry->first : NULL; item; item = item->next) length++;
+    for (const Entry *item = entry ? entry->first : NULL; item; item = item->next)
+        length++;
     return length;
 }
 
@@ -152,26 +165,33 @@ static void write_members(Text *json, const Entry *entry, int depth) {
     const bool one_line = !entry->first || (entry->kind == LIST && entry->first->kind == NUMBER);
     text_add(json, entry->kind == LIST ? "[" : "{");
     for (const Entry *member = entry->first; member; member = member->next) {
-        if (!one_line) TEXT_PRINT(json, "\n%*s", 2 * depth + 2, "");
+        if (!one_line)
+            TEXT_PRINT(json, "\n%*s", 2 * depth + 2, "");
         if (entry->kind == OBJECT) {
             text_add_json(json, member->name);
             text_add(json, ": ");
         }
         write_entry(json, member, depth + 1);
-        if (member->next) text_add(json, one_line ? ", " : ",");
+        if (member->next)
+            text_add(json, one_line ? ", " : ",");
     }
-    if (!one_line) TEXT_PRINT(json, "\n%*s", 2 * depth, "");
+    if (!one_line)
+        TEXT_PRINT(json, "\n%*s", 2 * depth, "");
     text_add(json, entry->kind == LIST ? "]" : "}");
 }
 
 static void write_entry(Text *json, const Entry *entry, int depth) {
     char number[32] = "null";
     if (entry->kind == NUMBER) {
-        if (isfinite(entry->number)) print_number(number, entry->number);
+        if (isfinite(entry->number))
+            print_number(number, entry->number);
         text_add(json, number);
-    } else if (entry->kind == FLAG) text_add(json, entry->number != 0 ? "true" : "false");
-    else if (entry->kind == STRING) text_add_json(json, entry->text);
-    else write_members(json, entry, depth);
+    } else if (entry->kind == FLAG)
+        text_add(json, entry->number != 0 ? "true" : "false");
+    else if (entry->kind == STRING)
+        text_add_json(json, entry->text);
+    else
+        write_members(json, entry, depth);
 }
 
 const char *mrcm_report_json(mrcm_report *report) {

@@ -13,8 +13,10 @@ static inline int set_root(int *parent, int member) {
 static inline void sets_join(int *parent, int a, int b) {
     a = set_root(parent, a);
     b = set_root(parent, b);
-    if (a < b) parent[b] = a;
-    else parent[a] = b;
+    if (a < b)
+        parent[b] = a;
+    else
+        parent[a] = b;
 }
 
 /* Replaces each parent with its set's number, in order of first appearance, and returns how many
@@ -22,7 +24,8 @@ static inline void sets_join(int *parent, int a, int b) {
 static inline int sets_number(int *parent, int count) {
     int sets = 0;
     for (int i = 0; i < count; i++)
-        if (parent[i] >= 0) parent[i] = parent[i] == i ? sets++ : parent[parent[i]];
+        if (parent[i] >= 0)
+            parent[i] = parent[i] == i ? sets++ : parent[parent[i]];
     return sets;
 }
 

@@ -14,11 +14,11 @@ typedef struct {
 void text_append(Text *text, const void *bytes, size_t count);
 void text_add(Text *text, const char *string);
 /* At most 1,000 characters a call. */
-#define TEXT_PRINT(text, ...) \
-    do { \
-        char line_[1001]; \
-        print_text(line_, sizeof line_, __VA_ARGS__); \
-        text_add(text, line_); \
+#define TEXT_PRINT(text, ...)                                                                                          \
+    do {                                                                                                               \
+        char line_[1001];                                                                                              \
+        print_text(line_, sizeof line_, __VA_ARGS__);                                                                  \
+        text_add(text, line_);                                                                                         \
     } while (0)
 /* A quoted JSON string. Bytes that are not UTF-8 are read as Latin-1. */
 void text_add_json(Text *text, const char *string);

@@ -5,9 +5,9 @@
 #include "base/context.h"
 
 typedef struct {
-    const char *name;   /* a literal */
-    double start, end;  /* seconds since the recording began */
-    double bytes;       /* sent, for a message */
+    const char *name;  /* a literal */
+    double start, end; /* seconds since the recording began */
+    double bytes;      /* sent, for a message */
     int thread;
 } Span;
 

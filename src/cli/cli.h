@@ -6,14 +6,27 @@
 
 #include <stdbool.h>
 
-#define TRY(call) \
-    do { \
-        const int status_ = (call); \
-        if (status_ != MRCM_OK) return status_; \
+#define TRY(call)                                                                                                      \
+    do {                                                                                                               \
+        const int status_ = (call);                                                                                    \
+        if (status_ != MRCM_OK)                                                                                        \
+            return status_;                                                                                            \
     } while (0)
 
 /* Groups of options. A command takes some of them. */
-enum { MODEL = 1, FLOW = 2, METHOD = 4, OUT = 8, PICTURES = 16, PLACE = 32, JOB = 64, UPSCALING = 128, NETWORK = 256, TIMELINE = 512, ALWAYS = 1024 };
+enum {
+    MODEL = 1,
+    FLOW = 2,
+    METHOD = 4,
+    OUT = 8,
+    PICTURES = 16,
+    PLACE = 32,
+    JOB = 64,
+    UPSCALING = 128,
+    NETWORK = 256,
+    TIMELINE = 512,
+    ALWAYS = 1024
+};
 
 typedef struct {
     const char *name, *argument; /* the argument is NULL for a switch */
@@ -42,7 +55,7 @@ struct Run {
     const char *source; /* MODEL */
     int settings;
     Setting *setting;
-    char error[1024];   /* the program's own message, where the library has none */
+    char error[1024]; /* the program's own message, where the library has none */
     /* Whatever a command leaves here is destroyed at the end. */
     mrcm_reader *reader;
     mrcm_model *model;

@@ -2,18 +2,25 @@
 
 #include <stdio.h>
 
-static const char MODEL_HELP[] = "MODEL is a file (.npy, an Eclipse deck or GRDECL, GSLIB, .pfb, text, raw or TIFF), a number for a\n"
-                                 "uniform permeability, or lognormal for the paper's field.\n";
+static const char MODEL_HELP[] =
+    "MODEL is a file (.npy, an Eclipse deck or GRDECL, GSLIB, .pfb, text, raw or TIFF), a number for a\n"
+    "uniform permeability, or lognormal for the paper's field.\n";
 
 static void print_overview(void) {
-    printf("mrcm %s: Darcy flow through rock, by the recursive Multiscale Robin Coupled Method\n\nusage: mrcm COMMAND [MODEL] [options]\n\n", mrcm_version());
-    for (const Command *const *command = COMMANDS; *command; command++) printf("  %-10s%s\n", (*command)->name, (*command)->job);
-    printf("\n%s\nexamples:\n%s\n'mrcm COMMAND --help' lists a command's options. mrcm runs alone or under mpirun, with\n"
-           "OMP_NUM_THREADS threads a rank. Exit status: 0 done, 2 wrong usage or input, 3 not converged, 1 other.\n", MODEL_HELP, SOLVE.examples);
+    printf("mrcm %s: Darcy flow through rock, by the recursive Multiscale Robin Coupled Method\n\nusage: mrcm COMMAND "
+           "[MODEL] [options]\n\n",
+           mrcm_version());
+    for (const Command *const *command = COMMANDS; *command; command++)
+        printf("  %-10s%s\n", (*command)->name, (*command)->job);
+    printf(
+        "\n%s\nexamples:\n%s\n'mrcm COMMAND --help' lists a command's options. mrcm runs alone or under mpirun, with\n"
+        "OMP_NUM_THREADS threads a rank. Exit status: 0 done, 2 wrong usage or input, 3 not converged, 1 other.\n",
+        MODEL_HELP, SOLVE.examples);
 }
 
 static const char *heading_of(int group) {
-    if (group == FLOW) return "flow (with none of these, the pressure is 1 on xmin and 0 on xmax)";
+    if (group == FLOW)
+        return "flow (with none of these, the pressure is 1 on xmin and 0 on xmax)";
     return group == MODEL ? "model" : group == METHOD ? "method" : "run and output";
 }
 
@@ -23,10 +30,13 @@ void print_help(const Command *command) {
         print_overview();
         return;
     }
-    printf("usage: mrcm %s%s [options]\n\n%s\n%s", command->name, command->takes_model ? " MODEL" : "", command->job, command->takes_model ? MODEL_HELP : "");
+    printf("usage: mrcm %s%s [options]\n\n%s\n%s", command->name, command->takes_model ? " MODEL" : "", command->job,
+           command->takes_model ? MODEL_HELP : "");
     for (const Option *option = OPTIONS; option->name; option++) {
-        if (!(option->group & (command->groups | ALWAYS))) continue;
-        if (heading != heading_of(option->group)) printf("\n%s:\n", heading = heading_of(option->group));
+        if (!(option->group & (command->groups | ALWAYS)))
+            continue;
+        if (heading != heading_of(option->group))
+            printf("\n%s:\n", heading = heading_of(option->group));
         const int used = printf("  --%s %s", option->name, option->argument ? option->argument : "");
         printf("%*s%s\n", 26 - used, "", option->help);
     }

@@ -6,17 +6,21 @@
 #include <stdlib.h>
 
 /* Without a launcher, MPI_Init would start a helper process, which is slow and can fail. */
-static bool has_launcher(void) { return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK") || getenv("PMI_SIZE"); }
+static bool has_launcher(void) {
+    return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK") || getenv("PMI_SIZE");
+}
 
 static int run_command(int count, char **arguments, Run *run) {
     int status = parse_arguments(count, arguments, run);
-    if (status == MRCM_OK && run->command) status = run->command->run(run);
+    if (status == MRCM_OK && run->command)
+        status = run->command->run(run);
     progress_clear();
     if ((fflush(stdout) != 0 || ferror(stdout)) && status == MRCM_OK) {
         refuse(run, "cannot write to standard output");
         status = MRCM_ERROR;
     }
-    if (status != MRCM_OK && speaks(run)) fprintf(stderr, "mrcm: %s\n", *run->error ? run->error : mrcm_context_message(run->context));
+    if (status != MRCM_OK && speaks(run))
+        fprintf(stderr, "mrcm: %s\n", *run->error ? run->error : mrcm_context_message(run->context));
     return status;
 }
 
@@ -38,12 +42,19 @@ int main(int count, char **arguments) {
     Run run = {.setting = calloc(count, sizeof *run.setting)};
     int provided = 0;
     signal(SIGXFSZ, SIG_IGN); /* a file-size limit then fails the write, like a full disk */
-    if (parallel) MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
-    int status = !run.setting ? MRCM_ERROR_MEMORY : parallel ? mrcm_context_create_mpi(MPI_Comm_c2f(MPI_COMM_WORLD), &run.context) : mrcm_context_create(&run.context);
-    if (status == MRCM_OK) status = run_command(count, arguments, &run);
-    else fputs("mrcm: out of memory\n", stderr);
-    if (parallel && !run.setting) MPI_Abort(MPI_COMM_WORLD, MRCM_ERROR);
+    if (parallel)
+        MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    int status = !run.setting ? MRCM_ERROR_MEMORY
+                 : parallel   ? mrcm_context_create_mpi(MPI_Comm_c2f(MPI_COMM_WORLD), &run.context)
+                              : mrcm_context_create(&run.context);
+    if (status == MRCM_OK)
+        status = run_command(count, arguments, &run);
+    else
+        fputs("mrcm: out of memory\n", stderr);
+    if (parallel && !run.setting)
+        MPI_Abort(MPI_COMM_WORLD, MRCM_ERROR);
     release(&run);
-    if (parallel) MPI_Finalize();
+    if (parallel)
+        MPI_Finalize();
     return status == MRCM_ERROR_MEMORY ? MRCM_ERROR : status;
 }

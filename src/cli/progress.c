@@ -22,19 +22,23 @@ static double now(void) {
 static void show(void *data, const char *stage, int iteration, double residual) {
     const double time = now();
     (void)data;
-    if (iteration > 0 && (time - line.start < QUIET_SECONDS || time - line.last < 0.1)) return;
+    if (iteration > 0 && (time - line.start < QUIET_SECONDS || time - line.last < 0.1))
+        return;
     fprintf(stderr, "\r\033[K%.1f s: %s", time - line.start, stage);
-    if (iteration > 0) fprintf(stderr, ", step %d, residual %.1e", iteration, residual);
+    if (iteration > 0)
+        fprintf(stderr, ", step %d, residual %.1e", iteration, residual);
     line.last = time;
     line.shown = true;
 }
 
 void progress_start(mrcm_context *context) {
     line.start = now();
-    if (isatty(STDERR_FILENO)) mrcm_context_set_progress(context, show, NULL);
+    if (isatty(STDERR_FILENO))
+        mrcm_context_set_progress(context, show, NULL);
 }
 
 void progress_clear(void) {
-    if (line.shown) fputs("\r\033[K", stderr);
+    if (line.shown)
+        fputs("\r\033[K", stderr);
     line.shown = false;
 }

@@ -26,7 +26,8 @@ const char *text_at(const mrcm_report *report, const char *key, ...) {
 }
 
 void print_plain(const char *text) {
-    for (; *text; text++) putchar((unsigned char)*text < ' ' || *text == 0x7f ? '?' : *text);
+    for (; *text; text++)
+        putchar((unsigned char)*text < ' ' || *text == 0x7f ? '?' : *text);
 }
 
 const char *unit_of(const mrcm_report *report, const char *quantity) {
@@ -38,7 +39,8 @@ const char *unit_of(const mrcm_report *report, const char *quantity) {
 
 void print_bytes(double bytes) {
     int power = 0;
-    for (; bytes >= 1000 && power < 5; power++) bytes /= 1024;
+    for (; bytes >= 1000 && power < 5; power++)
+        bytes /= 1024;
     printf("%.3g %s", bytes, (const char *[]){"B", "KiB", "MiB", "GiB", "TiB", "PiB"}[power]);
 }
 
@@ -46,12 +48,16 @@ void summarize_model(const mrcm_report *report) {
     const double cells = number_at(report, "cells"), active = number_at(report, "active_cells");
     printf("model       ");
     print_plain(text_at(report, "model"));
-    printf(": %.0fx%.0fx%.0f, %.0f cells", number_at(report, "grid[0]"), number_at(report, "grid[1]"), number_at(report, "grid[2]"), cells);
-    if (active < cells) printf(", %.0f active", active);
+    printf(": %.0fx%.0fx%.0f, %.0f cells", number_at(report, "grid[0]"), number_at(report, "grid[1]"),
+           number_at(report, "grid[2]"), cells);
+    if (active < cells)
+        printf(", %.0f active", active);
     printf("\nunits       %s", text_at(report, "units.system"));
     if (*text_at(report, "units.length"))
-        printf(": %s, %s, %s, %s, %s\n", text_at(report, "units.length"), text_at(report, "units.permeability"), text_at(report, "units.pressure"), text_at(report, "units.viscosity"), text_at(report, "units.rate"));
-    else printf(" (any that are consistent)\n");
+        printf(": %s, %s, %s, %s, %s\n", text_at(report, "units.length"), text_at(report, "units.permeability"),
+               text_at(report, "units.pressure"), text_at(report, "units.viscosity"), text_at(report, "units.rate"));
+    else
+        printf(" (any that are consistent)\n");
 }
 
 void summarize_flow(const mrcm_report *report) {
@@ -59,7 +65,9 @@ void summarize_flow(const mrcm_report *report) {
     printf("flow        %.9g%s in all\n", number_at(report, "through_flow"), unit_of(report, "rate"));
     for (int side = 0; side < 6; side++) {
         const double outflow = number_at(report, "outflow.%s", SIDES[side]);
-        if (outflow != 0) printf("  %-10s%.9g%s %s\n", SIDES[side], fabs(outflow), unit_of(report, "rate"), outflow > 0 ? "out" : "in");
+        if (outflow != 0)
+            printf("  %-10s%.9g%s %s\n", SIDES[side], fabs(outflow), unit_of(report, "rate"),
+                   outflow > 0 ? "out" : "in");
     }
     for (int w = 0; w < mrcm_report_length(report, "wells"); w++) {
         const double rate = number_at(report, "wells[%d].rate", w);
@@ -68,20 +76,28 @@ void summarize_flow(const mrcm_report *report) {
         printf(": %.9g%s %s", fabs(rate), unit_of(report, "rate"), rate < 0 ? "out" : "in");
         printf(", at a pressure of %.9g%s\n", number_at(report, "wells[%d].bhp", w), unit_of(report, "pressure"));
     }
-    printf("balance     in and out differ by %.1e of the flow; the worst cell by %.1e\n", number_at(report, "flow_imbalance"), number_at(report, "max_cell_imbalance"));
-    printf("method      %s mode, %s space: %.0f leaves of up to %.0fx%.0fx%.0f, %.0f interface unknowns\n", text_at(report, "mode"), text_at(report, "space"), number_at(report, "leaves"),
-           number_at(report, "leaf[0]"), number_at(report, "leaf[1]"), number_at(report, "leaf[2]"), number_at(report, "interface_unknowns"));
+    printf("balance     in and out differ by %.1e of the flow; the worst cell by %.1e\n",
+           number_at(report, "flow_imbalance"), number_at(report, "max_cell_imbalance"));
+    printf("method      %s mode, %s space: %.0f leaves of up to %.0fx%.0fx%.0f, %.0f interface unknowns\n",
+           text_at(report, "mode"), text_at(report, "space"), number_at(report, "leaves"), number_at(report, "leaf[0]"),
+           number_at(report, "leaf[1]"), number_at(report, "leaf[2]"), number_at(report, "interface_unknowns"));
     if (strcmp(text_at(report, "mode"), "converged") == 0)
-        printf("iterations  %.0f, to a residual of %.1e%s\n", number_at(report, "iterations"), number_at(report, "relative_residual"), number_at(report, "converged") != 0 ? "" : ": NOT CONVERGED");
-    else printf("error       about %.2g in velocity, by estimate\n", number_at(report, "velocity_error_estimate"));
+        printf("iterations  %.0f, to a residual of %.1e%s\n", number_at(report, "iterations"),
+               number_at(report, "relative_residual"), number_at(report, "converged") != 0 ? "" : ": NOT CONVERGED");
+    else
+        printf("error       about %.2g in velocity, by estimate\n", number_at(report, "velocity_error_estimate"));
     if (!isnan(number_at(report, "velocity_error")))
-        printf("compared    %.3g in velocity and %.3g in pressure, against converged mode\n", number_at(report, "velocity_error"), number_at(report, "pressure_error"));
+        printf("compared    %.3g in velocity and %.3g in pressure, against converged mode\n",
+               number_at(report, "velocity_error"), number_at(report, "pressure_error"));
 }
 
 void summarize_effort(const mrcm_report *report) {
     const double ranks = number_at(report, "ranks"), threads = number_at(report, "threads");
-    printf("time        %.3g s: read %.2g, set-up %.3g, solve %.3g, write %.2g; on %.0f rank%s of %.0f thread%s\nmemory      ", number_at(report, "seconds.total"), number_at(report, "seconds.read"),
-           number_at(report, "seconds.setup"), number_at(report, "seconds.solve"), number_at(report, "seconds.write"), ranks, ranks == 1 ? "" : "s", threads, threads == 1 ? "" : "s");
+    printf("time        %.3g s: read %.2g, set-up %.3g, solve %.3g, write %.2g; on %.0f rank%s of %.0f "
+           "thread%s\nmemory      ",
+           number_at(report, "seconds.total"), number_at(report, "seconds.read"), number_at(report, "seconds.setup"),
+           number_at(report, "seconds.solve"), number_at(report, "seconds.write"), ranks, ranks == 1 ? "" : "s",
+           threads, threads == 1 ? "" : "s");
     print_bytes(number_at(report, "peak_memory_bytes"));
     printf(" at its peak%s\n", ranks > 1 ? ", on the largest rank" : "");
 }

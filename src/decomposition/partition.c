@@ -5,8 +5,10 @@
 #include <math.h>
 
 static bool any_active(const Model *model, Box cells) {
-    FOR_BOX (at, cells) if (model_cell_is_active(model, box_index(model->block, at))) return true;
-return false;
+    FOR_BOX (at, cells)
+        if (model_cell_is_active(model, box_index(model->block, at)))
+            return true;
+    return false;
 }
 
 /* A closed leaf is skipped in the solve, but its cells are still stored and written. */
@@ -17,20 +19,26 @@ int workload_of(Arena *arena, const Model *model, const Tiling *tiling, Workload
     TAKE(arena, workload->work, box_size(workload->leaves));
     FOR_BOX (leaf, workload->leaves) {
         const Box cells = box_meet(tiling_cells(tiling, box_around(leaf)), model->block);
-        workload->work[box_index(workload->leaves, leaf)] = (double)box_size(cells) * (any_active(model, cells) ? ACTIVE_WORK : 1);
+        workload->work[box_index(workload->leaves, leaf)] =
+            (double)box_size(cells) * (any_active(model, cells) ? ACTIVE_WORK : 1);
     }
     return MRCM_OK;
 }
 
-static bool splits(const Branch *branch) { return branch->ranks > 1 && box_size(branch->leaves) > 1; }
+static bool splits(const Branch *branch) {
+    return branch->ranks > 1 && box_size(branch->leaves) > 1;
+}
 
-static size_t slab_count(Box leaves) { return (size_t)box_width(leaves, 0) + box_width(leaves, 1) + box_width(leaves, 2); }
+static size_t slab_count(Box leaves) {
+    return (size_t)box_width(leaves, 0) + box_width(leaves, 1) + box_width(leaves, 2);
+}
 
 /* The work in each layer of leaves: the layers along x, then y, then z. */
 static void weigh_slabs(const Tiling *tiling, const Workload *workload, Box leaves, double *slabs) {
     for (int axis = 0; axis < 3; slabs += box_width(leaves, axis++)) {
         const Box mine = workload ? box_meet(leaves, workload->leaves) : (Box){0};
-        FOR_BOX (leaf, mine) slabs[leaf[axis] - leaves.lo[axis]] += workload->work[box_index(workload->leaves, leaf)];
+        FOR_BOX (leaf, mine)
+            slabs[leaf[axis] - leaves.lo[axis]] += workload->work[box_index(workload->leaves, leaf)];
         for (int layer = 0; !workload && layer < box_width(leaves, axis); layer++) {
             Box slab = leaves;
             slab.lo[axis] += layer;
@@ -54,7 +62,8 @@ static Cut best_cut(const Branch *branch, const double *slabs) {
     for (int axis = 0; axis < 3; slabs += box_width(leaves, axis++)) {
         const int width = box_width(leaves, axis);
         double total = 0, low = 0;
-        for (int layer = 0; layer < width; layer++) total += slabs[layer];
+        for (int layer = 0; layer < width; layer++)
+            total += slabs[layer];
         for (int at = 1; at < width; at++) {
             low += slabs[at - 1];
             const int fair = (int)lround(branch->ranks * low / total), quarter = MAX(branch->ranks / 4, 1);
@@ -62,7 +71,8 @@ static Cut best_cut(const Branch *branch, const double *slabs) {
             const double busiest = MAX(low / ranks, (total - low) / (branch->ranks - ranks)) * branch->ranks / total;
             const double lopsided = fabs(ranks - branch->ranks / 2.0) / branch->ranks;
             const double cost = busiest + PRICE_OF_AREA * ((double)longest / width + 4 * lopsided);
-            if (cost <= best.cost) best = (Cut){axis, leaves.lo[axis] + at, ranks, cost};
+            if (cost <= best.cost)
+                best = (Cut){axis, leaves.lo[axis] + at, ranks, cost};
         }
     }
     return best;
@@ -70,7 +80,8 @@ static Cut best_cut(const Branch *branch, const double *slabs) {
 
 static void split(Partition *partition, Branch *branch, Cut cut) {
     Branch low = {branch->leaves, branch->first, cut.low_ranks, .depth = branch->depth + 1};
-    Branch high = {branch->leaves, branch->first + cut.low_ranks, branch->ranks - cut.low_ranks, .depth = branch->depth + 1};
+    Branch high = {branch->leaves, branch->first + cut.low_ranks, branch->ranks - cut.low_ranks,
+                   .depth = branch->depth + 1};
     low.leaves.hi[cut.axis] = high.leaves.lo[cut.axis] = cut.at;
     branch->second = high.first;
     partition->levels = low.depth;
@@ -79,21 +90,26 @@ static void split(Partition *partition, Branch *branch, Cut cut) {
 }
 
 /* Splits the branches from `first` to the end of the list, with one reduction for them all. */
-static int split_level(Context *context, const Tiling *tiling, const Workload *workload, int first, Partition *partition) {
+static int split_level(Context *context, const Tiling *tiling, const Workload *workload, int first,
+                       Partition *partition) {
     Branch *const begin = partition->branch + first, *const end = partition->branch + partition->count;
     size_t count = 0;
-    for (const Branch *branch = begin; branch < end; branch++) count += splits(branch) ? slab_count(branch->leaves) : 0;
+    for (const Branch *branch = begin; branch < end; branch++)
+        count += splits(branch) ? slab_count(branch->leaves) : 0;
     double *slabs = memory_take(context, count, sizeof *slabs), *next = slabs;
     const int status = agree_on(context, slabs ? MRCM_OK : MRCM_ERROR_MEMORY);
     for (const Branch *branch = begin; branch < end && status == MRCM_OK; branch++) {
-        if (!splits(branch)) continue;
+        if (!splits(branch))
+            continue;
         weigh_slabs(tiling, workload, branch->leaves, next);
         next += slab_count(branch->leaves);
     }
-    if (workload && status == MRCM_OK) comm_sum(context, slabs, (int)count);
+    if (workload && status == MRCM_OK)
+        comm_sum(context, slabs, (int)count);
     next = slabs;
     for (Branch *branch = begin; branch < end && status == MRCM_OK; branch++) {
-        if (!splits(branch)) continue;
+        if (!splits(branch))
+            continue;
         split(partition, branch, best_cut(branch, next));
         next += slab_count(branch->leaves);
     }

@@ -19,7 +19,8 @@ int patches_create(Arena *arena, const Tiling *tiling, Box leaves, Patches *patc
 
 void sheet_load(const Rock *given, Box low, int axis, Sheet *sheet) {
     const Rock rock = *given;
-    const int tangent[2] = {tangent_axis(axis, 0), tangent_axis(axis, 1)}, n[2] = {box_width(low, tangent[0]), box_width(low, tangent[1])};
+    const int tangent[2] = {tangent_axis(axis, 0), tangent_axis(axis, 1)},
+              n[2] = {box_width(low, tangent[0]), box_width(low, tangent[1])};
     const int64_t first = box_index(rock.box, low.lo), across = box_stride(rock.box, axis);
     const int64_t step[2] = {box_stride(rock.box, tangent[0]), box_stride(rock.box, tangent[1])};
     memcpy(sheet->n, n, sizeof n);
@@ -30,7 +31,8 @@ void sheet_load(const Rock *given, Box low, int axis, Sheet *sheet) {
             sheet->weight[f] = rock_face(&rock, axis, cell, across);
             for (int way = 0; way < 2; way++)
                 for (int side = 0; side < 2; side++)
-                    sheet->link[way][2 * f + side] = has_next[way] ? rock_face(&rock, tangent[way], cell + side * across, step[way]) : 0;
+                    sheet->link[way][2 * f + side] =
+                        has_next[way] ? rock_face(&rock, tangent[way], cell + side * across, step[way]) : 0;
         }
 }
 
@@ -47,18 +49,25 @@ static void apply_roles(const Problem *problem, Box layer, Sheet *sheet) {
 static int grow_sheet(const Problem *problem, PatchRule rule, int axis, int64_t place, Sheet *sheet, Patches *patches) {
     int leaf[3];
     box_position(box_faces(patches->leaves, axis), place, leaf);
-    if (leaf[axis] == 0 || leaf[axis] == patches->tiling.leaves[axis]) return MRCM_OK;
+    if (leaf[axis] == 0 || leaf[axis] == patches->tiling.leaves[axis])
+        return MRCM_OK;
     const Box high = box_side(tiling_cells(&patches->tiling, box_around(leaf)), 2 * axis);
     Box low = high;
     low.lo[axis]--;
     low.hi[axis]--;
     sheet_load(&problem->rock, low, axis, sheet);
-    if (!problem->all_live || rule.whole) apply_roles(problem, box_holds(problem->rock.own, low.lo) ? low : high, sheet);
+    if (!problem->all_live || rule.whole)
+        apply_roles(problem, box_holds(problem->rock.own, low.lo) ? low : high, sheet);
     const int tiles[2] = {rule.tiles[tangent_axis(axis, 0)], rule.tiles[tangent_axis(axis, 1)]};
-    const int count = rule.adaptive ? sheet_grow_patches(sheet, rule.tau) : sheet_tile_patches(sheet, tiles, rule.whole);
-    if (count >= NO_PATCH) return REFUSE(problem->rock.arena.context, "the side of the leaf at cell " CELL_FORMAT " has %d patches: choose smaller leaves", CELL_ARGUMENTS(high.lo), count);
+    const int count =
+        rule.adaptive ? sheet_grow_patches(sheet, rule.tau) : sheet_tile_patches(sheet, tiles, rule.whole);
+    if (count >= NO_PATCH)
+        return REFUSE(problem->rock.arena.context,
+                      "the side of the leaf at cell " CELL_FORMAT " has %d patches: choose smaller leaves",
+                      CELL_ARGUMENTS(high.lo), count);
     uint16_t *label = patches->label[axis] + place * patches->most_faces[axis];
-    for (int f = 0; f < sheet->n[0] * sheet->n[1]; f++) label[f] = (uint16_t)sheet->patch[f];
+    for (int f = 0; f < sheet->n[0] * sheet->n[1]; f++)
+        label[f] = (uint16_t)sheet->patch[f];
     patches->count[axis][place] = count;
     return MRCM_OK;
 }
@@ -74,7 +83,8 @@ int patches_grow(Context *context, const Problem *problem, PatchRule rule, Patch
             const int64_t sheets = box_size(box_faces(patches->leaves, axis));
 #pragma omp for schedule(dynamic, 64) nowait
             for (int64_t place = 0; place < sheets; place++)
-                if (ready && patches->stale[axis][place] && grow_sheet(problem, rule, axis, place, &sheet, patches) == MRCM_OK)
+                if (ready && patches->stale[axis][place] &&
+                    grow_sheet(problem, rule, axis, place, &sheet, patches) == MRCM_OK)
                     patches->stale[axis][place] = false;
         }
     }

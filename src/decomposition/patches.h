@@ -10,9 +10,9 @@ enum { NO_PATCH = UINT16_MAX };
 
 typedef struct {
     bool adaptive;
-    double tau;    /* adaptive patches */
-    int tiles[3];  /* the others, along each direction of a leaf */
-    bool whole;    /* see sheet_tile_patches */
+    double tau;   /* adaptive patches */
+    int tiles[3]; /* the others, along each direction of a leaf */
+    bool whole;   /* see sheet_tile_patches */
 } PatchRule;
 
 /* A sheet normal to axis a bears the index of the leaf on its high side. */
@@ -38,7 +38,9 @@ static inline int64_t patches_sheet(const Patches *patches, const int leaf[3], i
     return box_index(box_faces(patches->leaves, side / 2), at);
 }
 
-static inline int patches_on_side(const Patches *patches, const int leaf[3], int side) { return patches->count[side / 2][patches_sheet(patches, leaf, side)]; }
+static inline int patches_on_side(const Patches *patches, const int leaf[3], int side) {
+    return patches->count[side / 2][patches_sheet(patches, leaf, side)];
+}
 
 static inline const uint16_t *patches_labels(const Patches *patches, const int leaf[3], int side) {
     return patches->label[side / 2] + patches_sheet(patches, leaf, side) * patches->most_faces[side / 2];

@@ -24,7 +24,9 @@ int sheet_create(Arena *arena, int most_faces, Sheet *sheet) {
     return MRCM_OK;
 }
 
-static int face_count(const Sheet *sheet) { return sheet->n[0] * sheet->n[1]; }
+static int face_count(const Sheet *sheet) {
+    return sheet->n[0] * sheet->n[1];
+}
 
 /* Starts with one patch for each open face, and lists the links between them. */
 static int start_patches(Sheet *sheet) {
@@ -37,7 +39,8 @@ static int start_patches(Sheet *sheet) {
             sheet->quality[f] = 0;
             for (int way = 0; way < 2 && sheet->weight[f] > 0; way++)
                 if (has_next[way] && sheet->weight[f + step[way]] > 0)
-                    sheet->links[count++] = (Link){f, f + step[way], {sheet->link[way][2 * (size_t)f], sheet->link[way][2 * (size_t)f + 1]}};
+                    sheet->links[count++] = (Link){
+                        f, f + step[way], {sheet->link[way][2 * (size_t)f], sheet->link[way][2 * (size_t)f + 1]}};
         }
     return count;
 }
@@ -85,8 +88,11 @@ static bool is_one_patch(const Sheet *sheet, double tau) {
     Block *block = (Block *)sheet->block;
     int n[2] = {sheet->n[0], sheet->n[1]};
     for (size_t f = 0; f < (size_t)face_count(sheet); f++) {
-        
-        block[f] = (Block){sheet->weight[f], 0, {{sheet->link[0][2 * f], sheet->link[0][2 * f + 1]}, {sheet->link[1][2 * f], sheet->link[1][2 * f + 1]}}};
+
+        block[f] = (Block){
+            sheet->weight[f],
+            0,
+            {{sheet->link[0][2 * f], sheet->link[0][2 * f + 1]}, {sheet->link[1][2 * f], sheet->link[1][2 * f + 1]}}};
     }
     while (n[0] * n[1] > 1) {
         const int way = n[1] > n[0], step = way ? n[0] : 1, pairs = n[way] / 2, row = n[0];
@@ -98,7 +104,8 @@ static bool is_one_patch(const Sheet *sheet, double tau) {
                 block[f] = (way ? v : u) < pairs ? join_blocks(*first, first[step], way) : *first;
                 worst = MAX(worst, block[f].quality);
             }
-        if (!(worst <= tau)) return false;
+        if (!(worst <= tau))
+            return false;
     }
     return true;
 }
@@ -123,9 +130,11 @@ static int rank_links(Sheet *sheet, int links, double tau) {
         class[l] = sheet->joined[l] <= tau ? cost_class(sheet->joined[l], tau) : CLASSES;
         start[class[l] + 1]++;
     }
-    for (int c = 0; c < CLASSES; c++) start[c + 1] += start[c];
+    for (int c = 0; c < CLASSES; c++)
+        start[c + 1] += start[c];
     const int eligible = start[CLASSES];
-    for (int l = 0; l < links; l++) sheet->order[start[class[l]]++] = l;
+    for (int l = 0; l < links; l++)
+        sheet->order[start[class[l]]++] = l;
     return eligible;
 }
 
@@ -133,15 +142,19 @@ static int rank_links(Sheet *sheet, int links, double tau) {
 static void join_best(Sheet *sheet, int eligible) {
     int *taken = sheet->head;
     memset(taken, 0, face_count(sheet) * sizeof *taken);
-    for (int f = 0; f < 2 * face_count(sheet); f++) sheet->ceiling[f] = INFINITY;
+    for (int f = 0; f < 2 * face_count(sheet); f++)
+        sheet->ceiling[f] = INFINITY;
     for (int e = 0; e < eligible; e++) {
         const Link *link = &sheet->links[sheet->order[e]];
-        if (taken[link->low] | taken[link->high]) continue;
+        if (taken[link->low] | taken[link->high])
+            continue;
         taken[link->low] = taken[link->high] = 1;
         for (int side = 0; side < 2; side++) {
-    sheet->ceiling[2 * link->low + side] = leverage(sheet->weight[link->low], sheet->weight[link->high]) * link->conductance[side];
-    sheet->ceiling[2 * link->high + side] = leverage(sheet->weight[link->high], sheet->weight[link->low]) * link->conductance[side];
-}
+            sheet->ceiling[2 * link->low + side] =
+                leverage(sheet->weight[link->low], sheet->weight[link->high]) * link->conductance[side];
+            sheet->ceiling[2 * link->high + side] =
+                leverage(sheet->weight[link->high], sheet->weight[link->low]) * link->conductance[side];
+        }
         sheet->patch[link->high] = link->low;
         sheet->weight[link->low] += sheet->weight[link->high];
         sheet->quality[link->low] = sheet->joined[sheet->order[e]];
@@ -155,10 +168,14 @@ static int contract_links(Sheet *sheet, int links) {
     for (int l = 0; l < links; l++) {
         Link old = sheet->links[l];
         const int a = sheet->patch[old.low], b = sheet->patch[old.high], low = MIN(a, b), high = MAX(a, b);
-        if (a == b) continue;
-        for (int side = 0; side < 2; side++) old.conductance[side] = MIN(old.conductance[side], MIN(sheet->ceiling[2 * old.low + side], sheet->ceiling[2 * old.high + side]));
+        if (a == b)
+            continue;
+        for (int side = 0; side < 2; side++)
+            old.conductance[side] = MIN(old.conductance[side],
+                                        MIN(sheet->ceiling[2 * old.low + side], sheet->ceiling[2 * old.high + side]));
         int twin = sheet->head[low];
-        while (twin >= 0 && sheet->links[twin].high != high) twin = sheet->next[twin];
+        while (twin >= 0 && sheet->links[twin].high != high)
+            twin = sheet->next[twin];
         if (twin >= 0) {
             sheet->links[twin].conductance[0] += old.conductance[0];
             sheet->links[twin].conductance[1] += old.conductance[1];
@@ -192,12 +209,15 @@ int sheet_tile_patches(Sheet *sheet, const int tiles[2], bool whole) {
     const int links = start_patches(sheet);
     int *first_of_tile = memset(sheet->head, -1, face_count(sheet) * sizeof *sheet->head);
     for (const Link *link = sheet->links; link < sheet->links + links; link++)
-        if (link->conductance[0] > 0 && link->conductance[1] > 0 && tile_of(sheet, tiles, link->low) == tile_of(sheet, tiles, link->high))
+        if (link->conductance[0] > 0 && link->conductance[1] > 0 &&
+            tile_of(sheet, tiles, link->low) == tile_of(sheet, tiles, link->high))
             sets_join(sheet->patch, link->low, link->high);
     for (int f = 0; f < face_count(sheet) && whole; f++) {
-        if (sheet->patch[f] < 0 || sheet->floating[f]) continue;
+        if (sheet->patch[f] < 0 || sheet->floating[f])
+            continue;
         int *first = &first_of_tile[tile_of(sheet, tiles, f)];
-        if (*first < 0) *first = f;
+        if (*first < 0)
+            *first = f;
         sets_join(sheet->patch, *first, f);
     }
     return sets_number(sheet->patch, face_count(sheet));

@@ -7,7 +7,9 @@
 const int SAMPLE_WINDOW[3] = {24, 24, 24};
 
 /* Points of a low-discrepancy sequence in the unit cube. */
-static double scatter(int point, int axis) { return fmod(0.5 + point * (const double[]){0.8191725133961645, 0.6710436067037893, 0.5497004779019703}[axis], 1); }
+static double scatter(int point, int axis) {
+    return fmod(0.5 + point * (const double[]){0.8191725133961645, 0.6710436067037893, 0.5497004779019703}[axis], 1);
+}
 
 Box texture_window(Box grid, int window, const int size[3]) {
     Box box;
@@ -22,7 +24,8 @@ Box texture_window(Box grid, int window, const int size[3]) {
 static double half_at(const Model *model, const int at[3], int side) {
     const Geometry *geometry = &model->geometry;
     const int64_t cell = box_index(model->block, at);
-    const double shape = geometry->uneven ? geometry->shape[side][cell] : 2 * geometry_area(geometry, at, side) / geometry->cell[side / 2];
+    const double shape = geometry->uneven ? geometry->shape[side][cell]
+                                          : 2 * geometry_area(geometry, at, side) / geometry->cell[side / 2];
     return model_permeability(model, side / 2)[cell] * shape;
 }
 
@@ -31,9 +34,11 @@ void sample_window(const Model *model, int window, Sample *sample) {
     for (int s = window * SAMPLES_A_WINDOW; s < (window + 1) * SAMPLES_A_WINDOW; s++)
         for (int side = 0; side < 6; side++) {
             int at[3];
-            for (int axis = 0; axis < 3; axis++) at[axis] = box.lo[axis] + (int)(scatter(s, axis) * (box_width(box, axis) - 1));
+            for (int axis = 0; axis < 3; axis++)
+                at[axis] = box.lo[axis] + (int)(scatter(s, axis) * (box_width(box, axis) - 1));
             at[side / 2] += side % 2 && box_width(box, side / 2) > 1;
-            if (box_holds(model->block, at)) sample->half[s][side / 2][side % 2] = half_at(model, at, side ^ 1);
+            if (box_holds(model->block, at))
+                sample->half[s][side / 2][side % 2] = half_at(model, at, side ^ 1);
         }
 }
 
@@ -47,22 +52,26 @@ Texture texture_from(const Sample *sample, const int grid[3]) {
         for (int axis = 0; axis < 3; axis++) {
             const double *half = sample->half[s][axis];
             sum += reach[axis] = grid[axis] > 1 ? sqrt(half[0]) : 0;
-            if (grid[axis] == 1 || !(half[0] > 0 && half[1] > 0)) continue;
+            if (grid[axis] == 1 || !(half[0] > 0 && half[1] > 0))
+                continue;
             steps += fmin(fabs(log2(half[0]) - log2(half[1])), 4);
             pairs++;
         }
-        for (int axis = 0; axis < 3 && sum > 0 && isfinite(sum); axis++) texture.reach[axis] += reach[axis] / sum;
+        for (int axis = 0; axis < 3 && sum > 0 && isfinite(sum); axis++)
+            texture.reach[axis] += reach[axis] / sum;
         texture.open += (sum > 0) / (double)SAMPLES;
     }
     const double total = texture.reach[0] + texture.reach[1] + texture.reach[2];
-    for (int axis = 0; axis < 3; axis++) texture.reach[axis] /= total;
+    for (int axis = 0; axis < 3; axis++)
+        texture.reach[axis] /= total;
     texture.roughness = pairs > 0 ? fmin(pow(fmax(steps / pairs - 0.4, 0) / 0.8, 2), 1) : 0;
     return texture;
 }
 
 Texture texture_of(const Model *model) {
     Sample sample = {{{{0}}}};
-    for (int window = 0; window < WINDOWS; window++) sample_window(model, window, &sample);
+    for (int window = 0; window < WINDOWS; window++)
+        sample_window(model, window, &sample);
     comm_sum(model->context, &sample.half[0][0][0], sizeof sample / sizeof(double));
     return texture_from(&sample, model->grid.hi);
 }
@@ -74,7 +83,8 @@ static int parts_for(int cells, double edge) {
     const double ideal = cells / fmin(fmax(edge, SHORTEST_EDGE), LONGEST_EDGE);
     const int nearest = MAX((int)lround(ideal), 1);
     for (int width = (int)(cells / ideal); width <= (int)(cells / ideal) + 1; width++)
-        if (cells % width == 0 && fabs((double)cells / width / ideal - 1) < 0.1) return cells / width;
+        if (cells % width == 0 && fabs((double)cells / width / ideal - 1) < 0.1)
+            return cells / width;
     return nearest;
 }
 
@@ -89,11 +99,13 @@ static void sort_three(double x[3]) {
  * plus a fixed amount; the merges as the cube of the unknowns on the grid's cross-section. */
 static double cost_of(const Tiling *tiling, double merge_factor) {
     double edge[3], count[3];
-    for (int axis = 0; axis < 3; axis++) edge[axis] = tiling->cells[axis] / (count[axis] = tiling->leaves[axis]);
+    for (int axis = 0; axis < 3; axis++)
+        edge[axis] = tiling->cells[axis] / (count[axis] = tiling->leaves[axis]);
     sort_three(edge);
     sort_three(count);
     const double volume = edge[0] * edge[1] * edge[2], cells = volume * count[0] * count[1] * count[2];
-    return 1.1 * fmin(volume, 2 * pow(edge[0] * edge[1], 1.5)) + 7000 / volume + 0.3 * merge_factor * pow(count[0] * count[1], 3) * count[2] / count[1] / cells;
+    return 1.1 * fmin(volume, 2 * pow(edge[0] * edge[1], 1.5)) + 7000 / volume +
+           0.3 * merge_factor * pow(count[0] * count[1], 3) * count[2] / count[1] / cells;
 }
 
 Tiling default_tiling(const int cells[3], Texture texture, double fineness) {
@@ -108,8 +120,10 @@ Tiling default_tiling(const int cells[3], Texture texture, double fineness) {
             tiling.leaves[axis] = parts_for(cells[axis], 6 * pow(1.05, step) * texture.reach[axis]);
             volume *= tiling_width(&tiling, axis);
         }
-        if (step > 0 && volume > MOST_CELLS) break;
-        if (cost_of(&tiling, merge_factor) >= least) continue;
+        if (step > 0 && volume > MOST_CELLS)
+            break;
+        if (cost_of(&tiling, merge_factor) >= least)
+            continue;
         least = cost_of(&tiling, merge_factor);
         best = tiling;
     }

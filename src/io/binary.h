@@ -35,7 +35,8 @@ enum { TEXT_WIDTH = 25 };
 #define FLOAT64 ((Element){'f', 8, false, 0})
 
 bool element_is_valid(Element element);
-void elements_decode(Element element, const void *bytes, int64_t count, int64_t step, double *values, int64_t value_step);
+void elements_decode(Element element, const void *bytes, int64_t count, int64_t step, double *values,
+                     int64_t value_step);
 
 /* An array in a file: the entry at `at` of `box` is element number sum (at - box.lo) * step. */
 typedef struct {

@@ -7,9 +7,25 @@
 
 /* Multipliers come in the order of the sides, and the EDIT section has a second set. */
 typedef enum {
-    PERMX, PERMY, PERMZ, PORO, NTG, ACTNUM, DX, DY, DZ, TOPS,
-    MULTIPLIERS, EDIT_MULTIPLIERS = MULTIPLIERS + 6, CELL_ARRAYS = EDIT_MULTIPLIERS + 6,
-    COORD = CELL_ARRAYS, ZCORN, DXV, DYV, DZV, DECK_ARRAYS
+    PERMX,
+    PERMY,
+    PERMZ,
+    PORO,
+    NTG,
+    ACTNUM,
+    DX,
+    DY,
+    DZ,
+    TOPS,
+    MULTIPLIERS,
+    EDIT_MULTIPLIERS = MULTIPLIERS + 6,
+    CELL_ARRAYS = EDIT_MULTIPLIERS + 6,
+    COORD = CELL_ARRAYS,
+    ZCORN,
+    DXV,
+    DYV,
+    DZV,
+    DECK_ARRAYS
 } DeckArray;
 
 /* A name that PATHS gives to a directory. */
@@ -23,20 +39,20 @@ typedef struct {
     Arena arena;
     Lexer lexer;
     Box grid;
-    Box block, kept;             /* this rank's columns; those and the columns around them */
-    Box box;                     /* what BOX has chosen */
-    double *array[DECK_ARRAYS];  /* from memory_take; over deck_extent; NaN where no value was given */
-    const char *units;           /* the name of the deck's system, or NULL */
-    double grid_metres;          /* GRIDUNIT's length, or 0 */
+    Box block, kept;            /* this rank's columns; those and the columns around them */
+    Box box;                    /* what BOX has chosen */
+    double *array[DECK_ARRAYS]; /* from memory_take; over deck_extent; NaN where no value was given */
+    const char *units;          /* the name of the deck's system, or NULL */
+    double grid_metres;         /* GRIDUNIT's length, or 0 */
     double least_pore_volume;
-    double pinch_thickness;      /* negative without PINCH */
-    
+    double pinch_thickness; /* negative without PINCH */
+
     double cell[3];              /* the user's cell size, for a file with no geometry; or zeros */
     int64_t emptied, pinch_outs; /* on this rank */
     Alias *aliases;
-    bool unit_cells;             /* the file has no geometry */
+    bool unit_cells; /* the file has no geometry */
     bool has_runspec, in_runspec, in_edit, past_grid, has_wells, finished;
-    char skipped[256];           /* names of unknown keywords in the grid's sections */
+    char skipped[256]; /* names of unknown keywords in the grid's sections */
 } Deck;
 
 /* Local: reads the deck's arrays. Release the deck even if this fails. */
@@ -63,13 +79,23 @@ int deck_read_paths(Deck *deck);
 /* Lists a keyword for the user, unless it is known to be harmless. */
 void deck_note_skipped(Deck *deck, const char *name);
 
-typedef enum { OPERATION_EQUALS, OPERATION_MULTIPLY, OPERATION_ADD, OPERATION_AT_LEAST, OPERATION_AT_MOST, OPERATION_COPY, OPERATION_OTHER } Operation;
+typedef enum {
+    OPERATION_EQUALS,
+    OPERATION_MULTIPLY,
+    OPERATION_ADD,
+    OPERATION_AT_LEAST,
+    OPERATION_AT_MOST,
+    OPERATION_COPY,
+    OPERATION_OTHER
+} Operation;
 /* Reads and applies the records of EQUALS and its kin. */
 int deck_operate(Deck *deck, const char *keyword, Operation operation);
 /* Refuses a keyword that would change the answer and is not supported; otherwise does nothing. */
 int deck_refuse_unsupported(Deck *deck, const char *name);
 
-static inline double *deck_value(const Deck *deck, DeckArray array, const int at[3]) { return deck->array[array] + box_index(deck->kept, at); }
+static inline double *deck_value(const Deck *deck, DeckArray array, const int at[3]) {
+    return deck->array[array] + box_index(deck->kept, at);
+}
 
 typedef struct {
     double of[8];
@@ -83,7 +109,8 @@ static inline Depths deck_depths(const Deck *deck, const int at[3]) {
         const double top = *deck_value(deck, TOPS, at), bottom = top + *deck_value(deck, DZ, at);
         return (Depths){{top, top, top, top, bottom, bottom, bottom, bottom}};
     }
-    const double *z = deck->array[ZCORN] + 2 * ((at[2] - kept.lo[2]) * layer + (at[1] - kept.lo[1]) * row + at[0] - kept.lo[0]);
+    const double *z =
+        deck->array[ZCORN] + 2 * ((at[2] - kept.lo[2]) * layer + (at[1] - kept.lo[1]) * row + at[0] - kept.lo[0]);
     return (Depths){{z[0], z[1], z[row], z[row + 1], z[layer], z[layer + 1], z[layer + row], z[layer + row + 1]}};
 }
 

@@ -6,11 +6,14 @@
 /* Corners that differ by less than this share of the cells' thickness, or by single precision, meet. */
 static const double CLOSE = 1e-3, SINGLE_PRECISION = 3e-7;
 
-static bool is_active(const Deck *deck, const int at[3]) { return *deck_value(deck, ACTNUM, at) != 0; }
+static bool is_active(const Deck *deck, const int at[3]) {
+    return *deck_value(deck, ACTNUM, at) != 0;
+}
 
 static double thickness_of(Depths depths) {
     double sum = 0;
-    for (int corner = 0; corner < 4; corner++) sum += depths.of[corner + 4] - depths.of[corner];
+    for (int corner = 0; corner < 4; corner++)
+        sum += depths.of[corner + 4] - depths.of[corner];
     return fabs(sum) / 4;
 }
 
@@ -18,7 +21,8 @@ static double thickness_of(Depths depths) {
 static double offset_between(Depths own, int side, Depths next) {
     double offset = 0;
     for (int corner = 0; corner < 8; corner++)
-        if ((corner >> side / 2 & 1) == side % 2) offset = MAX(offset, fabs(own.of[corner] - next.of[corner ^ 1 << side / 2]));
+        if ((corner >> side / 2 & 1) == side % 2)
+            offset = MAX(offset, fabs(own.of[corner] - next.of[corner ^ 1 << side / 2]));
     return offset;
 }
 
@@ -28,8 +32,10 @@ static bool touches_column(const Deck *deck, Depths own, int side, const int nex
         const Depths other = deck_depths(deck, at);
         for (int corner = 0; corner < 4 && is_active(deck, at); corner++) {
             const int facing = corner ^ 1 << side / 2;
-            const double overlap = MIN(own.of[corner + 4], other.of[facing + 4]) - MAX(own.of[corner], other.of[facing]);
-            if ((corner >> side / 2 & 1) == side % 2 && overlap > tolerance) return true;
+            const double overlap =
+                MIN(own.of[corner + 4], other.of[facing + 4]) - MAX(own.of[corner], other.of[facing]);
+            if ((corner >> side / 2 & 1) == side % 2 && overlap > tolerance)
+                return true;
         }
     }
     return false;
@@ -43,9 +49,14 @@ static int check_faces_meet(const Deck *deck, const int at[3]) {
         int next[3] = {at[0], at[1], at[2]};
         next[side / 2] += side % 2 ? 1 : -1;
         const double offset = box_holds(deck->grid, next) ? offset_between(own, side, deck_depths(deck, next)) : 0;
-        if (offset <= tolerance || (!is_active(deck, next) && (side >= MRCM_ZMIN || !touches_column(deck, own, side, next, tolerance)))) continue;
-        return REFUSE(deck->request->context, "%s: cells " CELL_FORMAT " and " CELL_FORMAT " do not meet face to face: their corners in ZCORN differ by %g. %s not supported", deck->request->path,
-                      CELL_ARGUMENTS(at), CELL_ARGUMENTS(next), offset, side < MRCM_ZMIN ? "Faults with an offset are" : "Gaps and overlaps between layers are");
+        if (offset <= tolerance ||
+            (!is_active(deck, next) && (side >= MRCM_ZMIN || !touches_column(deck, own, side, next, tolerance))))
+            continue;
+        return REFUSE(deck->request->context,
+                      "%s: cells " CELL_FORMAT " and " CELL_FORMAT
+                      " do not meet face to face: their corners in ZCORN differ by %g. %s not supported",
+                      deck->request->path, CELL_ARGUMENTS(at), CELL_ARGUMENTS(next), offset,
+                      side < MRCM_ZMIN ? "Faults with an offset are" : "Gaps and overlaps between layers are");
     }
     return MRCM_OK;
 }
@@ -54,11 +65,16 @@ static int check_faces_meet(const Deck *deck, const int at[3]) {
 static int check_pinch_out(Deck *deck, const int at[3]) {
     int below[3] = {at[0], at[1], at[2] + 1};
     double gap = 0;
-    for (; below[2] < deck->grid.hi[2] && !is_active(deck, below); below[2]++) gap += signbit(*deck_value(deck, ACTNUM, below)) ? 0 : thickness_of(deck_depths(deck, below));
-    if (below[2] == at[2] + 1 || below[2] == deck->grid.hi[2] || gap > MAX(deck->pinch_thickness, 0)) return MRCM_OK;
+    for (; below[2] < deck->grid.hi[2] && !is_active(deck, below); below[2]++)
+        gap += signbit(*deck_value(deck, ACTNUM, below)) ? 0 : thickness_of(deck_depths(deck, below));
+    if (below[2] == at[2] + 1 || below[2] == deck->grid.hi[2] || gap > MAX(deck->pinch_thickness, 0))
+        return MRCM_OK;
     deck->pinch_outs++;
-    if (deck->pinch_thickness < 0) return MRCM_OK;
-    return REFUSE(deck->request->context, "%s: PINCH joins cells " CELL_FORMAT " and " CELL_FORMAT " across a pinch-out, and non-neighbour connections are not supported",
+    if (deck->pinch_thickness < 0)
+        return MRCM_OK;
+    return REFUSE(deck->request->context,
+                  "%s: PINCH joins cells " CELL_FORMAT " and " CELL_FORMAT
+                  " across a pinch-out, and non-neighbour connections are not supported",
                   deck->request->path, CELL_ARGUMENTS(at), CELL_ARGUMENTS(below));
 }
 
@@ -69,9 +85,12 @@ static void deactivate_empty_cells(Deck *deck, double volume_unit, const Geometr
     FOR_BOX (at, deck->kept) {
         const int64_t c = box_index(deck->kept, at);
         const double share = (array[PORO] ? array[PORO][c] : 1) * (array[NTG] ? array[NTG][c] : 1);
-        const double extent = array[ZCORN] ? thickness_of(deck_depths(deck, at)) : MIN(array[DX][c], MIN(array[DY][c], array[DZ][c]));
-        const bool too_small = deck->least_pore_volume > 0 && box_holds(deck->block, at) && share * geometry_volume(geometry, at) * volume_unit < deck->least_pore_volume;
-        if (array[ACTNUM][c] == 0) array[ACTNUM][c] = 0;
+        const double extent =
+            array[ZCORN] ? thickness_of(deck_depths(deck, at)) : MIN(array[DX][c], MIN(array[DY][c], array[DZ][c]));
+        const bool too_small = deck->least_pore_volume > 0 && box_holds(deck->block, at) &&
+                               share * geometry_volume(geometry, at) * volume_unit < deck->least_pore_volume;
+        if (array[ACTNUM][c] == 0)
+            array[ACTNUM][c] = 0;
         else if (share == 0 || extent == 0 || too_small) {
             array[ACTNUM][c] = deck->least_pore_volume > 0 ? -0.0 : 0;
             deck->emptied += box_holds(deck->block, at);
@@ -85,8 +104,10 @@ int deck_find_active_cells(Deck *deck, double volume_unit, Model *model) {
     deactivate_empty_cells(deck, volume_unit, &model->geometry);
     bool *inactive = model->inactive;
     FOR_BOX (at, deck->block) {
-        if ((*inactive++ = !is_active(deck, at))) continue;
-        if (model->geometry.corner_point) TRY(check_faces_meet(deck, at));
+        if ((*inactive++ = !is_active(deck, at)))
+            continue;
+        if (model->geometry.corner_point)
+            TRY(check_faces_meet(deck, at));
         TRY(check_pinch_out(deck, at));
     }
     return MRCM_OK;

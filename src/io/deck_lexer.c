@@ -5,14 +5,20 @@
 #include <ctype.h>
 #include <string.h>
 
-static inline bool starts_comment(const char *at) { return at[0] == '-' && at[1] == '-'; }
+static inline bool starts_comment(const char *at) {
+    return at[0] == '-' && at[1] == '-';
+}
 
 /* A comma counts as a blank where a blank follows it; between digits it is left to be refused. */
-static inline bool is_loose_comma(const char *at) { return *at == ',' && (at[1] <= ' ' || at[1] == '/'); }
+static inline bool is_loose_comma(const char *at) {
+    return *at == ',' && (at[1] <= ' ' || at[1] == '/');
+}
 
 static inline bool ends_word(const char *at, bool in_path) {
-    if (*at > '/') return false;
-    return is_blank(*at) || *at == '\n' || (*at == '/' && !in_path) || (starts_comment(at) && !in_path) || is_loose_comma(at);
+    if (*at > '/')
+        return false;
+    return is_blank(*at) || *at == '\n' || (*at == '/' && !in_path) || (starts_comment(at) && !in_path) ||
+           is_loose_comma(at);
 }
 
 static int read_quoted(TextFile *text, Token *token) {
@@ -21,7 +27,9 @@ static int read_quoted(TextFile *text, Token *token) {
     token->kind = QUOTED;
     token->start = text->at + 1;
     token->end = token->start + strcspn(token->start, quote);
-    if (*token->end != *quote) return REFUSE_AT(text, token->line, "the quotation %s is not closed", text_show(text->at, token->end - text->at, shown));
+    if (*token->end != *quote)
+        return REFUSE_AT(text, token->line, "the quotation %s is not closed",
+                         text_show(text->at, token->end - text->at, shown));
     text->at = (char *)token->end + 1;
     return MRCM_OK;
 }
@@ -31,8 +39,10 @@ int lexer_next(Lexer *lexer, bool in_path, Token *token) {
     char shown[64];
     int next = 0;
     while ((next = text_skip_blanks(text)) == '\n' || starts_comment(text->at) || is_loose_comma(text->at)) {
-        if (next == '-') text_skip_line(text);
-        else text->line += *text->at++ == '\n';
+        if (next == '-')
+            text_skip_line(text);
+        else
+            text->line += *text->at++ == '\n';
     }
     *token = (Token){WORD, text->at, text->at, text->line};
     if (next == EOF) {
@@ -44,39 +54,55 @@ int lexer_next(Lexer *lexer, bool in_path, Token *token) {
         text_skip_line(text);
         return MRCM_OK;
     }
-    if (next == '\'' || next == '"') TRY(read_quoted(text, token));
+    if (next == '\'' || next == '"')
+        TRY(read_quoted(text, token));
     else {
         const char *end = text->at + 1;
-        while (end < text->end && !ends_word(end, in_path)) end++;
+        while (end < text->end && !ends_word(end, in_path))
+            end++;
         token->end = text->at = (char *)end;
     }
-    if (token->end - token->start < LONGEST_TOKEN) return MRCM_OK;
-    return REFUSE_AT(text, token->line, "'%s' is longer than the limit of %d characters", text_show(token->start, LONGEST_TOKEN, shown), LONGEST_TOKEN);
+    if (token->end - token->start < LONGEST_TOKEN)
+        return MRCM_OK;
+    return REFUSE_AT(text, token->line, "'%s' is longer than the limit of %d characters",
+                     text_show(token->start, LONGEST_TOKEN, shown), LONGEST_TOKEN);
 }
 
-void lexer_unread(Lexer *lexer, const Token *token) { lexer->text->at = (char *)token->start; }
+void lexer_unread(Lexer *lexer, const Token *token) {
+    lexer->text->at = (char *)token->start;
+}
 
 bool lexer_at_line_end(Lexer *lexer) {
     const char *at = lexer->text->at;
-    while (is_blank(*at)) at++;
+    while (is_blank(*at))
+        at++;
     return at == lexer->text->end || *at == '\n' || *at == '=' || starts_comment(at);
 }
 
 void token_name(const Token *token, char name[LONGEST_NAME]) {
     const char *start = token->start, *end = token->end;
-    while (start < end && *start == ' ') start++;
-    while (end > start && end[-1] == ' ') end--;
+    while (start < end && *start == ' ')
+        start++;
+    while (end > start && end[-1] == ' ')
+        end--;
     const ptrdiff_t length = MIN(end - start, LONGEST_NAME - 1);
-    for (ptrdiff_t i = 0; i < length; i++) name[i] = (char)(start[i] >= 'a' && start[i] <= 'z' ? start[i] - 'a' + 'A' : start[i] >= ' ' && start[i] <= '~' ? start[i] : '?');
+    for (ptrdiff_t i = 0; i < length; i++)
+        name[i] = (char)(start[i] >= 'a' && start[i] <= 'z'   ? start[i] - 'a' + 'A'
+                         : start[i] >= ' ' && start[i] <= '~' ? start[i]
+                                                              : '?');
     name[length] = '\0';
 }
 
 int lexer_push(Lexer *lexer, const char *path) {
     TextFile *from = lexer->text;
-    if (from == lexer->file + DEEPEST_INCLUDE) return REFUSE_AT(from, lexer->keyword_line, "INCLUDE is nested deeper than the limit of %d: does a file include itself?", DEEPEST_INCLUDE);
-    if (++lexer->includes > MOST_INCLUDES) return REFUSE_AT(from, lexer->keyword_line, "there are more INCLUDEs than the limit of %d", MOST_INCLUDES);
+    if (from == lexer->file + DEEPEST_INCLUDE)
+        return REFUSE_AT(from, lexer->keyword_line,
+                         "INCLUDE is nested deeper than the limit of %d: does a file include itself?", DEEPEST_INCLUDE);
+    if (++lexer->includes > MOST_INCLUDES)
+        return REFUSE_AT(from, lexer->keyword_line, "there are more INCLUDEs than the limit of %d", MOST_INCLUDES);
     const int status = text_open(from->context, path, ++lexer->text);
-    if (status == MRCM_OK) return MRCM_OK;
+    if (status == MRCM_OK)
+        return MRCM_OK;
     char place[MESSAGE_SIZE / 2];
     snprintf(place, sizeof place, "%s: line %lld: INCLUDE", from->path, (long long)lexer->keyword_line);
     lexer_pop(lexer);
@@ -84,30 +110,40 @@ int lexer_push(Lexer *lexer, const char *path) {
 }
 
 bool lexer_pop(Lexer *lexer) {
-    if (lexer->text == lexer->file) return false;
+    if (lexer->text == lexer->file)
+        return false;
     text_close(lexer->text--);
     return true;
 }
 
-int lexer_unfinished(const Lexer *lexer, const char *keyword) { return REFUSE_AT(lexer->text, lexer->keyword_line, "the file ends before the slash that closes %s", keyword); }
+int lexer_unfinished(const Lexer *lexer, const char *keyword) {
+    return REFUSE_AT(lexer->text, lexer->keyword_line, "the file ends before the slash that closes %s", keyword);
+}
 
 int lexer_record(Lexer *lexer, const char *keyword, Record *record) {
     Token token;
     *record = (Record){0};
     for (;;) {
         TRY(lexer_next(lexer, false, &token));
-        if (record->count == 0) record->line = token.line;
-        if (token.kind == SLASH) return MRCM_OK;
-        if (token.kind == END_OF_FILE) return lexer_unfinished(lexer, keyword);
+        if (record->count == 0)
+            record->line = token.line;
+        if (token.kind == SLASH)
+            return MRCM_OK;
+        if (token.kind == END_OF_FILE)
+            return lexer_unfinished(lexer, keyword);
         Item item = {0};
         int64_t repeat = 1;
         bool defaulted = false;
-        item.is_number = token.kind == WORD && parse_repeated(token.start, token.end, &repeat, &item.number, &defaulted);
+        item.is_number =
+            token.kind == WORD && parse_repeated(token.start, token.end, &repeat, &item.number, &defaulted);
         item.given = !item.is_number || !defaulted;
         repeat = item.is_number ? repeat : 1;
         token_name(&token, item.name);
-        if (record->count + repeat > MOST_ITEMS) return REFUSE_AT(lexer->text, record->line, "a record of %s has more than %d items: is its slash missing?", keyword, MOST_ITEMS);
-        while (repeat-- > 0) record->item[record->count++] = item;
+        if (record->count + repeat > MOST_ITEMS)
+            return REFUSE_AT(lexer->text, record->line, "a record of %s has more than %d items: is its slash missing?",
+                             keyword, MOST_ITEMS);
+        while (repeat-- > 0)
+            record->item[record->count++] = item;
     }
 }
 
@@ -115,7 +151,9 @@ int lexer_skip_record(Lexer *lexer, const char *keyword, bool *empty) {
     Token token;
     for (*empty = true;; *empty = false) {
         TRY(lexer_next(lexer, false, &token));
-        if (token.kind == SLASH) return MRCM_OK;
-        if (token.kind == END_OF_FILE) return lexer_unfinished(lexer, keyword);
+        if (token.kind == SLASH)
+            return MRCM_OK;
+        if (token.kind == END_OF_FILE)
+            return lexer_unfinished(lexer, keyword);
     }
 }

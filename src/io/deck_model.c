@@ -7,27 +7,38 @@
 /* The deck's own system is the one that it names, or that of its GRIDUNIT, or metric in a whole deck. */
 static int own_units(const Deck *deck, const Units **units) {
     const char *by_length = deck->grid_metres == 0 ? "none" : deck->grid_metres == 0.3048 ? "field" : "metric";
-    return units_find(deck->request->context, deck->units ? deck->units : deck->has_runspec ? "metric" : by_length, units);
+    return units_find(deck->request->context,
+                      deck->units         ? deck->units
+                      : deck->has_runspec ? "metric"
+                                          : by_length,
+                      units);
 }
 
 static bool has_geometry(const Deck *deck) {
     for (int array = DX; array < DECK_ARRAYS; array++)
-        if (deck->array[array] && (array <= DZ || array >= COORD)) return true;
+        if (deck->array[array] && (array <= DZ || array >= COORD))
+            return true;
     return false;
 }
 
 /* A file of properties alone gets unit cells, which the caller may replace. */
 static int check_contents(Deck *deck) {
     const Request *request = deck->request;
-    if (!deck->grid.hi[0]) return REFUSE(request->context, "%s: it has no DIMENS or SPECGRID, and no PERMX", request->path);
-    if (!deck->array[PERMX]) return REFUSE(request->context, "%s: it has no PERMX, so it gives no permeability", request->path);
+    if (!deck->grid.hi[0])
+        return REFUSE(request->context, "%s: it has no DIMENS or SPECGRID, and no PERMX", request->path);
+    if (!deck->array[PERMX])
+        return REFUSE(request->context, "%s: it has no PERMX, so it gives no permeability", request->path);
     deck->unit_cells = !has_geometry(deck);
     for (int axis = 0; axis < 3 && deck->unit_cells; axis++) {
         TRY(deck_need_array(deck, DXV + axis));
-        for (int i = 0; i < deck->grid.hi[axis]; i++) deck->array[DXV + axis][i] = deck->cell[axis] > 0 ? deck->cell[axis] : 1;
+        for (int i = 0; i < deck->grid.hi[axis]; i++)
+            deck->array[DXV + axis][i] = deck->cell[axis] > 0 ? deck->cell[axis] : 1;
     }
-    if (!deck->unit_cells && deck->cell[0] > 0) return REFUSE(request->context, "%s: it gives its own geometry, so --cell cannot be used", request->path);
-    if (deck->unit_cells && deck->cell[0] == 0) report_note(request->notes, "%s has no geometry, so its cells are unit cubes; --cell gives their size", request->path);
+    if (!deck->unit_cells && deck->cell[0] > 0)
+        return REFUSE(request->context, "%s: it gives its own geometry, so --cell cannot be used", request->path);
+    if (deck->unit_cells && deck->cell[0] == 0)
+        report_note(request->notes, "%s has no geometry, so its cells are unit cubes; --cell gives their size",
+                    request->path);
     return deck_complete_geometry(deck);
 }
 
@@ -36,11 +47,14 @@ static void find_edges(const Deck *deck, double *edges) {
     const int nx = deck->grid.hi[0], ny = deck->grid.hi[1];
     const Box top = deck->array[ZCORN] ? (Box){0} : box_side(deck->block, MRCM_ZMIN);
     FOR_BOX (at, top) {
-        if (at[1] == 0) edges[at[0] + 1] = deck->array[DX][box_index(deck->kept, at)];
-        if (at[0] == 0) edges[nx + 2 + at[1]] = deck->array[DY][box_index(deck->kept, at)];
+        if (at[1] == 0)
+            edges[at[0] + 1] = deck->array[DX][box_index(deck->kept, at)];
+        if (at[0] == 0)
+            edges[nx + 2 + at[1]] = deck->array[DY][box_index(deck->kept, at)];
     }
     comm_sum(deck->request->context, edges, nx + ny + 2);
-    for (int e = 1; e < nx + ny + 2; e++) edges[e] += e == nx + 1 ? 0 : edges[e - 1];
+    for (int e = 1; e < nx + ny + 2; e++)
+        edges[e] += e == nx + 1 ? 0 : edges[e - 1];
 }
 
 /* Collective. The sizes are summed in fixed point, so that the means,
@@ -49,10 +63,12 @@ static void find_mean_sizes(const Model *model, Geometry *geometry) {
     const int64_t cells = box_size(model->block);
     for (int axis = 0; axis < 3; axis++) {
         double largest = 0, sum = 0;
-        for (int64_t c = 0; c < cells; c++) largest = MAX(largest, geometry->size[axis][c]);
+        for (int64_t c = 0; c < cells; c++)
+            largest = MAX(largest, geometry->size[axis][c]);
         largest = comm_max_one(model->context, largest);
         const double steps = ldexp(1, 52 - ilogb((double)box_size(model->grid)));
-        for (int64_t c = 0; c < cells && largest > 0; c++) sum += rint(geometry->size[axis][c] / largest * steps);
+        for (int64_t c = 0; c < cells && largest > 0; c++)
+            sum += rint(geometry->size[axis][c] / largest * steps);
         sum = comm_sum_one(model->context, sum);
         geometry->cell[axis] = sum > 0 ? largest * (sum / steps / (double)box_size(model->grid)) : 1;
     }
@@ -65,13 +81,16 @@ static double *active_values(const Deck *deck, DeckArray array, double scale) {
     FOR_BOX (at, cells) {
         const int64_t c = box_index(deck->kept, at);
         *next = deck->array[ACTNUM][c] != 0 ? scale * deck->array[array][c] : 0;
-        if (isnan(*next++)) context_record(deck->request->context, MRCM_ERROR_INPUT, "%s has no value in cell " CELL_FORMAT, deck_array_name(array), CELL_ARGUMENTS(at));
+        if (isnan(*next++))
+            context_record(deck->request->context, MRCM_ERROR_INPUT, "%s has no value in cell " CELL_FORMAT,
+                           deck_array_name(array), CELL_ARGUMENTS(at));
     }
     return values;
 }
 
 static int set_geometry(Deck *deck, double scale, Model *model) {
-    if (deck_equal_boxes(deck, scale, &model->geometry)) return MRCM_OK;
+    if (deck_equal_boxes(deck, scale, &model->geometry))
+        return MRCM_OK;
     double *edges = arena_take(&deck->arena, (size_t)deck->grid.hi[0] + deck->grid.hi[1] + 2, sizeof *edges);
     TRY(agree_on(model->context, edges ? MRCM_OK : MRCM_ERROR_MEMORY));
     find_edges(deck, edges);
@@ -84,9 +103,12 @@ static int set_geometry(Deck *deck, double scale, Model *model) {
 static int adopt_properties(const Deck *deck, double scale, Model *model) {
     const Request *request = deck->request;
     for (int axis = 0; axis < 3; axis++)
-        if (deck->array[PERMX + axis]) TRY(context_blame(request->context, model_adopt(model, axis, active_values(deck, PERMX + axis, scale)), request->path));
+        if (deck->array[PERMX + axis])
+            TRY(context_blame(request->context, model_adopt(model, axis, active_values(deck, PERMX + axis, scale)),
+                              request->path));
     const int status = deck->array[PORO] ? model_adopt(model, MRCM_POROSITY, active_values(deck, PORO, 1)) : MRCM_OK;
-    if (status != MRCM_ERROR_INPUT) return status;
+    if (status != MRCM_ERROR_INPUT)
+        return status;
     report_note(request->notes, "PORO was not used: %s", request->context->message);
     context_enter(request->context);
     return MRCM_OK;
@@ -96,11 +118,17 @@ static void add_notes(const Deck *deck, const Units *own, const Units *units) {
     Report *notes = deck->request->notes;
     double counts[2] = {(double)deck->emptied, (double)deck->pinch_outs};
     comm_sum(deck->request->context, counts, 2);
-    if (deck->has_wells) report_note(notes, "the deck's wells are not used: give wells with --wells");
-    if (*deck->skipped) report_note(notes, "these keywords were skipped:%.*s", (int)strlen(deck->skipped) - 1, deck->skipped);
-    if (counts[0] > 0) report_note(notes, "%.0f cells are inactive because they have no pore volume%s", counts[0], deck->least_pore_volume > 0 ? ", or less than MINPV" : "");
-    if (counts[1] > 0) report_note(notes, "%.0f pinch-outs are barriers to vertical flow, as in Eclipse without PINCH", counts[1]);
-    if (own != units && own != NO_UNITS && units != NO_UNITS) report_note(notes, "the deck was converted from %s to %s units", own->name, units->name);
+    if (deck->has_wells)
+        report_note(notes, "the deck's wells are not used: give wells with --wells");
+    if (*deck->skipped)
+        report_note(notes, "these keywords were skipped:%.*s", (int)strlen(deck->skipped) - 1, deck->skipped);
+    if (counts[0] > 0)
+        report_note(notes, "%.0f cells are inactive because they have no pore volume%s", counts[0],
+                    deck->least_pore_volume > 0 ? ", or less than MINPV" : "");
+    if (counts[1] > 0)
+        report_note(notes, "%.0f pinch-outs are barriers to vertical flow, as in Eclipse without PINCH", counts[1]);
+    if (own != units && own != NO_UNITS && units != NO_UNITS)
+        report_note(notes, "the deck was converted from %s to %s units", own->name, units->name);
 }
 
 static int build_model(Deck *deck, const Units *units, Model **model) {
@@ -111,8 +139,7 @@ static int build_model(Deck *deck, const Units *units, Model **model) {
     const bool converts = own != NO_UNITS && units != NO_UNITS;
     const double to_own = deck->grid_metres > 0 && own != NO_UNITS ? deck->grid_metres / own->metres : 1;
     const double scale = deck->unit_cells ? 1 : to_own * (converts ? own->metres / units->metres : 1);
-    
-    
+
     TRY(create_on_block(context, deck->request->window, deck->grid.hi, deck->block, model));
     (*model)->units = units;
     TRY(set_geometry(deck, scale, *model));
@@ -127,7 +154,8 @@ int deck_load(const Request *request, const Units *units, const double cell[3], 
     int status = deck_parse(request, &deck);
     memcpy(deck.cell, cell, sizeof deck.cell);
     status = agree_on(request->context, status == MRCM_OK ? check_contents(&deck) : status);
-    if (status == MRCM_OK) status = build_model(&deck, units, model);
+    if (status == MRCM_OK)
+        status = build_model(&deck, units, model);
     deck_release(&deck);
     return status;
 }
@@ -137,12 +165,16 @@ int deck_read_property(const Request *request, int property, Field *field) {
     Deck deck;
     int status = deck_parse(request, &deck);
     if (status == MRCM_OK && (wanted >= CELL_ARRAYS || property == MRCM_SOURCE || !deck.array[wanted]))
-        status = REFUSE(request->context, "%s: it has no %s", request->path, request->variable ? request->variable : property == MRCM_SOURCE ? "sources" : deck_array_name(wanted));
+        status = REFUSE(request->context, "%s: it has no %s", request->path,
+                        request->variable         ? request->variable
+                        : property == MRCM_SOURCE ? "sources"
+                                                  : deck_array_name(wanted));
     if (status == MRCM_OK) {
         *field = (Field){.grid = {deck.grid.hi[0], deck.grid.hi[1], deck.grid.hi[2]}, .block = deck.block};
         status = field_grow(request, field);
     }
-    if (status == MRCM_OK) box_copy(deck.block, sizeof(double), deck.array[wanted], deck.kept, field->values[0], deck.block);
+    if (status == MRCM_OK)
+        box_copy(deck.block, sizeof(double), deck.array[wanted], deck.kept, field->values[0], deck.block);
     deck_release(&deck);
     return agree_on(request->context, status);
 }

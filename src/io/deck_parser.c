@@ -17,8 +17,10 @@ static const struct {
     const char *keywords, *what;
 } UNSUPPORTED[] = {
     {" NNC EDITNNC EDITNNCR AQUNUM AQUCON ", "non-neighbour connections"},
-    {" PERMXY PERMYX PERMXZ PERMZX PERMYZ PERMZY PERMXX PERMYY PERMZZ MPFA NINEPOIN ", "a full permeability tensor or a wider stencil"},
-    {" TRANX TRANY TRANZ TRANR TRANTHT PORV MINPVV DZNET ", "transmissibilities or pore volumes that are given directly"},
+    {" PERMXY PERMYX PERMXZ PERMZX PERMYZ PERMZY PERMXX PERMYY PERMZZ MPFA NINEPOIN ",
+     "a full permeability tensor or a wider stencil"},
+    {" TRANX TRANY TRANZ TRANR TRANTHT PORV MINPVV DZNET ",
+     "transmissibilities or pore volumes that are given directly"},
     {" MULTFLT MULTREGT ", "transmissibility multipliers by fault or region"},
     {" RADIAL SPIDER INRAD DR DRV DTHETA DTHETAV PERMR PERMTHT ", "a radial grid"},
     {" CARFIN RADFIN RADFIN4 REFINE COARSEN AMALGAM ", "local grid refinement or coarsening"},
@@ -29,29 +31,36 @@ static const struct {
 };
 
 /* Keywords that leave this problem alone, and whose records may hold words that look like keywords. */
-static const char ONE_RECORD[] = " RPTGRID RPTGRIDL RPTINIT RPTRUNSP MAPUNITS START GDORIENT JFUNC GRIDOPTS SATOPTS EQLOPTS ENDSCALE ROCKCOMP ";
+static const char ONE_RECORD[] =
+    " RPTGRID RPTGRIDL RPTINIT RPTRUNSP MAPUNITS START GDORIENT JFUNC GRIDOPTS SATOPTS EQLOPTS ENDSCALE ROCKCOMP ";
 static const char MANY_RECORDS[] = " FAULTS THPRESFT ";
-static const char HARMLESS[] = " ECHO NOECHO INIT GRIDFILE MAPAXES NOGGF NEWTRAN OLDTRAN NONNC NOPINCH MESSAGES COORDSYS SATNUM PVTNUM EQLNUM FIPNUM FLUXNUM MULTNUM"
+static const char HARMLESS[] = " ECHO NOECHO INIT GRIDFILE MAPAXES NOGGF NEWTRAN OLDTRAN NONNC NOPINCH MESSAGES "
+                               "COORDSYS SATNUM PVTNUM EQLNUM FIPNUM FLUXNUM MULTNUM"
                                " IMBNUM ROCKNUM OPERNUM SWATINIT FILEUNIT NOWARN WARN DEPTH ";
 static const char LATER_SECTIONS[] = " PROPS REGIONS SOLUTION SUMMARY SCHEDULE ";
 static const char OPERATIONS_BY_REGION[] = " EQUALREG MULTIREG ADDREG COPYREG COPYBOX OPERATE OPERATER ";
-static const char OTHERS_READ[] = " RUNSPEC GRID EDIT TITLE DIMENS SPECGRID METRIC FIELD GRIDUNIT INCLUDE PATHS BOX ENDBOX EQUALS MULTIPLY ADD MINVALUE MAXVALUE COPY"
+static const char OTHERS_READ[] = " RUNSPEC GRID EDIT TITLE DIMENS SPECGRID METRIC FIELD GRIDUNIT INCLUDE PATHS BOX "
+                                  "ENDBOX EQUALS MULTIPLY ADD MINVALUE MAXVALUE COPY"
                                   " MINPV MINPORV PINCH SKIP SKIP100 END ENDINC ";
 
 static const char *why_unsupported(const char *name) {
     for (int u = 0; u < LENGTH(UNSUPPORTED); u++)
-        if (is_among(name, UNSUPPORTED[u].keywords)) return UNSUPPORTED[u].what;
+        if (is_among(name, UNSUPPORTED[u].keywords))
+            return UNSUPPORTED[u].what;
     return NULL;
 }
 
 int deck_refuse_unsupported(Deck *deck, const char *name) {
     const char *what = why_unsupported(name);
-    return what ? REFUSE_AT(deck->lexer.text, deck->lexer.keyword_line, "%s is not supported: it means %s, which would change the answer", name, what) : MRCM_OK;
+    return what ? REFUSE_AT(deck->lexer.text, deck->lexer.keyword_line,
+                            "%s is not supported: it means %s, which would change the answer", name, what)
+                : MRCM_OK;
 }
 
 static bool is_known(const char *name) {
-    return deck_find_array(NULL, name) < DECK_ARRAYS || why_unsupported(name) || is_among(name, OTHERS_READ) || is_among(name, LATER_SECTIONS) ||
-           is_among(name, OPERATIONS_BY_REGION) || is_among(name, ONE_RECORD) || is_among(name, MANY_RECORDS) || is_among(name, HARMLESS);
+    return deck_find_array(NULL, name) < DECK_ARRAYS || why_unsupported(name) || is_among(name, OTHERS_READ) ||
+           is_among(name, LATER_SECTIONS) || is_among(name, OPERATIONS_BY_REGION) || is_among(name, ONE_RECORD) ||
+           is_among(name, MANY_RECORDS) || is_among(name, HARMLESS);
 }
 
 bool deck_starts_with_keyword(const char *line) {
@@ -62,14 +71,18 @@ bool deck_starts_with_keyword(const char *line) {
 
 void deck_note_skipped(Deck *deck, const char *name) {
     const size_t used = strlen(deck->skipped);
-    if (deck->past_grid || deck->in_runspec || is_among(name, HARMLESS) || is_among(name, deck->skipped) || used + strlen(name) + 3 > sizeof deck->skipped) return;
+    if (deck->past_grid || deck->in_runspec || is_among(name, HARMLESS) || is_among(name, deck->skipped) ||
+        used + strlen(name) + 3 > sizeof deck->skipped)
+        return;
     snprintf(deck->skipped + used, sizeof deck->skipped - used, "%s%s ", used ? "" : " ", name);
 }
 
 static bool looks_like_keyword(const Token *token) {
-    if (token->kind != WORD || !isalpha((unsigned char)*token->start)) return false;
+    if (token->kind != WORD || !isalpha((unsigned char)*token->start))
+        return false;
     for (const char *at = token->start; at < token->end; at++)
-        if (!isalnum((unsigned char)*at) && !strchr("_-+", *at)) return false;
+        if (!isalnum((unsigned char)*at) && !strchr("_-+", *at))
+            return false;
     return true;
 }
 
@@ -78,13 +91,16 @@ static bool looks_like_keyword(const Token *token) {
 static int skip_unknown(Deck *deck, const char *keyword) {
     Lexer *lexer = &deck->lexer;
     deck_note_skipped(deck, keyword);
-    if (lexer_at_line_end(lexer) || isalpha(text_skip_blanks(lexer->text))) text_skip_line(lexer->text);
+    if (lexer_at_line_end(lexer) || isalpha(text_skip_blanks(lexer->text)))
+        text_skip_line(lexer->text);
     for (Token token;;) {
         char name[LONGEST_NAME];
         bool empty = false;
         TRY(lexer_next(lexer, false, &token));
-        if (token.kind == END_OF_FILE) return MRCM_OK;
-        if (token.kind == SLASH) continue;
+        if (token.kind == END_OF_FILE)
+            return MRCM_OK;
+        if (token.kind == SLASH)
+            continue;
         token_name(&token, name);
         if (looks_like_keyword(&token) && (lexer_at_line_end(lexer) || (!deck->past_grid && is_known(name)))) {
             lexer_unread(lexer, &token);
@@ -96,7 +112,8 @@ static int skip_unknown(Deck *deck, const char *keyword) {
 
 static int skip_records(Deck *deck, const char *keyword, bool many) {
     bool empty = false;
-    do TRY(lexer_skip_record(&deck->lexer, keyword, &empty));
+    do
+        TRY(lexer_skip_record(&deck->lexer, keyword, &empty));
     while (many && !empty);
     return MRCM_OK;
 }
@@ -107,18 +124,23 @@ static void skip_title(Lexer *lexer) {
     bool after_blank = false;
     if (lexer_at_line_end(lexer)) {
         text_skip_line(text);
-        for (int next = 0; (next = text_skip_blanks(text)) == '\n' || strncmp(text->at, "--", 2) == 0; text_skip_line(text)) after_blank |= next == '\n';
+        for (int next = 0; (next = text_skip_blanks(text)) == '\n' || strncmp(text->at, "--", 2) == 0;
+             text_skip_line(text))
+            after_blank |= next == '\n';
     }
     char word[LONGEST_NAME], *start = text->at;
     text->at += strcspn(start, " \t\n");
     token_name(&(Token){WORD, start, text->at, 0}, word);
-    if (after_blank && is_known(word) && lexer_at_line_end(lexer)) text->at = start;
-    else text_skip_line(text);
+    if (after_blank && is_known(word) && lexer_at_line_end(lexer))
+        text->at = start;
+    else
+        text_skip_line(text);
 }
 
 static void skip_to_endskip(TextFile *text) {
     char line[LONGEST_TOKEN + 1];
-    while (text_read_line(text, line) >= 0 && strncasecmp(line, "ENDSKIP", 7) != 0) continue;
+    while (text_read_line(text, line) >= 0 && strncasecmp(line, "ENDSKIP", 7) != 0)
+        continue;
 }
 
 static int read_dimensions(Deck *deck, const char *keyword) {
@@ -127,13 +149,19 @@ static int read_dimensions(Deck *deck, const char *keyword) {
     TRY(lexer_record(&deck->lexer, keyword, &record));
     for (int axis = 0; axis < 3; axis++) {
         const Item *item = &record.item[axis];
-        if (!item->given || !item->is_number || item->number < 1 || item->number > INT32_MAX || item->number != floor(item->number))
-            return REFUSE_AT(deck->lexer.text, record.line, "%s needs three positive counts, and '%s' is not one", keyword, item->name);
+        if (!item->given || !item->is_number || item->number < 1 || item->number > INT32_MAX ||
+            item->number != floor(item->number))
+            return REFUSE_AT(deck->lexer.text, record.line, "%s needs three positive counts, and '%s' is not one",
+                             keyword, item->name);
         grid[axis] = (int)item->number;
     }
-    if (record.count > (*keyword == 'D' ? 3 : 5)) return REFUSE_AT(deck->lexer.text, record.line, "%s has %d items: is its slash missing?", keyword, record.count);
-    if (record.item[3].given && record.item[3].number > 1) return REFUSE_AT(deck->lexer.text, record.line, "%s", "SPECGRID with several reservoirs is not supported");
-    if (record.item[4].name[0] == 'T') return deck_refuse_unsupported(deck, "RADIAL");
+    if (record.count > (*keyword == 'D' ? 3 : 5))
+        return REFUSE_AT(deck->lexer.text, record.line, "%s has %d items: is its slash missing?", keyword,
+                         record.count);
+    if (record.item[3].given && record.item[3].number > 1)
+        return REFUSE_AT(deck->lexer.text, record.line, "%s", "SPECGRID with several reservoirs is not supported");
+    if (record.item[4].name[0] == 'T')
+        return deck_refuse_unsupported(deck, "RADIAL");
     return deck_set_grid(deck, grid);
 }
 
@@ -141,14 +169,20 @@ static int read_grid_unit(Deck *deck) {
     Record record;
     TRY(lexer_record(&deck->lexer, "GRIDUNIT", &record));
     const char *unit = record.item[0].given ? record.item[0].name : "METRES";
-    deck->grid_metres = strncmp(unit, "MET", 3) == 0 ? 1 : strcmp(unit, "FEET") == 0 ? 0.3048 : strcmp(unit, "CM") == 0 ? 0.01 : 0;
-    return deck->grid_metres > 0 ? MRCM_OK : REFUSE_AT(deck->lexer.text, record.line, "'%s' in GRIDUNIT is not METRES, FEET or CM", unit);
+    deck->grid_metres = strncmp(unit, "MET", 3) == 0 ? 1
+                        : strcmp(unit, "FEET") == 0  ? 0.3048
+                        : strcmp(unit, "CM") == 0    ? 0.01
+                                                     : 0;
+    return deck->grid_metres > 0
+               ? MRCM_OK
+               : REFUSE_AT(deck->lexer.text, record.line, "'%s' in GRIDUNIT is not METRES, FEET or CM", unit);
 }
 
 static int read_threshold(Deck *deck, const char *keyword, double otherwise, double *value) {
     Record record;
     TRY(lexer_record(&deck->lexer, keyword, &record));
-    if (record.item[0].given && !record.item[0].is_number) return REFUSE_AT(deck->lexer.text, record.line, "'%s' in %s is not a number", record.item[0].name, keyword);
+    if (record.item[0].given && !record.item[0].is_number)
+        return REFUSE_AT(deck->lexer.text, record.line, "'%s' in %s is not a number", record.item[0].name, keyword);
     *value = record.item[0].given ? MAX(record.item[0].number, 0) : otherwise;
     return MRCM_OK;
 }
@@ -157,19 +191,31 @@ static int read_grid_keyword(Deck *deck, const char *name) {
     static const char *const OPERATIONS[] = {"EQUALS", "MULTIPLY", "ADD", "MINVALUE", "MAXVALUE", "COPY"};
     const DeckArray array = deck_find_array(deck, name);
     TRY(deck_refuse_unsupported(deck, name));
-    if (array < DECK_ARRAYS) return deck_read_array(deck, array);
+    if (array < DECK_ARRAYS)
+        return deck_read_array(deck, array);
     for (int o = 0; o < LENGTH(OPERATIONS); o++)
-        if (strcmp(name, OPERATIONS[o]) == 0) return deck_operate(deck, name, (Operation)o);
-    if (is_among(name, OPERATIONS_BY_REGION)) return deck_operate(deck, name, OPERATION_OTHER);
-    if (is_among(name, " DIMENS SPECGRID ")) return read_dimensions(deck, name);
-    if (is_among(name, " MINPV MINPORV ")) return read_threshold(deck, name, 1e-6, &deck->least_pore_volume);
-    if (strcmp(name, "PINCH") == 0) return read_threshold(deck, name, 1e-3, &deck->pinch_thickness);
-    if (strcmp(name, "GRIDUNIT") == 0) return read_grid_unit(deck);
-    if (strcmp(name, "BOX") == 0) return deck_read_box(deck);
-    if (is_among(name, ONE_RECORD) || is_among(name, MANY_RECORDS)) return skip_records(deck, name, is_among(name, MANY_RECORDS));
-    if (!is_among(name, " RUNSPEC GRID EDIT METRIC FIELD ENDBOX ")) return skip_unknown(deck, name);
-    if (is_among(name, " METRIC FIELD ")) deck->units = *name == 'M' ? "metric" : "field";
-    else deck->box = deck->grid;
+        if (strcmp(name, OPERATIONS[o]) == 0)
+            return deck_operate(deck, name, (Operation)o);
+    if (is_among(name, OPERATIONS_BY_REGION))
+        return deck_operate(deck, name, OPERATION_OTHER);
+    if (is_among(name, " DIMENS SPECGRID "))
+        return read_dimensions(deck, name);
+    if (is_among(name, " MINPV MINPORV "))
+        return read_threshold(deck, name, 1e-6, &deck->least_pore_volume);
+    if (strcmp(name, "PINCH") == 0)
+        return read_threshold(deck, name, 1e-3, &deck->pinch_thickness);
+    if (strcmp(name, "GRIDUNIT") == 0)
+        return read_grid_unit(deck);
+    if (strcmp(name, "BOX") == 0)
+        return deck_read_box(deck);
+    if (is_among(name, ONE_RECORD) || is_among(name, MANY_RECORDS))
+        return skip_records(deck, name, is_among(name, MANY_RECORDS));
+    if (!is_among(name, " RUNSPEC GRID EDIT METRIC FIELD ENDBOX "))
+        return skip_unknown(deck, name);
+    if (is_among(name, " METRIC FIELD "))
+        deck->units = *name == 'M' ? "metric" : "field";
+    else
+        deck->box = deck->grid;
     if (is_among(name, " RUNSPEC GRID EDIT ")) {
         deck->has_runspec |= deck->in_runspec = *name == 'R';
         deck->in_edit = *name == 'E';
@@ -179,14 +225,21 @@ static int read_grid_keyword(Deck *deck, const char *name) {
 }
 
 static int read_keyword(Deck *deck, const char *name) {
-    if (strcmp(name, "INCLUDE") == 0) return deck_include(deck);
-    if (strcmp(name, "PATHS") == 0) return deck_read_paths(deck);
+    if (strcmp(name, "INCLUDE") == 0)
+        return deck_include(deck);
+    if (strcmp(name, "PATHS") == 0)
+        return deck_read_paths(deck);
     deck->past_grid |= is_among(name, LATER_SECTIONS);
-    if (strcmp(name, "TITLE") == 0) skip_title(&deck->lexer);
-    else if (is_among(name, " SKIP SKIP100 ")) skip_to_endskip(deck->lexer.text);
-    else if (strcmp(name, "END") == 0) deck->finished = true;
-    else if (strcmp(name, "ENDINC") == 0) lexer_pop(&deck->lexer);
-    else if (!deck->past_grid) return read_grid_keyword(deck, name);
+    if (strcmp(name, "TITLE") == 0)
+        skip_title(&deck->lexer);
+    else if (is_among(name, " SKIP SKIP100 "))
+        skip_to_endskip(deck->lexer.text);
+    else if (strcmp(name, "END") == 0)
+        deck->finished = true;
+    else if (strcmp(name, "ENDINC") == 0)
+        lexer_pop(&deck->lexer);
+    else if (!deck->past_grid)
+        return read_grid_keyword(deck, name);
     else {
         /* The later sections are only looked through for wells. */
         deck->finished = deck->has_wells = is_among(name, " WELSPECS WELSPECL COMPDAT ");
@@ -200,9 +253,13 @@ static int read_next(Deck *deck) {
     char name[LONGEST_NAME], shown[64];
     Token token;
     TRY(lexer_next(lexer, false, &token));
-    if (token.kind == END_OF_FILE) deck->finished = !lexer_pop(lexer);
-    if (token.kind == END_OF_FILE || token.kind == SLASH) return MRCM_OK;
-    if (!looks_like_keyword(&token)) return REFUSE_AT(lexer->text, token.line, "'%s' stands where a keyword should", text_show(token.start, token.end - token.start, shown));
+    if (token.kind == END_OF_FILE)
+        deck->finished = !lexer_pop(lexer);
+    if (token.kind == END_OF_FILE || token.kind == SLASH)
+        return MRCM_OK;
+    if (!looks_like_keyword(&token))
+        return REFUSE_AT(lexer->text, token.line, "'%s' stands where a keyword should",
+                         text_show(token.start, token.end - token.start, shown));
     lexer->keyword_line = token.line;
     token_name(&token, name);
     return read_keyword(deck, name);
@@ -213,12 +270,16 @@ int deck_parse(const Request *request, Deck *deck) {
     *deck = (Deck){.request = request, .arena = {.context = context}, .pinch_thickness = -1};
     deck->lexer.text = deck->lexer.file;
     TRY(text_open(context, request->path, deck->lexer.text));
-    if (request->grid[0]) TRY(deck_set_grid(deck, request->grid));
+    if (request->grid[0])
+        TRY(deck_set_grid(deck, request->grid));
     while (!deck->finished) {
         const int status = read_next(deck);
-        if (status != MRCM_ERROR_INPUT || !deck->past_grid) TRY(status);
+        if (status != MRCM_ERROR_INPUT || !deck->past_grid)
+            TRY(status);
         else {
-            report_note(request->notes, "the sections after the grid, whose wells would not be used, could not be followed: %s", context->message);
+            report_note(request->notes,
+                        "the sections after the grid, whose wells would not be used, could not be followed: %s",
+                        context->message);
             context_enter(context);
             break;
         }
@@ -227,8 +288,10 @@ int deck_parse(const Request *request, Deck *deck) {
 }
 
 void deck_release(Deck *deck) {
-    while (lexer_pop(&deck->lexer)) continue;
+    while (lexer_pop(&deck->lexer))
+        continue;
     text_close(deck->lexer.file);
-    for (int array = 0; array < DECK_ARRAYS; array++) memory_release(deck->array[array]);
+    for (int array = 0; array < DECK_ARRAYS; array++)
+        memory_release(deck->array[array]);
     arena_release(&deck->arena);
 }

@@ -32,10 +32,10 @@ int create_on_block(Context *context, Window window, const int grid[3], Box bloc
 typedef struct {
     int grid[3];
     Box block;
-    int components;    /* 1, or 3 for kx, ky and kz */
-    double *values[3]; /* from memory_take */
+    int components;            /* 1, or 3 for kx, ky and kz */
+    double *values[3];         /* from memory_take */
     double cell[3], origin[3]; /* zeros where the file does not say */
-    bool is_image;     /* its values look like labels */
+    bool is_image;             /* its values look like labels */
 } Field;
 
 /* Checks a file's grid against the request's, and sets the field's grid and block. */
@@ -47,8 +47,8 @@ void field_release(Field *field);
 /* Takes the values of a box in order, x fastest, and keeps those that lie in `kept`. */
 typedef struct {
     Box box, kept;
-    double *values; /* over `kept` */
-    int64_t count;  /* taken so far, which may pass the size of the box */
+    double *values;  /* over `kept` */
+    int64_t count;   /* taken so far, which may pass the size of the box */
     int64_t run_end; /* values up to this count go to `next`, or nowhere if it is NULL */
     double *next;
 } Filler;
@@ -58,8 +58,10 @@ void filler_find_run(Filler *filler);
 void filler_put_many(Filler *filler, int64_t repeat, const double *value);
 
 static inline void filler_put(Filler *filler, double value) {
-    if (filler->count >= filler->run_end) filler_find_run(filler);
-    if (filler->next) *filler->next++ = value;
+    if (filler->count >= filler->run_end)
+        filler_find_run(filler);
+    if (filler->next)
+        *filler->next++ = value;
     filler->count++;
 }
 

@@ -29,7 +29,9 @@ static int read_subgrid(const File *file, int64_t offset, int number, Field *fie
     elements_decode(WHOLE, bytes, 6, 1, place, 1);
     for (int axis = 0; axis < 3; axis++) {
         if (place[axis] < 0 || place[3 + axis] < 0 || place[axis] + place[3 + axis] > field->grid[axis])
-            return REFUSE(file->context, "%s: subgrid %d, of %.0fx%.0fx%.0f cells from %.0f,%.0f,%.0f, reaches outside the grid", file->name, number, place[3], place[4], place[5], place[0] + 1, place[1] + 1, place[2] + 1);
+            return REFUSE(file->context,
+                          "%s: subgrid %d, of %.0fx%.0fx%.0f cells from %.0f,%.0f,%.0f, reaches outside the grid",
+                          file->name, number, place[3], place[4], place[5], place[0] + 1, place[1] + 1, place[2] + 1);
         box->lo[axis] = (int)place[axis];
         box->hi[axis] = (int)(place[axis] + place[3 + axis]);
     }
@@ -46,9 +48,14 @@ int pfb_read(const Request *request, const File *file, Field *field) {
     elements_decode(WHOLE, bytes + 60, 1, 1, &subgrids, 1);
     const double needed = FILE_HEADER + SUBGRID_HEADER * subgrids + 8 * n[0] * n[1] * n[2];
     if (subgrids < 1 || needed != (double)file->size)
-        return REFUSE(file->context, "%s: it has %lld bytes, but the %.0fx%.0fx%.0f cells in %.0f subgrids that its header names take %.0f", file->name, (long long)file->size, n[0], n[1], n[2], subgrids, needed);
+        return REFUSE(
+            file->context,
+            "%s: it has %lld bytes, but the %.0fx%.0fx%.0f cells in %.0f subgrids that its header names take %.0f",
+            file->name, (long long)file->size, n[0], n[1], n[2], subgrids, needed);
     for (int axis = 0; axis < 3; axis++)
-        if (!(field->cell[axis] > 0 && isfinite(field->cell[axis] + field->origin[axis]))) return REFUSE(file->context, "%s: its header has a spacing of %g from an origin of %g", file->name, field->cell[axis], field->origin[axis]);
+        if (!(field->cell[axis] > 0 && isfinite(field->cell[axis] + field->origin[axis])))
+            return REFUSE(file->context, "%s: its header has a spacing of %g from an origin of %g", file->name,
+                          field->cell[axis], field->origin[axis]);
     TRY(field_shape(request, (int[]){(int)n[0], (int)n[1], (int)n[2]}, field));
     int64_t offset = FILE_HEADER;
     uint64_t covered = 0;
@@ -57,14 +64,17 @@ int pfb_read(const Request *request, const File *file, Field *field) {
         TRY(read_subgrid(file, offset, s, field, &box));
         offset += SUBGRID_HEADER + 8 * box_size(box);
         covered += fingerprint(box);
-        if (s == INT32_MAX) break;
+        if (s == INT32_MAX)
+            break;
     }
-    if (offset != file->size || covered != fingerprint(box_of(field->grid))) return REFUSE(file->context, "%s: its subgrids overlap or leave gaps", file->name);
+    if (offset != file->size || covered != fingerprint(box_of(field->grid)))
+        return REFUSE(file->context, "%s: its subgrids overlap or leave gaps", file->name);
     return MRCM_OK;
 }
 
 static void put_big_endian(uint64_t bits, int count, unsigned char *bytes) {
-    for (int b = count - 1; b >= 0; b--, bits >>= 8) bytes[b] = (unsigned char)bits;
+    for (int b = count - 1; b >= 0; b--, bits >>= 8)
+        bytes[b] = (unsigned char)bits;
 }
 
 int pfb_write(const Model *model, int components, const Held *held, Document *document) {

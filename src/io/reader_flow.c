@@ -6,9 +6,12 @@ static int add_boundary_file(const BoundaryOption *option, int side, Model *mode
     File file;
     TRY(file_open(model->context, option->path, option->path, false, &file));
     double *values = memory_take(model->context, box_size(faces), sizeof *values);
-    if (values) npy_read_box(&file, box_side(model->grid, side), faces, values);
+    if (values)
+        npy_read_box(&file, box_side(model->grid, side), faces, values);
     int status = file_close(&file);
-    if (status == MRCM_OK) status = context_blame(model->context, mrcm_model_set_boundary_array(model, side, option->kind, values), option->path);
+    if (status == MRCM_OK)
+        status = context_blame(model->context, mrcm_model_set_boundary_array(model, side, option->kind, values),
+                               option->path);
     memory_release(values);
     return status;
 }
@@ -23,7 +26,8 @@ static int add_wells(const char *path, Model *model) {
         const WellEntry *well = &wells[w];
         char place[MESSAGE_SIZE / 2];
         snprintf(place, sizeof place, "%s: line %lld", path, (long long)well->line);
-        status = mrcm_model_add_well(model, well->name, well->place[0], well->place[1], well->place[2], well->place[3], well->control, well->value, well->radius);
+        status = mrcm_model_add_well(model, well->name, well->place[0], well->place[1], well->place[2], well->place[3],
+                                     well->control, well->value, well->radius);
         context_blame(model->context, status, place);
     }
     text_close(&text);
@@ -35,8 +39,11 @@ static int add_wells(const char *path, Model *model) {
 int reader_add_flow(const Reader *reader, Model *model) {
     for (int side = 0; side < 6; side++) {
         const BoundaryOption *option = &reader->boundary[side];
-        if (reader->has_boundary[side]) TRY(option->path ? add_boundary_file(option, side, model) : mrcm_model_set_boundary(model, side, option->kind, option->value));
+        if (reader->has_boundary[side])
+            TRY(option->path ? add_boundary_file(option, side, model)
+                             : mrcm_model_set_boundary(model, side, option->kind, option->value));
     }
-    for (const Point *point = reader->points; point; point = point->next) TRY(context_blame(model->context, mrcm_model_add_point(model, point->cell, point->rate), "point"));
+    for (const Point *point = reader->points; point; point = point->next)
+        TRY(context_blame(model->context, mrcm_model_add_point(model, point->cell, point->rate), "point"));
     return reader->wells ? add_wells(reader->wells, model) : MRCM_OK;
 }

@@ -10,7 +10,8 @@
 static int write_array(const Model *model, const char *name, int axis, const double *values, Output *output) {
     const Held held = {values, axis < 0 ? model->block : box_faces(model->block, axis)};
     Document document = {.output = output};
-    npy_add(&document, 1, &held, axis < 0 ? model->grid : box_faces(model->grid, axis), axis < 0 ? model->block : box_own_faces(model->block, model->grid, axis));
+    npy_add(&document, 1, &held, axis < 0 ? model->grid : box_faces(model->grid, axis),
+            axis < 0 ? model->block : box_own_faces(model->block, model->grid, axis));
     return document_write(&document, name);
 }
 
@@ -20,12 +21,16 @@ static int write_fields(const Solver *solver, bool keep, Scene *scene, Output *o
     const Model *model = solver->model;
     double *values = NULL;
     for (int field = MRCM_PRESSURE; field <= MRCM_FLUX_Z; field++) {
-        if (keep || !values) values = arena_take(&output->arena, box_size(box_faces(box_faces(box_faces(model->block, 0), 1), 2)), sizeof *values);
+        if (keep || !values)
+            values = arena_take(&output->arena, box_size(box_faces(box_faces(box_faces(model->block, 0), 1), 2)),
+                                sizeof *values);
         TRY(agree(model->context));
         TRY(mrcm_solver_get(solver, field, values));
         TRY(write_array(model, NAMES[field], field - MRCM_FLUX_X, values, output));
-        if (field == MRCM_PRESSURE) scene->layer[0] = (Layer){"pressure", "pressure", model->units->pressure, false, values};
-        else scene->flux[field - MRCM_FLUX_X] = values;
+        if (field == MRCM_PRESSURE)
+            scene->layer[0] = (Layer){"pressure", "pressure", model->units->pressure, false, values};
+        else
+            scene->flux[field - MRCM_FLUX_X] = values;
     }
     return MRCM_OK;
 }
@@ -33,7 +38,8 @@ static int write_fields(const Solver *solver, bool keep, Scene *scene, Output *o
 /* Quoted where need be, and never taken for a formula by a spreadsheet. */
 static void add_csv_name(Text *csv, const char *name) {
     text_add(csv, *name && strchr("=+-@\t\r", *name) ? "\"'" : "\"");
-    for (; *name; name++) text_append(csv, *name == '"' ? "\"\"" : name, *name == '"' ? 2 : 1);
+    for (; *name; name++)
+        text_append(csv, *name == '"' ? "\"\"" : name, *name == '"' ? 2 : 1);
     text_add(csv, "\"");
 }
 
@@ -52,7 +58,8 @@ static int write_wells(const Solver *solver, const Case *rhs, Output *output) {
 /* The report goes last, with the time that writing took. */
 static int write_report(Report *report, double start, Output *output) {
     Context *context = output->arena.context;
-    const double seconds = comm_max_one(context, wall_time() - start), before = mrcm_report_number(report, "seconds.write");
+    const double seconds = comm_max_one(context, wall_time() - start),
+                 before = mrcm_report_number(report, "seconds.write");
     report_number(report, mrcm_report_number(report, "seconds.total") + seconds - before, "seconds.total");
     report_number(report, seconds, "seconds.write");
     report_number(report, comm_max_one(context, memory_peak()), "peak_memory_bytes");
@@ -64,8 +71,10 @@ static int write_solution(const Solver *solver, int extras, Scene *scene, Output
     const Case *rhs = NULL;
     TRY(solver_selected(solver, &rhs));
     TRY(write_fields(solver, extras != 0, scene, output));
-    if (rhs->result.wells > 0 && rhs->result.wells == solver->model->wells) TRY(write_wells(solver, rhs, output));
-    if (extras & MRCM_WRITE_VTK) TRY(vtk_write(scene, output));
+    if (rhs->result.wells > 0 && rhs->result.wells == solver->model->wells)
+        TRY(write_wells(solver, rhs, output));
+    if (extras & MRCM_WRITE_VTK)
+        TRY(vtk_write(scene, output));
     return extras & MRCM_WRITE_PNG ? picture_write(scene, output) : MRCM_OK;
 }
 
@@ -82,18 +91,23 @@ int mrcm_solver_write(const mrcm_solver *solver, const char *directory, int extr
 static int write_trace(const Trace *trace, int extras, Output *output) {
     static const struct {
         const char *file, *name, *title;
-    } FIELDS[] = {{"time_of_flight.npy", "time_of_flight", "time of flight"}, {"time_to_outlet.npy", "time_to_outlet", "time to outlet"},
-                  {"inlet_partition.npy", "inlet_partition", NULL}, {"outlet_partition.npy", "outlet_partition", NULL}};
+    } FIELDS[] = {{"time_of_flight.npy", "time_of_flight", "time of flight"},
+                  {"time_to_outlet.npy", "time_to_outlet", "time to outlet"},
+                  {"inlet_partition.npy", "inlet_partition", NULL},
+                  {"outlet_partition.npy", "outlet_partition", NULL}};
     const Model *model = trace->solver->model;
     char title[64];
-    print_text(title, sizeof title, "flow capacity, Lorenz %.2f", mrcm_report_number(trace->report, "lorenz_coefficient"));
-    Scene scene = {.model = model, .layers = 1, .curve = {CURVE_POINTS, trace->storage_capacity, trace->flow_capacity, title}};
+    print_text(title, sizeof title, "flow capacity, Lorenz %.2f",
+               mrcm_report_number(trace->report, "lorenz_coefficient"));
+    Scene scene = {
+        .model = model, .layers = 1, .curve = {CURVE_POINTS, trace->storage_capacity, trace->flow_capacity, title}};
     for (int field = 0; field < LENGTH(FIELDS); field++) {
         double *values = arena_take(&output->arena, box_size(model->block), sizeof *values);
         TRY(agree(model->context));
         TRY(mrcm_trace_get(trace, field, values));
         TRY(write_array(model, FIELDS[field].file, -1, values, output));
-        scene.layer[scene.layers++] = (Layer){FIELDS[field].name, FIELDS[field].title, model->units->time, true, values};
+        scene.layer[scene.layers++] =
+            (Layer){FIELDS[field].name, FIELDS[field].title, model->units->time, true, values};
     }
     return write_solution(trace->solver, extras, &scene, output);
 }
@@ -109,10 +123,12 @@ int mrcm_trace_write(const mrcm_trace *trace, const char *directory, int extras)
 static int write_coarse(const Model *coarse, Output *output) {
     Held held[3];
     Document document = {.output = output};
-    for (int axis = 0; axis < 3; axis++) held[axis] = (Held){model_permeability(coarse, axis), coarse->block};
+    for (int axis = 0; axis < 3; axis++)
+        held[axis] = (Held){model_permeability(coarse, axis), coarse->block};
     npy_add(&document, 3, held, coarse->grid, coarse->block);
     TRY(document_write(&document, "permeability.npy"));
-    if (coarse->property[MRCM_POROSITY]) TRY(write_array(coarse, "porosity.npy", -1, coarse->property[MRCM_POROSITY], output));
+    if (coarse->property[MRCM_POROSITY])
+        TRY(write_array(coarse, "porosity.npy", -1, coarse->property[MRCM_POROSITY], output));
     return format_write(coarse, "coarse.grdecl", output);
 }
 
@@ -120,7 +136,8 @@ int mrcm_upscaler_write(const mrcm_upscaler *upscaler, const char *directory) {
     Context *context = context_enter(upscaler->model->context);
     const double start = wall_time();
     Output output;
-    if (!upscaler->report) return REFUSE(context, "there is no result yet: run first");
+    if (!upscaler->report)
+        return REFUSE(context, "there is no result yet: run first");
     TRY(output_begin(context, directory, &output));
     const int status = upscaler->coarse ? write_coarse(upscaler->coarse, &output) : MRCM_OK;
     return output_end(&output, status == MRCM_OK ? write_report(upscaler->report, start, &output) : status);

@@ -7,10 +7,14 @@ enum { MOST_TITLE_LINES = 100 };
 
 /* Passes comments and titles, and gives the number of the last title. */
 static int skip_titles(TextFile *text, int64_t *last_title) {
-    for (int titles = 0, next = 0; (next = text_skip_blanks(text)) != EOF && !values_line_is_data(text); text_skip_line(text)) {
+    for (int titles = 0, next = 0; (next = text_skip_blanks(text)) != EOF && !values_line_is_data(text);
+         text_skip_line(text)) {
         const char *content = text->at + strspn(text->at, ",;\" \t");
-        if (next == '#' || *content == '\n') continue;
-        if (++titles > MOST_TITLE_LINES || memchr(text->at, '\0', MIN(text->end - text->at, 64))) return REFUSE_AT(text, text->line, "%s", "this does not look like a table of numbers; --format names the format");
+        if (next == '#' || *content == '\n')
+            continue;
+        if (++titles > MOST_TITLE_LINES || memchr(text->at, '\0', MIN(text->end - text->at, 64)))
+            return REFUSE_AT(text, text->line, "%s",
+                             "this does not look like a table of numbers; --format names the format");
         *last_title = text->line;
     }
     return MRCM_OK;
@@ -23,15 +27,19 @@ static int read_blocks(const Request *request, Values *values, Field *field, int
     double value = 0;
     for (;;) {
         TRY(values_next(values, &repeat, &value));
-        if (repeat == 0) break;
+        if (repeat == 0)
+            break;
         while (block < 2 && cells > 0 && filler.count + repeat > cells) {
             repeat -= cells - filler.count;
             filler_put_many(&filler, cells - filler.count, &value);
-            if (++block == field->components) TRY(field_grow(request, field));
+            if (++block == field->components)
+                TRY(field_grow(request, field));
             filler = (Filler){filler.box, filler.kept, field->values[block]};
         }
-        if (repeat == 1) filler_put(&filler, value);
-        else filler_put_many(&filler, repeat, &value);
+        if (repeat == 1)
+            filler_put(&filler, value);
+        else
+            filler_put_many(&filler, repeat, &value);
     }
     *count = block * cells + filler.count;
     return MRCM_OK;
@@ -47,7 +55,8 @@ static int read_once(const Request *request, TextFile *text, bool force_decimal_
     field_release(field);
     TRY(skip_titles(text, &reading->last_title));
     reading->values.decimal_comma = force_decimal_comma || values_line_has_decimal_commas(text);
-    if (request->grid[0]) TRY(field_shape(request, request->grid, field));
+    if (request->grid[0])
+        TRY(field_shape(request, request->grid, field));
     return read_blocks(request, &reading->values, field, &reading->count);
 }
 
@@ -59,20 +68,31 @@ static bool fills_grid(const Request *request, const Reading *reading) {
 static int refuse_count(const Request *request, const Reading *reading) {
     const int *n = request->grid;
     char rows[96] = "", title[64] = "";
-    if (reading->values.row_length > 0) snprintf(rows, sizeof rows, " in %lld rows of %lld", (long long)reading->values.rows, (long long)reading->values.row_length);
-    if (reading->last_title) snprintf(title, sizeof title, " after the title on line %lld", (long long)reading->last_title);
-    if (!n[0]) return REFUSE(request->context, "%s: a bare array does not say its grid: give it with --grid. It has %lld values%s%s", request->path, (long long)reading->count, rows, title);
-    return REFUSE(request->context, "%s: it has %lld values%s%s, but a grid of %dx%dx%d needs %lld, or three times that for kx, ky and kz", request->path,
-                  (long long)reading->count, rows, title, n[0], n[1], n[2], (long long)box_size(box_of(n)));
+    if (reading->values.row_length > 0)
+        snprintf(rows, sizeof rows, " in %lld rows of %lld", (long long)reading->values.rows,
+                 (long long)reading->values.row_length);
+    if (reading->last_title)
+        snprintf(title, sizeof title, " after the title on line %lld", (long long)reading->last_title);
+    if (!n[0])
+        return REFUSE(request->context,
+                      "%s: a bare array does not say its grid: give it with --grid. It has %lld values%s%s",
+                      request->path, (long long)reading->count, rows, title);
+    return REFUSE(
+        request->context,
+        "%s: it has %lld values%s%s, but a grid of %dx%dx%d needs %lld, or three times that for kx, ky and kz",
+        request->path, (long long)reading->count, rows, title, n[0], n[1], n[2], (long long)box_size(box_of(n)));
 }
 
 /* A single column of decimal commas looks like two columns, and only the count tells them apart. */
 static bool retry_with_decimal_commas(const Request *request, TextFile *text, Field *field, Reading *reading) {
     Reading second;
     text_close(text);
-    const bool fits = text_open(request->context, request->path, text) == MRCM_OK && read_once(request, text, true, field, &second) == MRCM_OK && fills_grid(request, &second);
-    if (request->context->status == MRCM_ERROR_INPUT) context_enter(request->context);
-    if (fits) *reading = second;
+    const bool fits = text_open(request->context, request->path, text) == MRCM_OK &&
+                      read_once(request, text, true, field, &second) == MRCM_OK && fills_grid(request, &second);
+    if (request->context->status == MRCM_ERROR_INPUT)
+        context_enter(request->context);
+    if (fits)
+        *reading = second;
     return fits;
 }
 
@@ -86,15 +106,23 @@ int table_read(const Request *request, TextFile *text, Field *field) {
         return refuse_count(request, &reading);
     }
     if (reading.values.row_length == n[1] && reading.values.rows == n[0] && n[0] != n[1] && n[0] > 1 && n[1] > 1)
-        report_note(request->notes, "%s: it has %d rows of %d values, but a row runs along x: should the grid be %dx%d?", request->path, n[0], n[1], n[1], n[0]);
+        report_note(request->notes,
+                    "%s: it has %d rows of %d values, but a row runs along x: should the grid be %dx%d?", request->path,
+                    n[0], n[1], n[1], n[0]);
     return values_check_commas(&reading.values, request);
 }
 
 static int write_blocks(const Model *model, int components, const Held *held, char separator, Document *document) {
-    for (int c = 0; c < components; c++) document_add_array(document, (Element){'t', TEXT_WIDTH, false, separator}, model->grid, model->block, rows_of(&held[c]));
+    for (int c = 0; c < components; c++)
+        document_add_array(document, (Element){'t', TEXT_WIDTH, false, separator}, model->grid, model->block,
+                           rows_of(&held[c]));
     return MRCM_OK;
 }
 
-int table_write(const Model *model, int components, const Held *held, Document *document) { return write_blocks(model, components, held, ' ', document); }
+int table_write(const Model *model, int components, const Held *held, Document *document) {
+    return write_blocks(model, components, held, ' ', document);
+}
 
-int csv_write(const Model *model, int components, const Held *held, Document *document) { return write_blocks(model, components, held, ',', document); }
+int csv_write(const Model *model, int components, const Held *held, Document *document) {
+    return write_blocks(model, components, held, ',', document);
+}

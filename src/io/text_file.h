@@ -28,16 +28,21 @@ void text_refill(TextFile *text);
 
 /* Makes sure that the window holds the next LONGEST_TOKEN characters, if there are that many. */
 static inline void text_look_ahead(TextFile *text) {
-    if (text->end - text->at <= LONGEST_TOKEN && !text->ended) text_refill(text);
+    if (text->end - text->at <= LONGEST_TOKEN && !text->ended)
+        text_refill(text);
 }
 
-static inline bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\f' || c == '\v' || c == 0x1a; }
+static inline bool is_blank(char c) {
+    return c == ' ' || c == '\t' || c == '\f' || c == '\v' || c == 0x1a;
+}
 
 /* Passes blanks, and returns the next character, or EOF. */
 static inline int text_skip_blanks(TextFile *text) {
     for (;;) {
-        while (is_blank(*text->at)) text->at++;
-        if (text->end - text->at > LONGEST_TOKEN || text->ended) return text->at < text->end ? (unsigned char)*text->at : EOF;
+        while (is_blank(*text->at))
+            text->at++;
+        if (text->end - text->at > LONGEST_TOKEN || text->ended)
+            return text->at < text->end ? (unsigned char)*text->at : EOF;
         text_refill(text);
     }
 }
@@ -51,6 +56,7 @@ int text_read_line(TextFile *text, char line[LONGEST_TOKEN + 1]);
 const char *text_show(const char *token, size_t length, char shown[64]);
 
 /* Refuses the text at a line. */
-#define REFUSE_AT(text, line, format, ...) REFUSE((text)->context, "%s: line %lld: " format, (text)->path, (long long)(line), __VA_ARGS__)
+#define REFUSE_AT(text, line, format, ...)                                                                             \
+    REFUSE((text)->context, "%s: line %lld: " format, (text)->path, (long long)(line), __VA_ARGS__)
 
 #endif

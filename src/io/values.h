@@ -5,7 +5,7 @@
 #include "io/field.h"
 
 /* Blanks, semicolons and quotes always separate values, and '#' starts a comment. A comma separates too,
- * unless it is the decimal mark. */
+ * unless it is the decimal mark and touches no quote. */
 typedef struct {
     TextFile *text;
     bool decimal_comma;

@@ -18,7 +18,8 @@ typedef struct {
 static char *cut_field(char **line, char separator) {
     char *in = *line + strspn(*line, separator == '\t' ? " " : " \t"), *start = in, *out = in, *end = in;
     for (bool quoted = false, opened = *in == '"'; *in && (quoted || *in != separator); in++) {
-        if (opened && *in == '"' && !(quoted && in[1] == '"')) quoted = !quoted;
+        if (opened && *in == '"' && !(quoted && in[1] == '"'))
+            quoted = !quoted;
         else {
             in += quoted && *in == '"';
             *out++ = *in;
@@ -34,8 +35,10 @@ static char *cut_field(char **line, char separator) {
 static void split(const char *line, char separator, Row *row) {
     char *rest = memcpy(row->text, line, strlen(line) + 1);
     row->count = 0;
-    while (rest && row->count < MOST_FIELDS) row->field[row->count++] = cut_field(&rest, separator);
-    while (row->count > 0 && !*row->field[row->count - 1]) row->count--;
+    while (rest && row->count < MOST_FIELDS)
+        row->field[row->count++] = cut_field(&rest, separator);
+    while (row->count > 0 && !*row->field[row->count - 1])
+        row->count--;
 }
 
 typedef struct {
@@ -52,8 +55,10 @@ static int match_header(const char *line, char separator, Header *header) {
     for (int c = 0; c < NEEDED; c++) {
         int matches = 0;
         for (int f = 0; f < row.count; f++)
-            if (strcasecmp(row.field[f] + strspn(row.field[f], "# "), COLUMNS[c]) == 0 && matches++ == 0) header->column[c] = f;
-        if (matches != 1) header->column[c] = -1;
+            if (strcasecmp(row.field[f] + strspn(row.field[f], "# "), COLUMNS[c]) == 0 && matches++ == 0)
+                header->column[c] = f;
+        if (matches != 1)
+            header->column[c] = -1;
         found += matches == 1;
     }
     return found;
@@ -64,37 +69,55 @@ static int find_header(TextFile *text, char *line, Header *header) {
         for (const char *separator = ",;\t|"; *separator; separator++) {
             const int found = match_header(line, *separator, header);
             for (int c = 0; c < NEEDED && found > NEEDED / 2; c++)
-                if (header->column[c] < 0) return REFUSE_AT(text, number, "the header needs exactly one column '%s'", COLUMNS[c]);
-            if (found == NEEDED) return MRCM_OK;
+                if (header->column[c] < 0)
+                    return REFUSE_AT(text, number, "the header needs exactly one column '%s'", COLUMNS[c]);
+            if (found == NEEDED)
+                return MRCM_OK;
         }
-    return REFUSE(text->context, "%s: it has no header line, which must name the columns name,i,j,k1,k2,control,value,radius", text->path);
+    return REFUSE(text->context,
+                  "%s: it has no header line, which must name the columns name,i,j,k1,k2,control,value,radius",
+                  text->path);
 }
 
 /* A comma in a number is a decimal mark, unless it could as well mark thousands where it need not be one. */
 static bool parse_cell(char *cell, char separator, double *value) {
     char *comma = strchr(cell, ',');
     const char *digits = cell + (*cell == '-' || *cell == '+');
-    if (comma && separator != ';' && *digits != '0' && comma - digits <= 3 && strlen(comma + 1) == 3) return false;
-    if (comma) *comma = '.';
+    if (comma && separator != ';' && *digits != '0' && comma - digits <= 3 && strlen(comma + 1) == 3)
+        return false;
+    if (comma)
+        *comma = '.';
     const bool valid = parse_number(cell, value);
-    if (comma) *comma = ',';
+    if (comma)
+        *comma = ',';
     return valid;
 }
 
 static int read_well(const TextFile *text, int64_t number, const Header *header, const Row *row, WellEntry *well) {
     double value[NEEDED] = {0};
     char shown[64];
-    if (row->count > header->fields) return REFUSE_AT(text, number, "it has %d fields, but the header has %d", row->count, header->fields);
+    if (row->count > header->fields)
+        return REFUSE_AT(text, number, "it has %d fields, but the header has %d", row->count, header->fields);
     for (int c = 0; c < NEEDED; c++) {
-        if (header->column[c] >= row->count || !*row->field[header->column[c]]) return REFUSE_AT(text, number, "its %s is missing", COLUMNS[c]);
+        if (header->column[c] >= row->count || !*row->field[header->column[c]])
+            return REFUSE_AT(text, number, "its %s is missing", COLUMNS[c]);
         char *cell = row->field[header->column[c]];
         text_show(cell, strlen(cell), shown);
-        if (c == CONTROL && strcasecmp(cell, "rate") != 0 && strcasecmp(cell, "bhp") != 0) return REFUSE_AT(text, number, "the control '%s' is neither rate nor bhp", shown);
-        if (c == CONTROL) value[c] = strcasecmp(cell, "rate") == 0 ? MRCM_RATE : MRCM_BHP;
-        else if (c != NAME && !parse_cell(cell, header->separator, &value[c])) return REFUSE_AT(text, number, "the %s '%s' is not a plain number", COLUMNS[c], shown);
-        if (c >= I && c <= K2 && !(value[c] >= 1 && value[c] <= INT32_MAX && value[c] == (int)value[c])) return REFUSE_AT(text, number, "the %s '%s' is not an index from 1", COLUMNS[c], shown);
+        if (c == CONTROL && strcasecmp(cell, "rate") != 0 && strcasecmp(cell, "bhp") != 0)
+            return REFUSE_AT(text, number, "the control '%s' is neither rate nor bhp", shown);
+        if (c == CONTROL)
+            value[c] = strcasecmp(cell, "rate") == 0 ? MRCM_RATE : MRCM_BHP;
+        else if (c != NAME && !parse_cell(cell, header->separator, &value[c]))
+            return REFUSE_AT(text, number, "the %s '%s' is not a plain number", COLUMNS[c], shown);
+        if (c >= I && c <= K2 && !(value[c] >= 1 && value[c] <= INT32_MAX && value[c] == (int)value[c]))
+            return REFUSE_AT(text, number, "the %s '%s' is not an index from 1", COLUMNS[c], shown);
     }
-    *well = (WellEntry){row->field[header->column[NAME]], {(int)value[I] - 1, (int)value[J] - 1, (int)value[K1] - 1, (int)value[K2] - 1}, (int)value[CONTROL], value[VALUE], value[RADIUS], number};
+    *well = (WellEntry){row->field[header->column[NAME]],
+                        {(int)value[I] - 1, (int)value[J] - 1, (int)value[K1] - 1, (int)value[K2] - 1},
+                        (int)value[CONTROL],
+                        value[VALUE],
+                        value[RADIUS],
+                        number};
     return MRCM_OK;
 }
 
@@ -107,7 +130,8 @@ static const char *keep_name(Arena *arena, const char *name) {
             *out++ = (char)(0xc0 | *in >> 6);
             *out++ = (char)(0x80 | (*in++ & 0x3f));
         }
-        while (length-- > 0) *out++ = (char)*in++;
+        while (length-- > 0)
+            *out++ = (char)*in++;
     }
     return copy;
 }
@@ -118,16 +142,22 @@ int wells_parse(Arena *arena, TextFile *text, WellEntry **wells, int *count) {
     Row row;
     TRY(find_header(text, line, &header));
     for (int64_t number = text->line, length = 0; (length = text_read_line(text, line)) >= 0; number = text->line) {
-        if (length > LONGEST_TOKEN || (size_t)length != strlen(line)) return REFUSE_AT(text, number, "it is binary, or longer than the limit of %d characters", LONGEST_TOKEN);
+        if (length > LONGEST_TOKEN || (size_t)length != strlen(line))
+            return REFUSE_AT(text, number, "it is binary, or longer than the limit of %d characters", LONGEST_TOKEN);
         split(line, header.separator, &row);
-        if (row.count == 0 || (*line == '#' && row.count < NEEDED)) continue;
-        if (*line == '#') return REFUSE_AT(text, number, "%s", "this may be a comment or a well: delete the line, or put the name in quotes");
-        if (*count == MOST_WELLS) return REFUSE_AT(text, number, "there are more wells than the limit of %d", MOST_WELLS);
+        if (row.count == 0 || (*line == '#' && row.count < NEEDED))
+            continue;
+        if (*line == '#')
+            return REFUSE_AT(text, number, "%s",
+                             "this may be a comment or a well: delete the line, or put the name in quotes");
+        if (*count == MOST_WELLS)
+            return REFUSE_AT(text, number, "there are more wells than the limit of %d", MOST_WELLS);
         RESERVE(text->context, *wells, *count + 1);
         WellEntry *well = &(*wells)[(*count)++];
         TRY(read_well(text, number, &header, &row, well));
         well->name = keep_name(arena, well->name);
-        if (!well->name) return MRCM_ERROR_MEMORY;
+        if (!well->name)
+            return MRCM_ERROR_MEMORY;
     }
     return *count > 0 ? text->context->status : REFUSE(text->context, "%s: it lists no wells", text->path);
 }

@@ -5,8 +5,10 @@
 int geometry_make_uneven(Context *context, Geometry *geometry) {
     const Box block = geometry->block;
     geometry_release(geometry);
-    for (int side = 0; side < 6; side++) ALLOCATE(context, geometry->shape[side], box_size(block));
-    for (int axis = 0; axis < 3; axis++) ALLOCATE(context, geometry->size[axis], box_size(block));
+    for (int side = 0; side < 6; side++)
+        ALLOCATE(context, geometry->shape[side], box_size(block));
+    for (int axis = 0; axis < 3; axis++)
+        ALLOCATE(context, geometry->size[axis], box_size(block));
     ALLOCATE(context, geometry->pillars, (size_t)6 * (box_width(block, 0) + 1) * (box_width(block, 1) + 1));
     ALLOCATE(context, geometry->depths, 8 * box_size(block));
     geometry->uneven = true;
@@ -14,8 +16,10 @@ int geometry_make_uneven(Context *context, Geometry *geometry) {
 }
 
 void geometry_release(Geometry *geometry) {
-    for (int side = 0; side < 6; side++) memory_release(geometry->shape[side]);
-    for (int axis = 0; axis < 3; axis++) memory_release(geometry->size[axis]);
+    for (int side = 0; side < 6; side++)
+        memory_release(geometry->shape[side]);
+    for (int axis = 0; axis < 3; axis++)
+        memory_release(geometry->size[axis]);
     memory_release(geometry->net);
     memory_release(geometry->pillars);
     memory_release(geometry->depths);
@@ -32,13 +36,15 @@ Corners geometry_corners(const Geometry *geometry, const int at[3]) {
     for (int c = 0; c < 8; c++) {
         double *point = corners.at[c];
         if (!geometry->uneven) {
-            for (int axis = 0; axis < 3; axis++) point[axis] = geometry->origin[axis] + (at[axis] + (c >> axis & 1)) * geometry->cell[axis];
+            for (int axis = 0; axis < 3; axis++)
+                point[axis] = geometry->origin[axis] + (at[axis] + (c >> axis & 1)) * geometry->cell[axis];
             continue;
         }
         const double *top = geometry_pillar(geometry, at[0] + (c & 1), at[1] + (c >> 1 & 1)), *bottom = top + 3;
         point[2] = geometry->depths[8 * box_index(geometry->block, at) + c];
         const double along = bottom[2] == top[2] ? 0 : (point[2] - top[2]) / (bottom[2] - top[2]);
-        for (int axis = 0; axis < 2; axis++) point[axis] = top[axis] + along * (bottom[axis] - top[axis]);
+        for (int axis = 0; axis < 2; axis++)
+            point[axis] = top[axis] + along * (bottom[axis] - top[axis]);
     }
     return corners;
 }
@@ -50,7 +56,8 @@ void geometry_shape_hexahedron(Geometry *geometry, const int at[3]) {
         double low[3], high[3], area[3], half[3];
         corners_face_centre(&corners, 2 * axis, low);
         corners_face_centre(&corners, 2 * axis + 1, high);
-        for (int c = 0; c < 3; c++) half[c] = (high[c] - low[c]) / 2;
+        for (int c = 0; c < 3; c++)
+            half[c] = (high[c] - low[c]) / 2;
         const double squared = dot3(half, half);
         geometry->size[axis][cell] = axis == 2 ? fabs(2 * half[2]) : 2 * hypot(half[0], half[1]);
         for (int side = 2 * axis; side < 2 * axis + 2; side++) {
@@ -66,7 +73,8 @@ double geometry_size(const Geometry *geometry, const int at[3], int axis) {
 
 double geometry_area(const Geometry *geometry, const int at[3], int side) {
     if (!geometry->corner_point)
-        return geometry_size(geometry, at, tangent_axis(side / 2, 0)) * geometry_size(geometry, at, tangent_axis(side / 2, 1));
+        return geometry_size(geometry, at, tangent_axis(side / 2, 0)) *
+               geometry_size(geometry, at, tangent_axis(side / 2, 1));
     const Corners corners = geometry_corners(geometry, at);
     double vector[3];
     corners_face_vector(&corners, side, vector);
@@ -74,17 +82,22 @@ double geometry_area(const Geometry *geometry, const int at[3], int side) {
 }
 
 double geometry_volume(const Geometry *geometry, const int at[3]) {
-    if (!geometry->corner_point) return geometry_area(geometry, at, 0) * geometry_size(geometry, at, 0);
+    if (!geometry->corner_point)
+        return geometry_area(geometry, at, 0) * geometry_size(geometry, at, 0);
     const Corners corners = geometry_corners(geometry, at);
     return corners_volume(&corners);
 }
 
-double geometry_net(const Geometry *geometry, const int at[3]) { return geometry->net ? geometry->net[box_index(geometry->block, at)] : 1; }
+double geometry_net(const Geometry *geometry, const int at[3]) {
+    return geometry->net ? geometry->net[box_index(geometry->block, at)] : 1;
+}
 
 void corners_face_centre(const Corners *corners, int side, double centre[3]) {
     const int first = (side % 2) << (side / 2), u = 1 << tangent_axis(side / 2, 0), v = 1 << tangent_axis(side / 2, 1);
     for (int axis = 0; axis < 3; axis++)
-        centre[axis] = (corners->at[first][axis] + corners->at[first + u][axis] + corners->at[first + v][axis] + corners->at[first + u + v][axis]) / 4;
+        centre[axis] = (corners->at[first][axis] + corners->at[first + u][axis] + corners->at[first + v][axis] +
+                        corners->at[first + u + v][axis]) /
+                       4;
 }
 
 /* Half the cross product of the diagonals. The tangents are taken in cyclic order, so that all three
@@ -96,7 +109,8 @@ void corners_face_vector(const Corners *corners, int side, double vector[3]) {
         a[axis] = corners->at[first + u + v][axis] - corners->at[first][axis];
         b[axis] = corners->at[first + v][axis] - corners->at[first + u][axis];
     }
-    for (int axis = 0; axis < 3; axis++) vector[axis] = (a[(axis + 1) % 3] * b[(axis + 2) % 3] - a[(axis + 2) % 3] * b[(axis + 1) % 3]) / 2;
+    for (int axis = 0; axis < 3; axis++)
+        vector[axis] = (a[(axis + 1) % 3] * b[(axis + 2) % 3] - a[(axis + 2) % 3] * b[(axis + 1) % 3]) / 2;
 }
 
 /* The divergence theorem, which is exact for bilinear faces. */
@@ -106,7 +120,8 @@ double corners_volume(const Corners *corners) {
         double centre[3], vector[3];
         corners_face_centre(corners, side, centre);
         corners_face_vector(corners, side, vector);
-        for (int axis = 0; axis < 3; axis++) centre[axis] -= corners->at[0][axis];
+        for (int axis = 0; axis < 3; axis++)
+            centre[axis] -= corners->at[0][axis];
         volume += (side % 2 ? 1 : -1) * dot3(centre, vector) / 3;
     }
     return fabs(volume);

@@ -11,15 +11,15 @@ typedef struct {
 
 typedef struct {
     Box block;
-    double cell[3];   /* the size of every cell, or the mean size */
-    double origin[3]; /* of equal boxes */
-    bool uneven;      /* the arrays below exist */
+    double cell[3];    /* the size of every cell, or the mean size */
+    double origin[3];  /* of equal boxes */
+    bool uneven;       /* the arrays below exist */
     bool corner_point; /* the corners, and not the sizes, define the cells */
-    double *shape[6]; /* half transmissibility over permeability, towards each side */
+    double *shape[6];  /* half transmissibility over permeability, towards each side */
     double *size[3];
-    double *net;      /* net-to-gross ratio, or NULL */
-    double *pillars;  /* two points (x, y, z) for each of the block's (nx + 1)(ny + 1) pillars */
-    double *depths;   /* of each cell's 8 corners */
+    double *net;     /* net-to-gross ratio, or NULL */
+    double *pillars; /* two points (x, y, z) for each of the block's (nx + 1)(ny + 1) pillars */
+    double *depths;  /* of each cell's 8 corners */
 } Geometry;
 
 /* Makes the arrays, zeroed, in place of any earlier ones. `net` stays NULL. */
@@ -39,6 +39,8 @@ void corners_face_centre(const Corners *corners, int side, double centre[3]);
 void corners_face_vector(const Corners *corners, int side, double vector[3]);
 double corners_volume(const Corners *corners);
 
-static inline double dot3(const double a[3], const double b[3]) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+static inline double dot3(const double a[3], const double b[3]) {
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
 
 #endif

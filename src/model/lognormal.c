@@ -33,7 +33,8 @@ static void smooth_axis(int spacing, size_t points, size_t lines, const double *
         }
         for (size_t line = 0; line < lines; line++) {
             double sum = 0;
-            for (int tap = 0; tap < TAPS; tap++) sum += weight[tap] * in[line * points + nearest + tap];
+            for (int tap = 0; tap < TAPS; tap++)
+                sum += weight[tap] * in[line * points + nearest + tap];
             out[i * lines + line] = sum / sqrt(squares);
         }
     }
@@ -42,11 +43,13 @@ static void smooth_axis(int spacing, size_t points, size_t lines, const double *
 static void add_octave(int spacing, uint64_t *state, double *first, double *second, double *field) {
     const size_t points = (N - 1 + spacing / 2) / spacing + TAPS;
     const double deviation = pow(spacing, -0.25);
-    for (size_t p = 0; p < points * points * points; p++) first[p] = gaussian(state);
+    for (size_t p = 0; p < points * points * points; p++)
+        first[p] = gaussian(state);
     smooth_axis(spacing, points, points * points, first, second);
     smooth_axis(spacing, points, points * N, second, first);
     smooth_axis(spacing, points, (size_t)N * N, first, second);
-    for (int c = 0; c < N * N * N; c++) field[c] += deviation * second[c];
+    for (int c = 0; c < N * N * N; c++)
+        field[c] += deviation * second[c];
 }
 
 static void exponentiate(double *field) {
@@ -56,7 +59,8 @@ static void exponentiate(double *field) {
         most = MAX(most, field[c]);
         mean += field[c] / (N * N * N);
     }
-    for (int c = 0; c < N * N * N; c++) field[c] = MEDIAN * exp(log(CONTRAST) / (most - least) * (field[c] - mean));
+    for (int c = 0; c < N * N * N; c++)
+        field[c] = MEDIAN * exp(log(CONTRAST) / (most - least) * (field[c] - mean));
 }
 
 int lognormal_generate(Context *context, uint64_t seed, double **field) {
@@ -64,18 +68,23 @@ int lognormal_generate(Context *context, uint64_t seed, double **field) {
     double *scratch = NULL;
     ALLOCATE(context, scratch, 2 * lattice);
     *field = memory_take(context, (size_t)N * N * N, sizeof **field);
-    for (int spacing = 1; spacing <= LONGEST_OCTAVE && *field; spacing *= 2) add_octave(spacing, &seed, scratch, scratch + lattice, *field);
+    for (int spacing = 1; spacing <= LONGEST_OCTAVE && *field; spacing *= 2)
+        add_octave(spacing, &seed, scratch, scratch + lattice, *field);
     memory_release(scratch);
-    if (!*field) return MRCM_ERROR_MEMORY;
+    if (!*field)
+        return MRCM_ERROR_MEMORY;
     exponentiate(*field);
     return MRCM_OK;
 }
 
-static int source_cell(int cell, int period) { return (int)((2 * (int64_t)(cell % period) + 1) * N / (2 * (int64_t)period)); }
+static int source_cell(int cell, int period) {
+    return (int)((2 * (int64_t)(cell % period) + 1) * N / (2 * (int64_t)period));
+}
 
 void lognormal_project(const double *field, const int period[3], Box block, double *values) {
     FOR_ROWS (at, block) {
         const double *row = field + (size_t)N * (N * source_cell(at[2], period[2]) + source_cell(at[1], period[1]));
-        for (int i = block.lo[0]; i < block.hi[0]; i++) *values++ = row[source_cell(i, period[0])];
+        for (int i = block.lo[0]; i < block.hi[0]; i++)
+            *values++ = row[source_cell(i, period[0])];
     }
 }

@@ -15,19 +15,25 @@ int model_check_grid(Context *context, const int grid[3], int arrays) {
     const double cells = (double)grid[0] * grid[1] * grid[2];
     const int longest = MAX(grid[0], MAX(grid[1], grid[2]));
     if (grid[0] < 1 || grid[1] < 1 || grid[2] < 1 || longest > 1 << 30 || cells > MOST_CELLS)
-        return REFUSE(context, "a grid of %dx%dx%d is not possible: each count must lie in 1 to 2^30, and their product below 2^42", grid[0], grid[1], grid[2]);
+        return REFUSE(
+            context,
+            "a grid of %dx%dx%d is not possible: each count must lie in 1 to 2^30, and their product below 2^42",
+            grid[0], grid[1], grid[2]);
     const double needed = 8 * cells * arrays / context->ranks * context->node_ranks, present = memory_of_node();
     if (needed > present)
-        return REFUSE(context, "a grid of %dx%dx%d does not fit in memory: the model alone needs %.3g GiB a node, and a node has %.3g GiB; use %.0f times the nodes or more, and see 'mrcm plan'",
-  grid[0], grid[1], grid[2], needed / 0x1p30, present / 0x1p30, ceil(needed / present));
-return MRCM_OK;
+        return REFUSE(context,
+                      "a grid of %dx%dx%d does not fit in memory: the model alone needs %.3g GiB a node, and a node "
+                      "has %.3g GiB; use %.0f times the nodes or more, and see 'mrcm plan'",
+                      grid[0], grid[1], grid[2], needed / 0x1p30, present / 0x1p30, ceil(needed / present));
+    return MRCM_OK;
 }
 
 static int check_tiling(Arena *arena, Box grid, Box block) {
     Context *context = arena->context;
     Box *blocks = NULL;
     int64_t cells = 0;
-    if (!box_equal(box_meet(block, grid), block)) context_record(context, MRCM_ERROR_INPUT, "the block of rank %d reaches outside the grid", context->rank);
+    if (!box_equal(box_meet(block, grid), block))
+        context_record(context, MRCM_ERROR_INPUT, "the block of rank %d reaches outside the grid", context->rank);
     TRY(comm_gather(arena, &block, 1, sizeof block, &blocks, NULL));
     for (int rank = 0; rank < context->ranks; rank++) {
         cells += box_size(blocks[rank]);
@@ -35,19 +41,27 @@ static int check_tiling(Arena *arena, Box grid, Box block) {
             context_record(context, MRCM_ERROR_INPUT, "the blocks of ranks %d and %d overlap", context->rank, rank);
     }
     TRY(agree(context));
-    if (cells != box_size(grid)) return REFUSE(context, "the blocks hold %lld cells, but the grid has %lld", (long long)cells, (long long)box_size(grid));
+    if (cells != box_size(grid))
+        return REFUSE(context, "the blocks hold %lld cells, but the grid has %lld", (long long)cells,
+                      (long long)box_size(grid));
     return MRCM_OK;
 }
 
 static int make_model(Context *context, Box grid, Box block, Model **model) {
     ALLOCATE(context, *model, 1);
-    **model = (Model){.context = context, .grid = grid, .block = block, .geometry = {.block = block, .cell = {1, 1, 1}}, .units = NO_UNITS, .viscosity = 1};
+    **model = (Model){.context = context,
+                      .grid = grid,
+                      .block = block,
+                      .geometry = {.block = block, .cell = {1, 1, 1}},
+                      .units = NO_UNITS,
+                      .viscosity = 1};
     return MRCM_OK;
 }
 
 int model_create_window(Context *context, const int grid[3], Box window, Model **model) {
     int status = agree_on(context, make_model(context, box_of(grid), window, model));
-    if (status == MRCM_OK) status = mrcm_model_set_constant(*model, MRCM_KX, 1);
+    if (status == MRCM_OK)
+        status = mrcm_model_set_constant(*model, MRCM_KX, 1);
     if (status != MRCM_OK) {
         mrcm_model_destroy(*model);
         *model = NULL;
@@ -57,7 +71,8 @@ int model_create_window(Context *context, const int grid[3], Box window, Model *
 
 void model_crop(Model *model) {
     const Box block = model->block;
-    model->grid = model->block = model->geometry.block = box_of((int[]){box_width(block, 0), box_width(block, 1), box_width(block, 2)});
+    model->grid = model->block = model->geometry.block =
+        box_of((int[]){box_width(block, 0), box_width(block, 1), box_width(block, 2)});
 }
 
 int model_create_on(Context *context, const int grid[3], Box block, Model **model) {
@@ -73,17 +88,23 @@ int mrcm_model_create(mrcm_context *context, const int grid[3], mrcm_model **mod
     return model_create_on(context_enter(context), grid, box_share(box_of(grid), context->ranks, context->rank), model);
 }
 
-int mrcm_model_create_block(mrcm_context *context, const int grid[3], const int first[3], const int count[3], mrcm_model **model) {
+int mrcm_model_create_block(mrcm_context *context, const int grid[3], const int first[3], const int count[3],
+                            mrcm_model **model) {
     Box block = {{first[0], first[1], first[2]}, {0}};
-    for (int axis = 0; axis < 3; axis++) block.hi[axis] = (int)MIN((int64_t)first[axis] + MAX(count[axis], 0), INT32_MAX);
+    for (int axis = 0; axis < 3; axis++)
+        block.hi[axis] = (int)MIN((int64_t)first[axis] + MAX(count[axis], 0), INT32_MAX);
     return model_create_on(context_enter(context), grid, box_is_empty(block) ? (Box){0} : block, model);
 }
 
 void mrcm_model_destroy(mrcm_model *model) {
-    if (!model) return;
-    for (int p = 0; p < PROPERTIES; p++) memory_release(model->property[p]);
-    for (int side = 0; side < 6; side++) memory_release(model->boundary[side].values);
-    for (int w = 0; w < model->wells; w++) memory_release(model->well[w].name);
+    if (!model)
+        return;
+    for (int p = 0; p < PROPERTIES; p++)
+        memory_release(model->property[p]);
+    for (int side = 0; side < 6; side++)
+        memory_release(model->boundary[side].values);
+    for (int w = 0; w < model->wells; w++)
+        memory_release(model->well[w].name);
     memory_release(model->well);
     memory_release(model->inactive);
     geometry_release(&model->geometry);
@@ -91,7 +112,9 @@ void mrcm_model_destroy(mrcm_model *model) {
     memory_release(model);
 }
 
-void mrcm_model_get_grid(const mrcm_model *model, int grid[3]) { memcpy(grid, model->grid.hi, sizeof model->grid.hi); }
+void mrcm_model_get_grid(const mrcm_model *model, int grid[3]) {
+    memcpy(grid, model->grid.hi, sizeof model->grid.hi);
+}
 
 void mrcm_model_get_block(const mrcm_model *model, int first[3], int count[3]) {
     for (int axis = 0; axis < 3; axis++) {
@@ -102,7 +125,8 @@ void mrcm_model_get_block(const mrcm_model *model, int first[3], int count[3]) {
 
 int mrcm_model_set_cell_size(mrcm_model *model, const double size[3]) {
     for (int axis = 0; axis < 3; axis++)
-        if (!(size[axis] > 0 && isfinite(size[axis]))) return REFUSE(context_enter(model->context), "a cell size must be positive and finite, not %g", size[axis]);
+        if (!(size[axis] > 0 && isfinite(size[axis])))
+            return REFUSE(context_enter(model->context), "a cell size must be positive and finite, not %g", size[axis]);
     geometry_release(&model->geometry);
     memcpy(model->geometry.cell, size, sizeof model->geometry.cell);
     model->revision++;
@@ -116,7 +140,8 @@ int mrcm_model_set_units(mrcm_model *model, const char *units) {
 }
 
 int mrcm_model_set_viscosity(mrcm_model *model, double viscosity) {
-    if (!(viscosity > 0 && isfinite(viscosity))) return REFUSE(context_enter(model->context), "the viscosity must be positive and finite, not %g", viscosity);
+    if (!(viscosity > 0 && isfinite(viscosity)))
+        return REFUSE(context_enter(model->context), "the viscosity must be positive and finite, not %g", viscosity);
     model->viscosity = viscosity;
     model->revision++;
     return MRCM_OK;
@@ -124,60 +149,74 @@ int mrcm_model_set_viscosity(mrcm_model *model, double viscosity) {
 
 /* Names the first bad cell of the whole grid, whichever rank has it. */
 static int check_values(const Model *model, int property, const double *values) {
-    static const char *const RULES[] = {"permeability must be finite and not negative", "porosity must lie in 0 to 1", "a source must be finite"};
+    static const char *const RULES[] = {"permeability must be finite and not negative", "porosity must lie in 0 to 1",
+                                        "a source must be finite"};
     const double least = property == MRCM_SOURCE ? -__DBL_MAX__ : 0, most = property == MRCM_POROSITY ? 1 : __DBL_MAX__;
     const int64_t cells = box_size(model->block);
     int64_t c = 0;
     int at[3] = {0};
-    while (c < cells && values[c] >= least && values[c] <= most) c++;
-    if (c < cells) box_position(model->block, c, at);
+    while (c < cells && values[c] >= least && values[c] <= most)
+        c++;
+    if (c < cells)
+        box_position(model->block, c, at);
     const double mine = c < cells ? (double)box_index(model->grid, at) : INFINITY;
     if (-comm_max_one(model->context, -mine) == mine && c < cells)
-        context_record(model->context, MRCM_ERROR_INPUT, "%s is %g in cell " CELL_FORMAT ": %s", PROPERTY_NAMES[property],
-                       isnan(values[c]) ? NAN : values[c], CELL_ARGUMENTS(at), RULES[MAX(property - MRCM_KZ, 0)]);
+        context_record(model->context, MRCM_ERROR_INPUT, "%s is %g in cell " CELL_FORMAT ": %s",
+                       PROPERTY_NAMES[property], isnan(values[c]) ? NAN : values[c], CELL_ARGUMENTS(at),
+                       RULES[MAX(property - MRCM_KZ, 0)]);
     return agree(model->context);
 }
 
 int model_adopt(Model *model, int property, double *values) {
     int status = agree_on(model->context, values ? MRCM_OK : MRCM_ERROR_MEMORY);
-    for (int64_t c = 0, cells = status == MRCM_OK && model->inactive && property <= MRCM_KZ ? box_size(model->block) : 0; c < cells; c++)
+    for (int64_t c = 0,
+                 cells = status == MRCM_OK && model->inactive && property <= MRCM_KZ ? box_size(model->block) : 0;
+         c < cells; c++)
         values[c] = model->inactive[c] ? 0 : values[c];
-    if (status == MRCM_OK) status = check_values(model, property, values);
+    if (status == MRCM_OK)
+        status = check_values(model, property, values);
     memory_release(status == MRCM_OK ? model->property[property] : values);
-    if (status != MRCM_OK) return status;
+    if (status != MRCM_OK)
+        return status;
     model->property[property] = values;
     model->revision += property <= MRCM_KZ;
     return MRCM_OK;
 }
 
 static int check_property(Context *context, int property) {
-    return property >= 0 && property < PROPERTIES ? MRCM_OK : REFUSE(context, "there is no property number %d", property);
+    return property >= 0 && property < PROPERTIES ? MRCM_OK
+                                                  : REFUSE(context, "there is no property number %d", property);
 }
 
-static double *take_block(const Model *model) { return memory_take(model->context, box_size(model->block), sizeof(double)); }
+static double *take_block(const Model *model) {
+    return memory_take(model->context, box_size(model->block), sizeof(double));
+}
 
 int mrcm_model_set_array(mrcm_model *model, int property, const double *values) {
     TRY(check_property(context_enter(model->context), property));
     const int64_t cells = box_size(model->block);
-    if (!values && cells > 0) context_record(model->context, MRCM_ERROR_INPUT, "the array for %s is NULL", PROPERTY_NAMES[property]);
+    if (!values && cells > 0)
+        context_record(model->context, MRCM_ERROR_INPUT, "the array for %s is NULL", PROPERTY_NAMES[property]);
     double *copy = take_block(model);
-    if (copy && values) memcpy(copy, values, cells * sizeof *copy);
+    if (copy && values)
+        memcpy(copy, values, cells * sizeof *copy);
     return model_adopt(model, property, copy);
 }
 
 int mrcm_model_set_constant(mrcm_model *model, int property, double value) {
     TRY(check_property(context_enter(model->context), property));
     double *values = take_block(model);
-    for (int64_t c = 0, cells = values ? box_size(model->block) : 0; c < cells; c++) values[c] = value;
+    for (int64_t c = 0, cells = values ? box_size(model->block) : 0; c < cells; c++)
+        values[c] = value;
     return model_adopt(model, property, values);
 }
 
 int mrcm_model_get_array(const mrcm_model *model, int property, double *values) {
     TRY(check_property(context_enter(model->context), property));
     const double *stored = property <= MRCM_KZ ? model_permeability(model, property) : model->property[property];
-    if (!stored && property == MRCM_POROSITY) return REFUSE(model->context, "the model has no porosity");
-    for (int64_t c = 0, cells = box_size(model->block); c < cells; c++) values[c] = stored ? stored[c] : 0;
+    if (!stored && property == MRCM_POROSITY)
+        return REFUSE(model->context, "the model has no porosity");
+    for (int64_t c = 0, cells = box_size(model->block); c < cells; c++)
+        values[c] = stored ? stored[c] : 0;
     return MRCM_OK;
 }
-
-

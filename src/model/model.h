@@ -25,8 +25,8 @@ struct mrcm_model {
     Box grid, block;
     Geometry geometry;
     double *property[PROPERTIES]; /* NULL where not given, on all ranks alike; kx is always there */
-    bool *inactive; /* cells whose permeability stays zero whatever is set, or NULL */
-    bool from_labels; /* its permeabilities were mapped from labels */
+    bool *inactive;               /* cells whose permeability stays zero whatever is set, or NULL */
+    bool from_labels;             /* its permeabilities were mapped from labels */
     const Units *units;
     double viscosity;
     Boundary boundary[6];
@@ -53,10 +53,13 @@ int model_create_window(Context *context, const int grid[3], Box window, Model *
 /* Makes that window the whole model. */
 void model_crop(Model *model);
 
-static inline const double *model_permeability(const Model *model, int axis) { return model->property[model->property[axis] ? axis : MRCM_KX]; }
+static inline const double *model_permeability(const Model *model, int axis) {
+    return model->property[model->property[axis] ? axis : MRCM_KX];
+}
 
 static inline bool model_cell_is_active(const Model *model, int64_t cell) {
-    return model_permeability(model, 0)[cell] > 0 || model_permeability(model, 1)[cell] > 0 || model_permeability(model, 2)[cell] > 0;
+    return model_permeability(model, 0)[cell] > 0 || model_permeability(model, 1)[cell] > 0 ||
+           model_permeability(model, 2)[cell] > 0;
 }
 /* The side's condition, the default flow included. */
 Boundary model_boundary(const Model *model, int side);

@@ -10,9 +10,9 @@ typedef enum { DEAD, ANCHORED, FLOATING } Role;
 typedef struct {
     Rock rock;
     Regions regions;
-    uint8_t *role;  /* of each piece */
-    bool *grounds;  /* whether the piece holds the cell that grounds its floating region */
-    bool all_live;  /* no piece on this rank is dead */
+    uint8_t *role; /* of each piece */
+    bool *grounds; /* whether the piece holds the cell that grounds its floating region */
+    bool all_live; /* no piece on this rank is dead */
 } Problem;
 
 /* The role of one of the rank's own cells. */

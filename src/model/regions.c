@@ -17,7 +17,9 @@ static int64_t exponent_bits(double value) {
     return bits >> 52 & 0x7ff;
 }
 
-void regions_named_cell(double name, Box grid, int at[3]) { box_position(grid, PLACES - 1 - (int64_t)name % PLACES, at); }
+void regions_named_cell(double name, Box grid, int at[3]) {
+    box_position(grid, PLACES - 1 - (int64_t)name % PLACES, at);
+}
 
 static void name_pieces(const Rock *rock, Regions *regions) {
     const int width = box_width(rock->own, 0);
@@ -26,10 +28,12 @@ static void name_pieces(const Rock *rock, Regions *regions) {
         const int *label = regions->label ? regions->label + box_index(rock->own, at) : NULL;
         for (int i = 0; i < width; i++) {
             const int piece = label ? label[i] : 0;
-            if (piece < 0) continue;
+            if (piece < 0)
+                continue;
             const double strength = rock->k[0][first + i] + rock->k[1][first + i] + rock->k[2][first + i];
             const double name = (double)(exponent_bits(strength) * PLACES + place - i);
-            if (name > regions->name[piece]) regions->name[piece] = name;
+            if (name > regions->name[piece])
+                regions->name[piece] = name;
             regions->active++;
         }
     }
@@ -38,14 +42,19 @@ static void name_pieces(const Rock *rock, Regions *regions) {
 /* Halves outside this range would overflow, or lose digits, in sums and quotients. */
 static const double LEAST_HALF = 1e-250, LARGEST_HALF = 1e250;
 
-static bool is_closed(const Rock *rock, int side, int64_t cell) { return rock->k[side / 2][cell] == 0 || (rock->shape[side] && rock->shape[side][cell] == 0); }
+static bool is_closed(const Rock *rock, int side, int64_t cell) {
+    return rock->k[side / 2][cell] == 0 || (rock->shape[side] && rock->shape[side][cell] == 0);
+}
 
 static int refuse_extreme_half(const Rock *rock) {
     FOR_BOX (at, rock->box)
         for (int side = 0; side < 6; side++) {
             const double half = rock_half(rock, side, box_index(rock->box, at));
             if (!(half >= LEAST_HALF && half <= LARGEST_HALF) && !is_closed(rock, side, box_index(rock->box, at)))
-                return REFUSE(rock->arena.context, "cell " CELL_FORMAT " has a transmissibility of %g, outside %g to %g: use other units, or 0 to close it", CELL_ARGUMENTS(at), half, LEAST_HALF, LARGEST_HALF);
+                return REFUSE(rock->arena.context,
+                              "cell " CELL_FORMAT
+                              " has a transmissibility of %g, outside %g to %g: use other units, or 0 to close it",
+                              CELL_ARGUMENTS(at), half, LEAST_HALF, LARGEST_HALF);
         }
     return MRCM_OK;
 }
@@ -68,12 +77,14 @@ static int inspect_halves(const Rock *rock, Regions *regions, bool *all_open) {
     double extremes[3] = {0};
     regions->least_half = INFINITY;
     for (int side = 0; side < 6; side += rock->shape[0] ? 1 : 2) {
-        if (side == 0 || rock->shape[0] || rock->k[side / 2] != rock->k[side / 2 - 1]) find_extremes(rock->k[side / 2], rock->shape[side], box_size(rock->box), extremes);
+        if (side == 0 || rock->shape[0] || rock->k[side / 2] != rock->k[side / 2 - 1])
+            find_extremes(rock->k[side / 2], rock->shape[side], box_size(rock->box), extremes);
         regions->least_half = MIN(regions->least_half, extremes[0] * rock->scale[side / 2]);
         regions->largest_half = MAX(regions->largest_half, extremes[1] * rock->scale[side / 2]);
         *all_open &= extremes[2] > 0;
     }
-    return regions->least_half >= LEAST_HALF && regions->largest_half <= LARGEST_HALF ? MRCM_OK : refuse_extreme_half(rock);
+    return regions->least_half >= LEAST_HALF && regions->largest_half <= LARGEST_HALF ? MRCM_OK
+                                                                                      : refuse_extreme_half(rock);
 }
 
 static void join_row(const Rock *rock, const int at[3], int *parent) {
@@ -87,7 +98,8 @@ static void join_row(const Rock *rock, const int at[3], int *parent) {
         parent[self] = rock->k[0][cell] > 0 || rock->k[1][cell] > 0 || rock->k[2][cell] > 0 ? self : -1;
         for (int axis = 0; axis < 3 && parent[self] >= 0; axis++) {
             const bool inside = axis == 0 ? i > 0 : at[axis] > rock->own.lo[axis];
-            if (inside && parent[self] != parent[self - own_step[axis]] && rock_half(rock, 2 * axis, cell) > 0 && rock_half(rock, 2 * axis + 1, cell - step[axis]) > 0)
+            if (inside && parent[self] != parent[self - own_step[axis]] && rock_half(rock, 2 * axis, cell) > 0 &&
+                rock_half(rock, 2 * axis + 1, cell - step[axis]) > 0)
                 sets_join(parent, self, self - own_step[axis]);
         }
     }
@@ -96,12 +108,15 @@ static void join_row(const Rock *rock, const int at[3], int *parent) {
 static int label_box(const Rock *rock, Regions *regions) {
     const int64_t cells = box_size(rock->own);
     bool all_open = true;
-    if (cells > INT_MAX) return REFUSE(rock->arena.context, "one rank would hold %lld cells, and the limit is 2^31: use more ranks", (long long)cells);
+    if (cells > INT_MAX)
+        return REFUSE(rock->arena.context, "one rank would hold %lld cells, and the limit is 2^31: use more ranks",
+                      (long long)cells);
     TRY(inspect_halves(rock, regions, &all_open));
     regions->count = cells > 0;
     if (!all_open) {
         TAKE(&regions->arena, regions->label, cells);
-        FOR_ROWS (at, rock->own) join_row(rock, at, regions->label);
+        FOR_ROWS (at, rock->own)
+            join_row(rock, at, regions->label);
         regions->count = sets_number(regions->label, (int)cells);
     }
     TAKE(&regions->arena, regions->name, regions->count);

@@ -8,9 +8,9 @@
 
 /* Facts that spread by taking maxima. */
 typedef struct {
-    double name;              /* of the region's best-connected cell, which grounds it if need be */
+    double name;                  /* of the region's best-connected cell, which grounds it if need be */
     double highest, minus_lowest; /* fixed pressure; -inf if there is none */
-    double driven;            /* 1 with a source */
+    double driven;                /* 1 with a source */
 } Facts;
 
 enum { FACTS = sizeof(Facts) / sizeof(double) };
@@ -19,11 +19,11 @@ typedef struct {
     Arena arena;
     Borders borders;
     Box own;
-    int count;      /* pieces */
-    int *label;     /* over `own`, -1 for an inactive cell; NULL if all cells are piece 0 */
-    double *name;   /* of each piece's own best cell */
+    int count;                       /* pieces */
+    int *label;                      /* over `own`, -1 for an inactive cell; NULL if all cells are piece 0 */
+    double *name;                    /* of each piece's own best cell */
     double least_half, largest_half; /* positive ones, over all ranks */
-    int64_t active; /* cells on this rank */
+    int64_t active;                  /* cells on this rank */
 } Regions;
 
 /* Collective. */
@@ -36,10 +36,16 @@ int regions_sum_floating(const Regions *regions, const Facts *facts, int width, 
 /* The cell that a name stands for. */
 void regions_named_cell(double name, Box grid, int at[3]);
 
-static inline int regions_piece(const Regions *regions, const int at[3]) { return regions->label ? regions->label[box_index(regions->own, at)] : 0; }
+static inline int regions_piece(const Regions *regions, const int at[3]) {
+    return regions->label ? regions->label[box_index(regions->own, at)] : 0;
+}
 
-static inline bool is_anchored(const Facts *facts) { return facts->highest >= -__DBL_MAX__; }
+static inline bool is_anchored(const Facts *facts) {
+    return facts->highest >= -__DBL_MAX__;
+}
 
-static inline bool is_floating(const Facts *facts) { return !is_anchored(facts) && facts->driven > 0; }
+static inline bool is_floating(const Facts *facts) {
+    return !is_anchored(facts) && facts->driven > 0;
+}
 
 #endif

@@ -12,8 +12,8 @@ typedef struct {
 
 typedef struct {
     int control;
-    Box cells;       /* around its perforations */
-    int head;        /* its first perforation, whose leaf speaks for the well */
+    Box cells; /* around its perforations */
+    int head;  /* its first perforation, whose leaf speaks for the well */
 } Bore;
 
 typedef struct {
@@ -39,7 +39,9 @@ static inline double rock_half(const Rock *rock, int side, int64_t cell) {
     return rock->shape[side] ? half * rock->shape[side][cell] : half;
 }
 
-static inline double in_series(double a, double b) { return a > 0 ? a * (b / (a + b)) : 0; }
+static inline double in_series(double a, double b) {
+    return a > 0 ? a * (b / (a + b)) : 0;
+}
 
 /* The transmissibility between `cell` and the next along `axis`, which lies `stride` further on. */
 static inline double rock_face(const Rock *rock, int axis, int64_t cell, int64_t stride) {
@@ -49,7 +51,8 @@ static inline double rock_face(const Rock *rock, int axis, int64_t cell, int64_t
 /* The sum of the cell's halves: zero only if it is inactive. */
 static inline double rock_strength(const Rock *rock, int64_t cell) {
     double sum = 0;
-    for (int side = 0; side < 6; side++) sum += rock_half(rock, side, cell);
+    for (int side = 0; side < 6; side++)
+        sum += rock_half(rock, side, cell);
     return sum;
 }
 

@@ -20,8 +20,10 @@ typedef struct {
 /* Returns whether `facts` learnt anything. */
 static bool learn(Facts *facts, Facts news) {
     const Facts old = *facts;
-    *facts = (Facts){MAX(old.name, news.name), MAX(old.highest, news.highest), MAX(old.minus_lowest, news.minus_lowest), MAX(old.driven, news.driven)};
-    return news.name > old.name || news.highest > old.highest || news.minus_lowest > old.minus_lowest || news.driven > old.driven;
+    *facts = (Facts){MAX(old.name, news.name), MAX(old.highest, news.highest), MAX(old.minus_lowest, news.minus_lowest),
+                     MAX(old.driven, news.driven)};
+    return news.name > old.name || news.highest > old.highest || news.minus_lowest > old.minus_lowest ||
+           news.driven > old.driven;
 }
 
 static void fix_pressure(Survey *survey, const int at[3], double pressure) {
@@ -33,7 +35,8 @@ static void find_fixed_pressures(Survey *survey) {
     for (int side = 0; side < 6; side++) {
         const Box faces = rock->fixed[side] ? box_boundary(rock->own, rock->grid, side) : (Box){0};
         FOR_BOX (at, faces)
-            if (rock_half(rock, side, box_index(rock->box, at)) > 0) fix_pressure(survey, at, survey->drive->boundary[side][box_index(faces, at)]);
+            if (rock_half(rock, side, box_index(rock->box, at)) > 0)
+                fix_pressure(survey, at, survey->drive->boundary[side][box_index(faces, at)]);
     }
     for (int p = 0; p < rock->perforations; p++) {
         const Perforation *perforation = &rock->perforation[p];
@@ -46,11 +49,16 @@ typedef void RateVisitor(Survey *survey, int piece, double *rate);
 
 static int visit_array(Survey *survey, Box box, double *rates, RateVisitor *visit) {
     for (int64_t c = 0, count = rates ? box_size(box) : 0; c < count; c++) {
-        if (rates[c] == 0) continue;
+        if (rates[c] == 0)
+            continue;
         int at[3] = {0};
-        if (survey->regions->label) box_position(box, c, at);
+        if (survey->regions->label)
+            box_position(box, c, at);
         const int piece = regions_piece(survey->regions, at);
-        if (piece < 0) return REFUSE(survey->rock->arena.context, "there is a source of %g in cell " CELL_FORMAT ", which is closed: its permeability is zero", rates[c], CELL_ARGUMENTS(at));
+        if (piece < 0)
+            return REFUSE(survey->rock->arena.context,
+                          "there is a source of %g in cell " CELL_FORMAT ", which is closed: its permeability is zero",
+                          rates[c], CELL_ARGUMENTS(at));
         visit(survey, piece, &rates[c]);
     }
     return MRCM_OK;
@@ -61,10 +69,12 @@ static int visit_rates(Survey *survey, RateVisitor *visit) {
     const Rock *rock = survey->rock;
     TRY(visit_array(survey, rock->own, survey->drive->source, visit));
     for (int side = 0; side < 6; side++)
-        if (!rock->fixed[side]) TRY(visit_array(survey, box_boundary(rock->own, rock->grid, side), survey->drive->boundary[side], visit));
+        if (!rock->fixed[side])
+            TRY(visit_array(survey, box_boundary(rock->own, rock->grid, side), survey->drive->boundary[side], visit));
     for (int w = 0; w < rock->wells; w++) {
         const int *head = rock->perforation[rock->bore[w].head].cell;
-        if (rock->bore[w].control == MRCM_RATE && box_holds(rock->own, head)) TRY(visit_array(survey, box_around(head), &survey->drive->target[w], visit));
+        if (rock->bore[w].control == MRCM_RATE && box_holds(rock->own, head))
+            TRY(visit_array(survey, box_around(head), &survey->drive->target[w], visit));
     }
     return MRCM_OK;
 }
@@ -76,7 +86,8 @@ static void count_rate(Survey *survey, int piece, double *rate) {
 
 static void even_out_rate(Survey *survey, int piece, double *rate) {
     const double *totals = survey->totals + 2 * (size_t)piece;
-    if (is_floating(&survey->facts[piece]) && *rate < 0) *rate *= totals[0] / totals[1];
+    if (is_floating(&survey->facts[piece]) && *rate < 0)
+        *rate *= totals[0] / totals[1];
 }
 
 static bool spread_across_borders(Survey *survey) {
@@ -84,14 +95,17 @@ static bool spread_across_borders(Survey *survey) {
     const Rock *rock = survey->rock;
     bool changed = false;
     for (int receiving = 0; receiving < 2; receiving++) {
-        if (receiving) borders_swap(rock->arena.context, borders);
+        if (receiving)
+            borders_swap(rock->arena.context, borders);
         for (const Border *border = borders->border; border < borders->border + borders->count; border++) {
             Facts *message = (Facts *)(receiving ? border->theirs : border->mine);
             FOR_BOX (at, border->cells) {
                 const bool open = rock_half(rock, border->side, box_index(rock->box, at)) > 0;
                 Facts *facts = open ? &survey->facts[regions_piece(survey->regions, at)] : NULL;
-                if (!receiving) *message = facts ? *facts : NOTHING;
-                else if (facts) changed |= learn(facts, *message);
+                if (!receiving)
+                    *message = facts ? *facts : NOTHING;
+                else if (facts)
+                    changed |= learn(facts, *message);
                 message++;
             }
         }
@@ -103,24 +117,31 @@ static bool spread_across_borders(Survey *survey) {
 static bool spread_at_once(Survey *survey) {
     Context *context = survey->rock->arena.context;
     Facts facts = survey->regions->count > 0 ? survey->facts[0] : NOTHING;
-    if (comm_max_one(context, survey->regions->label != NULL) > 0) return false;
+    if (comm_max_one(context, survey->regions->label != NULL) > 0)
+        return false;
     comm_max(context, (double *)&facts, FACTS);
-    if (survey->regions->count > 0) survey->facts[0] = facts;
+    if (survey->regions->count > 0)
+        survey->facts[0] = facts;
     return true;
 }
 
 static bool spread_along_wells(Survey *survey, Facts *wells) {
     const Rock *rock = survey->rock;
     bool changed = false;
-    for (int w = 0; w < rock->wells; w++) wells[w] = NOTHING;
+    for (int w = 0; w < rock->wells; w++)
+        wells[w] = NOTHING;
     for (int receiving = 0; receiving < 2; receiving++) {
-        if (receiving) comm_max(rock->arena.context, (double *)wells, FACTS * rock->wells);
+        if (receiving)
+            comm_max(rock->arena.context, (double *)wells, FACTS * rock->wells);
         for (int p = 0; p < rock->perforations; p++) {
             const Perforation *perforation = &rock->perforation[p];
-            if (rock->bore[perforation->well].control != MRCM_RATE || !box_holds(rock->own, perforation->cell)) continue;
+            if (rock->bore[perforation->well].control != MRCM_RATE || !box_holds(rock->own, perforation->cell))
+                continue;
             Facts *facts = &survey->facts[regions_piece(survey->regions, perforation->cell)];
-            if (receiving) changed |= learn(facts, wells[perforation->well]);
-            else learn(&wells[perforation->well], *facts);
+            if (receiving)
+                changed |= learn(facts, wells[perforation->well]);
+            else
+                learn(&wells[perforation->well], *facts);
         }
     }
     return changed;
@@ -129,10 +150,13 @@ static bool spread_along_wells(Survey *survey, Facts *wells) {
 static int check_balance(const Survey *survey) {
     for (int piece = 0; piece < survey->regions->count; piece++) {
         const double in = survey->totals[2 * (size_t)piece], out = survey->totals[2 * (size_t)piece + 1];
-        if (!is_floating(&survey->facts[piece]) || fabs(in - out) <= ROUNDING * (in + out)) continue;
+        if (!is_floating(&survey->facts[piece]) || fabs(in - out) <= ROUNDING * (in + out))
+            continue;
         int at[3];
         regions_named_cell(survey->facts[piece].name, survey->rock->grid, at);
-        return REFUSE(survey->rock->arena.context, "the sources do not balance: the region around cell " CELL_FORMAT " has no fixed pressure, but takes in %.9g and gives out %.9g",
+        return REFUSE(survey->rock->arena.context,
+                      "the sources do not balance: the region around cell " CELL_FORMAT
+                      " has no fixed pressure, but takes in %.9g and gives out %.9g",
                       CELL_ARGUMENTS(at), in, out);
     }
     return MRCM_OK;
@@ -142,7 +166,8 @@ static int check_balance(const Survey *survey) {
 static void share_targets(const Survey *survey) {
     const Rock *rock = survey->rock;
     for (int w = 0; w < rock->wells; w++)
-        if (!box_holds(rock->own, rock->perforation[rock->bore[w].head].cell)) survey->drive->target[w] = 0;
+        if (!box_holds(rock->own, rock->perforation[rock->bore[w].head].cell))
+            survey->drive->target[w] = 0;
     comm_sum(rock->arena.context, survey->drive->target, rock->wells);
 }
 
@@ -150,7 +175,8 @@ static int survey_own_pieces(Arena *arena, Survey *survey, Facts **wells) {
     TAKE(arena, survey->facts, survey->regions->count);
     TAKE(arena, survey->totals, 2 * (size_t)survey->regions->count);
     TAKE(arena, *wells, survey->rock->wells);
-    for (int piece = 0; piece < survey->regions->count; piece++) survey->facts[piece] = (Facts){survey->regions->name[piece], -INFINITY, -INFINITY, 0};
+    for (int piece = 0; piece < survey->regions->count; piece++)
+        survey->facts[piece] = (Facts){survey->regions->name[piece], -INFINITY, -INFINITY, 0};
     find_fixed_pressures(survey);
     return visit_rates(survey, count_rate);
 }
@@ -187,9 +213,11 @@ static size_t add_up(Share *shares, size_t count) {
     size_t kept = 0;
     qsort(shares, count, sizeof *shares, by_name);
     for (size_t s = 0; s < count; s++) {
-        if (kept == 0 || shares[kept - 1].name != shares[s].name) shares[kept++] = shares[s];
+        if (kept == 0 || shares[kept - 1].name != shares[s].name)
+            shares[kept++] = shares[s];
         else
-            for (int v = 0; v < 2; v++) shares[kept - 1].value[v] += shares[s].value[v];
+            for (int v = 0; v < 2; v++)
+                shares[kept - 1].value[v] += shares[s].value[v];
     }
     return kept;
 }
@@ -199,7 +227,8 @@ static int sum_floating(Arena *arena, int pieces, const Facts *facts, int width,
     size_t count = 0, total = 0;
     TRY(agree_on(arena->context, mine ? MRCM_OK : MRCM_ERROR_MEMORY));
     for (int piece = 0; piece < pieces; piece++) {
-        if (!is_floating(&facts[piece])) continue;
+        if (!is_floating(&facts[piece]))
+            continue;
         mine[count].name = facts[piece].name;
         memcpy(mine[count++].value, values + (size_t)width * piece, width * sizeof *values);
     }
@@ -207,7 +236,8 @@ static int sum_floating(Arena *arena, int pieces, const Facts *facts, int width,
     total = add_up(all, total);
     for (int piece = 0; piece < pieces; piece++) {
         const Share key = {.name = facts[piece].name}, *sum = bsearch(&key, all, total, sizeof key, by_name);
-        if (sum) memcpy(values + (size_t)width * piece, sum->value, width * sizeof *values);
+        if (sum)
+            memcpy(values + (size_t)width * piece, sum->value, width * sizeof *values);
     }
     return MRCM_OK;
 }

@@ -14,7 +14,8 @@ static const Units SYSTEMS[] = {
     {"none", 1, 1, 0, 0, "", "", "", "", "", ""},
     {"si", 1, 1, 1, 1, "m", "m2", "Pa", "Pa s", "m3/s", "s"},
     {"metric", (MILLIDARCY * BAR * DAY) / CENTIPOISE, 1, 1, MILLIDARCY, "m", "mD", "bar", "cP", "m3/day", "day"},
-    {"field", (MILLIDARCY * FOOT * PSI * DAY) / (CENTIPOISE * BARREL), (FOOT * FOOT * FOOT) / BARREL, FOOT, MILLIDARCY, "ft", "mD", "psi", "cP", "rb/day", "day"},
+    {"field", (MILLIDARCY * FOOT * PSI * DAY) / (CENTIPOISE * BARREL), (FOOT * FOOT * FOOT) / BARREL, FOOT, MILLIDARCY,
+     "ft", "mD", "psi", "cP", "rb/day", "day"},
 };
 
 const Units *const NO_UNITS = SYSTEMS;

@@ -7,8 +7,8 @@
 typedef struct {
     const char *name;
     double darcy;
-    double volume;     /* a cubed length unit, in the rate's volume unit */
-    double metres;     /* in a length unit; 0 where there are no units */
+    double volume;        /* a cubed length unit, in the rate's volume unit */
+    double metres;        /* in a length unit; 0 where there are no units */
     double square_metres; /* in a permeability unit */
     const char *length, *permeability, *pressure, *viscosity, *rate, *time;
 } Units;

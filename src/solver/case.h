@@ -12,10 +12,10 @@
 typedef struct {
     Box own;
     double *pressure, *flux[3];
-    double *source;            /* the net rate into each cell, wells included, or NULL */
+    double *source; /* the net rate into each cell, wells included, or NULL */
     int wells, perforations;
-    Perforation *perforation;  /* of the whole model */
-    double *perforation_rate;  /* into the rock; the same on all ranks */
+    Perforation *perforation; /* of the whole model */
+    double *perforation_rate; /* into the rock; the same on all ranks */
     double *well_pressure;
 } Result;
 
@@ -24,7 +24,7 @@ typedef struct {
     double outflow[6];
     double through_flow; /* all that enters */
     double net_inflow;
-    double worst_cell;   /* the largest imbalance */
+    double worst_cell; /* the largest imbalance */
 } Balance;
 
 static inline void balance_add(Balance *balance, double inflow) {
@@ -58,7 +58,8 @@ int case_prepare(const Hierarchy *hierarchy, Case *rhs);
 /* Collective: writes the right-hand side into a vector, above the datums or not. */
 void case_load(Hierarchy *hierarchy, const Case *rhs, bool above_datum, Column *column, VectorName name);
 /* Writes an array over the own cells into a vector, less the datums if it holds pressures. */
-void case_load_array(Hierarchy *hierarchy, const Case *rhs, const double *values, bool is_pressure, Column *column, VectorName name);
+void case_load_array(Hierarchy *hierarchy, const Case *rhs, const double *values, bool is_pressure, Column *column,
+                     VectorName name);
 
 /* What a boundary face or a perforation puts into its cell: rate + conductance (pressure - p). */
 typedef struct {

@@ -17,12 +17,15 @@ typedef struct {
     atomic_bool failed;
 } Dense;
 
-static double *entry(const Dense *front, int row, int column) { return front->panel + (size_t)column * front->size + row; }
+static double *entry(const Dense *front, int row, int column) {
+    return front->panel + (size_t)column * front->size + row;
+}
 
 static void factor_diagonal(Dense *front, int first, int count) {
     int info = 0;
     dpotrf_("L", &count, entry(front, first, first), &front->size, &info, 1);
-    if (info != 0) front->failed = true;
+    if (info != 0)
+        front->failed = true;
 }
 
 /* L[rows, columns] = A[rows, columns] L[columns, columns]^-T. OpenBLAS multiplies much faster than it
@@ -30,21 +33,28 @@ static void factor_diagonal(Dense *front, int first, int count) {
 static void solve_rows(const Dense *front, int row, int rows, int column, int columns) {
     const int lead = front->size, half = (columns / 2 + 7) / 8 * 8;
     if (columns <= 32) {
-        cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, rows, columns, 1, entry(front, column, column), lead, entry(front, row, column), lead);
+        cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, rows, columns, 1,
+                    entry(front, column, column), lead, entry(front, row, column), lead);
         return;
     }
     solve_rows(front, row, rows, column, half);
-    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, rows, columns - half, half, -1, entry(front, row, column), lead, entry(front, column + half, column), lead, 1,
-                entry(front, row, column + half), lead);
+    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, rows, columns - half, half, -1, entry(front, row, column),
+                lead, entry(front, column + half, column), lead, 1, entry(front, row, column + half), lead);
     solve_rows(front, row, rows, column + half, columns - half);
 }
 
 /* A[row .., column ..] -= L[row .., first ..] L[column .., first ..]', in the panel or the Schur complement. */
 static void update(const Dense *front, int row, int rows, int column, int columns, int first, int depth) {
     const int outer = front->size - front->inner, lead = column < front->inner ? front->size : outer;
-    double *target = column < front->inner ? entry(front, row, column) : front->schur + (size_t)(column - front->inner) * outer + row - front->inner;
-    if (row == column) cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, rows, depth, -1, entry(front, row, first), front->size, 1, target, lead);
-    else cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, rows, columns, depth, -1, entry(front, row, first), front->size, entry(front, column, first), front->size, 1, target, lead);
+    double *target = column < front->inner
+                         ? entry(front, row, column)
+                         : front->schur + (size_t)(column - front->inner) * outer + row - front->inner;
+    if (row == column)
+        cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, rows, depth, -1, entry(front, row, first), front->size, 1,
+                    target, lead);
+    else
+        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, rows, columns, depth, -1, entry(front, row, first),
+                    front->size, entry(front, column, first), front->size, 1, target, lead);
 }
 
 /* The length of the tile that starts at `first`, when equal tiles of at most `most` run up to `end`. */
@@ -90,17 +100,20 @@ static void update_outer_rows(Dense *front) {
 bool partial_cholesky(const Kernels *kernels, int inner, int size, double *panel, double *schur) {
     const double flops = front_flops(inner, size);
     Dense front = {inner, size, panel, schur, false};
-    if (flops < TINY) return kernels->eliminate(inner, size, panel, schur);
+    if (flops < TINY)
+        return kernels->eliminate(inner, size, panel, schur);
     if (flops < LARGE) {
         factor_diagonal(&front, 0, inner);
-        if (size == inner || front.failed) return !front.failed;
+        if (size == inner || front.failed)
+            return !front.failed;
         solve_rows(&front, inner, size - inner, 0, inner);
         update(&front, inner, size - inner, inner, size - inner, 0, inner);
         return true;
     }
 #pragma omp taskgroup
     factor_leading_square(&front);
-    if (front.failed) return false;
+    if (front.failed)
+        return false;
 #pragma omp taskgroup
     update_outer_rows(&front);
     return true;
@@ -112,15 +125,18 @@ enum { OPENBLAS_WITH_PTHREADS = 1 };
  * theirs too; with no level left to be active in, they stay on one thread. */
 ThreadSettings threads_restrict(int threads) {
     const bool own_pool = openblas_get_parallel() == OPENBLAS_WITH_PTHREADS;
-    const ThreadSettings before = {omp_get_max_threads(), omp_get_max_active_levels(), own_pool ? openblas_get_num_threads() : 0};
-    if (own_pool) openblas_set_num_threads(1);
+    const ThreadSettings before = {omp_get_max_threads(), omp_get_max_active_levels(),
+                                   own_pool ? openblas_get_num_threads() : 0};
+    if (own_pool)
+        openblas_set_num_threads(1);
     omp_set_num_threads(1);
     omp_set_max_active_levels(threads > 1);
     return before;
 }
 
 void threads_restore(ThreadSettings settings) {
-    if (settings.blas_threads) openblas_set_num_threads(settings.blas_threads);
+    if (settings.blas_threads)
+        openblas_set_num_threads(settings.blas_threads);
     omp_set_num_threads(settings.openmp_threads);
     omp_set_max_active_levels(settings.openmp_levels);
 }

@@ -9,18 +9,23 @@ static inline void load_row(const Rock *rock, int axis, const int at[3], int cou
     const int64_t cell = box_index(rock->box, at), step = box_stride(rock->box, axis);
     const bool at_low = at[axis] == 0, at_high = at[axis] + (axis == 0 ? count - 1 : 0) == rock->grid.hi[axis];
     const int first = !at_low ? 0 : axis == 0 ? 1 : count, end = !at_high ? count : axis == 0 ? count - 1 : 0;
-    for (int i = 0; i < first; i++) t[i * lanes] = rock->fixed[2 * axis] ? rock_half(rock, 2 * axis, cell + i) : 0;
-    for (int i = first; i < end; i++) t[i * lanes] = rock_face(rock, axis, cell + i - step, step);
-    for (int i = end; i < count; i++) t[i * lanes] = rock->fixed[2 * axis + 1] ? rock_half(rock, 2 * axis + 1, cell + i - step) : 0;
+    for (int i = 0; i < first; i++)
+        t[i * lanes] = rock->fixed[2 * axis] ? rock_half(rock, 2 * axis, cell + i) : 0;
+    for (int i = first; i < end; i++)
+        t[i * lanes] = rock_face(rock, axis, cell + i - step, step);
+    for (int i = end; i < count; i++)
+        t[i * lanes] = rock->fixed[2 * axis + 1] ? rock_half(rock, 2 * axis + 1, cell + i - step) : 0;
 }
 
 static void close_dead_cells(const Problem *problem, const Shape *shape, const Leaf *leaf, size_t lanes, double *t) {
     FOR_BOX (at, leaf->cells) {
-        if (problem_role(problem, at) != DEAD) continue;
+        if (problem_role(problem, at) != DEAD)
+            continue;
         for (int axis = 0; axis < 3; axis++) {
             const Box faces = box_faces(leaf->cells, axis);
             const int64_t low = shape->t_start[axis] + box_index(faces, at);
-            if (shape->t_start[axis + 1] > shape->t_start[axis]) t[low * lanes] = t[(low + box_stride(faces, axis)) * lanes] = 0;
+            if (shape->t_start[axis + 1] > shape->t_start[axis])
+                t[low * lanes] = t[(low + box_stride(faces, axis)) * lanes] = 0;
         }
     }
 }
@@ -36,32 +41,40 @@ static void load_leaf(const Hierarchy *hierarchy, const Shape *shape, const Leaf
             row += box_width(faces, 0) * lanes;
         }
     }
-    if (!hierarchy->problem.all_live) close_dead_cells(&hierarchy->problem, shape, leaf, lanes, t);
+    if (!hierarchy->problem.all_live)
+        close_dead_cells(&hierarchy->problem, shape, leaf, lanes, t);
 }
 
 static void load_batch(Visit *visit) {
     const Batch *batch = visit->batch;
-    for (int lane = 0; lane < batch->count; lane++) load_leaf(visit->hierarchy, batch->shape, batch->leaf[lane], visit->hierarchy->layout.lanes, batch->t + lane);
+    for (int lane = 0; lane < batch->count; lane++)
+        load_leaf(visit->hierarchy, batch->shape, batch->leaf[lane], visit->hierarchy->layout.lanes, batch->t + lane);
 }
 
 /* The factor by which a face has changed: infinite if it has opened or closed. */
-static inline double change(double old, double new) { return old == new ? 1 : MAX(old, new) / MIN(old, new); }
+static inline double change(double old, double new) {
+    return old == new ? 1 : MAX(old, new) / MIN(old, new);
+}
 
 /* Both leaves at a sheet see the same history of its faces, so they agree on when it is stale. */
 static bool track_leaf(Hierarchy *hierarchy, const Shape *shape, const double *old, const double *new, Leaf *leaf) {
     const size_t lanes = hierarchy->layout.lanes;
     double worst[7] = {1, 1, 1, 1, 1, 1, 1};
     bool same_faces = true;
-    for (int f = 0; f < shape->inner_faces; f++) worst[6] = MAX(worst[6], change(old[shape->inner[f].t * lanes], new[shape->inner[f].t]));
+    for (int f = 0; f < shape->inner_faces; f++)
+        worst[6] = MAX(worst[6], change(old[shape->inner[f].t * lanes], new[shape->inner[f].t]));
     for (int side = 0; side < 7; side++) {
         const bool on_boundary = side < 6 && leaf_on_boundary(&hierarchy->layout, leaf, side);
-        for (int f = shape->side_start[side]; f < shape->side_start[MIN(side + 1, 6)]; f++) worst[side] = MAX(worst[side], change(old[shape->side_t[f] * lanes], new[shape->side_t[f]]));
+        for (int f = shape->side_start[side]; f < shape->side_start[MIN(side + 1, 6)]; f++)
+            worst[side] = MAX(worst[side], change(old[shape->side_t[f] * lanes], new[shape->side_t[f]]));
         same_faces &= on_boundary || isfinite(worst[side]);
         leaf->drift[side] += worst[side] > 1 ? (float)log(worst[side]) : 0;
-        if (leaf->drift[side] == 0 || leaf->drift[side] <= log(hierarchy->options.drift)) continue;
+        if (leaf->drift[side] == 0 || leaf->drift[side] <= log(hierarchy->options.drift))
+            continue;
         leaf->stale = true;
         leaf->drift[side] = 0;
-        if (side < 6) hierarchy->patches.stale[side / 2][patches_sheet(&hierarchy->patches, leaf->at, side)] = true;
+        if (side < 6)
+            hierarchy->patches.stale[side / 2][patches_sheet(&hierarchy->patches, leaf->at, side)] = true;
     }
     return same_faces;
 }
@@ -73,10 +86,14 @@ static void reload_batch(Visit *visit) {
     for (int lane = 0; lane < batch->count; lane++) {
         bool same = true;
         load_leaf(visit->hierarchy, batch->shape, batch->leaf[lane], 1, fresh);
-        for (int f = 0; f < batch->shape->t_start[3]; f++) same &= fresh[f] == batch->t[f * lanes + lane];
-        if (same) continue;
-        if (!track_leaf(visit->hierarchy, batch->shape, batch->t + lane, fresh, batch->leaf[lane])) *(atomic_bool *)visit->data = false;
-        for (int f = 0; f < batch->shape->t_start[3]; f++) batch->t[f * lanes + lane] = fresh[f];
+        for (int f = 0; f < batch->shape->t_start[3]; f++)
+            same &= fresh[f] == batch->t[f * lanes + lane];
+        if (same)
+            continue;
+        if (!track_leaf(visit->hierarchy, batch->shape, batch->t + lane, fresh, batch->leaf[lane]))
+            *(atomic_bool *)visit->data = false;
+        for (int f = 0; f < batch->shape->t_start[3]; f++)
+            batch->t[f * lanes + lane] = fresh[f];
     }
 }
 
@@ -90,7 +107,8 @@ bool coefficients_load(Hierarchy *hierarchy, bool track) {
 static void add_contact(const Layout *layout, const int cell[3], Contact contact) {
     Leaf *leaf = layout_leaf_of(layout, cell);
     contact.cell = (int)box_index(leaf->cells, cell);
-    if (leaf->contact) leaf->contact[leaf->contacts] = contact;
+    if (leaf->contact)
+        leaf->contact[leaf->contacts] = contact;
     leaf->contacts++;
 }
 
@@ -100,11 +118,13 @@ static void add_contacts(const Hierarchy *hierarchy) {
     for (int p = 0; p < rock->perforations; p++) {
         const Perforation *perforation = &rock->perforation[p];
         if (box_holds(rock->own, perforation->cell) && problem_role(problem, perforation->cell) != DEAD)
-            add_contact(&hierarchy->layout, perforation->cell, (Contact){0, perforation->well, p, perforation->conductance});
+            add_contact(&hierarchy->layout, perforation->cell,
+                        (Contact){0, perforation->well, p, perforation->conductance});
     }
     for (int piece = 0; piece < problem->regions.count; piece++) {
         int at[3];
-        if (!problem->grounds[piece]) continue;
+        if (!problem->grounds[piece])
+            continue;
         regions_named_cell(problem->regions.name[piece], rock->grid, at);
         add_contact(&hierarchy->layout, at, (Contact){0, GROUND, -1, rock_strength(rock, box_index(rock->box, at))});
     }
@@ -119,7 +139,8 @@ static uint64_t hash_contacts(const Rock *rock, const Leaf *leaf) {
             words[3] = 2 * rock->bore[contact->well].control + (rock->bore[contact->well].head == contact->perforation);
             memcpy(&words[4], &rock->bore[contact->well].cells, sizeof(Box));
         }
-        for (int w = 0; w < LENGTH(words); w++) hash = ((hash ^ hash >> 29) + words[w] + 1) * 0x9e3779b97f4a7c15U;
+        for (int w = 0; w < LENGTH(words); w++)
+            hash = ((hash ^ hash >> 29) + words[w] + 1) * 0x9e3779b97f4a7c15U;
     }
     return hash;
 }
@@ -128,14 +149,16 @@ int coefficients_place_contacts(Hierarchy *hierarchy) {
     const Layout *layout = &hierarchy->layout;
     Leaf *const end = layout->leaf + box_size(layout->leaves);
     arena_release(&hierarchy->contact_arena);
-    for (int b = 0; b < layout_batch_count(layout); b++) layout->batch[b].has_contacts = false;
+    for (int b = 0; b < layout_batch_count(layout); b++)
+        layout->batch[b].has_contacts = false;
     for (Leaf *leaf = layout->leaf; leaf < end; leaf++) {
         leaf->contacts = 0;
         leaf->contact = NULL;
     }
     add_contacts(hierarchy);
     for (Leaf *leaf = layout->leaf; leaf < end; leaf++) {
-        if (leaf->contacts == 0) continue;
+        if (leaf->contacts == 0)
+            continue;
         TAKE(&hierarchy->contact_arena, leaf->contact, leaf->contacts);
         layout->batch[leaf->batch].has_contacts = true;
         leaf->contacts = 0;

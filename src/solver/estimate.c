@@ -28,11 +28,17 @@ static void compare_leaf(const Visit *visit, const Leaf *leaf, const Comparison 
         const double over_area = rock->cell[axis] / rock->cell[0], *t = visit->batch->stencil.t[axis] + leaf->lane;
         const ptrdiff_t step = box_stride(leaf->cells, axis) * lanes;
         FOR_ROWS (at, leaf->cells) {
-            const double *flux = result_face(&comparison->rhs->result, at, 2 * axis), *x = visit->part[X] + box_index(leaf->cells, at) * lanes + leaf->lane;
+            const double *flux = result_face(&comparison->rhs->result, at, 2 * axis),
+                         *x = visit->part[X] + box_index(leaf->cells, at) * lanes + leaf->lane;
             for (int cell[3] = {at[0], at[1], at[2]}; cell[0] < leaf->cells.hi[0]; cell[0]++, x += lanes, flux++) {
-                if (cell[axis] == 0) continue;
-                const double before = cell[axis] > leaf->cells.lo[axis] ? x[-step] : visit->ghosts.side[2 * (size_t)axis][box_index(side, cell) * lanes + leaf->lane];
-                const double ours = over_area * *flux / comparison->rhs->unit, smooth = over_area * t[box_index(faces, cell) * lanes] * (before - *x);
+                if (cell[axis] == 0)
+                    continue;
+                const double before =
+                    cell[axis] > leaf->cells.lo[axis]
+                        ? x[-step]
+                        : visit->ghosts.side[2 * (size_t)axis][box_index(side, cell) * lanes + leaf->lane];
+                const double ours = over_area * *flux / comparison->rhs->unit,
+                             smooth = over_area * t[box_index(faces, cell) * lanes] * (before - *x);
                 comparison->sums[DIFFERENCE][batch] += (ours - smooth) * (ours - smooth);
                 comparison->sums[SMOOTH_FLUX][batch] += smooth * smooth;
             }
@@ -41,32 +47,39 @@ static void compare_leaf(const Visit *visit, const Leaf *leaf, const Comparison 
 }
 
 static void compare_batch(Visit *visit) {
-    for (int lane = 0; lane < visit->batch->count; lane++) compare_leaf(visit, visit->batch->leaf[lane], visit->data);
+    for (int lane = 0; lane < visit->batch->count; lane++)
+        compare_leaf(visit, visit->batch->leaf[lane], visit->data);
 }
 
 /* The wells' pressures stay as they are, and so go to the right-hand side. */
 static void hold_wells(Hierarchy *hierarchy, Column *column) {
     const Rock *rock = &hierarchy->problem.rock;
-    for (const Perforation *perforation = rock->perforation; perforation && perforation < rock->perforation + rock->perforations; perforation++)
+    for (const Perforation *perforation = rock->perforation;
+         perforation && perforation < rock->perforation + rock->perforations; perforation++)
         if (box_holds(rock->own, perforation->cell) && problem_role(&hierarchy->problem, perforation->cell) != DEAD)
-            column->vector[R][layout_index(&hierarchy->layout, perforation->cell)] += perforation->conductance * column_wells(hierarchy, column, X)[perforation->well];
+            column->vector[R][layout_index(&hierarchy->layout, perforation->cell)] +=
+                perforation->conductance * column_wells(hierarchy, column, X)[perforation->well];
     memset(column->interface, 0, hierarchy->recursion.length * sizeof(double));
 }
 
 /* Collective: the squared norms of the difference and of the smooth flux. */
 static void compare_fluxes(Hierarchy *hierarchy, const Columns *one, const Comparison *comparison, double sums[2]) {
     const int batches = layout_batch_count(&hierarchy->layout);
-    for (int q = 0; q < 2; q++) memset(comparison->sums[q], 0, batches * sizeof(double));
-    for (int colour = RED; colour <= BLACK; colour++) sweep(hierarchy, (Pass){"error estimate", colour, X, compare_batch}, one, (void *)comparison);
+    for (int q = 0; q < 2; q++)
+        memset(comparison->sums[q], 0, batches * sizeof(double));
+    for (int colour = RED; colour <= BLACK; colour++)
+        sweep(hierarchy, (Pass){"error estimate", colour, X, compare_batch}, one, (void *)comparison);
     sums[0] = sums[1] = 0;
-    for (int b = 0; b < 2 * batches; b++) sums[b % 2] += comparison->sums[b % 2][b / 2];
+    for (int b = 0; b < 2 * batches; b++)
+        sums[b % 2] += comparison->sums[b % 2][b / 2];
     comm_sum(hierarchy->context, sums, 2);
 }
 
 int estimate_velocity_error(Arena *arena, Hierarchy *hierarchy, Column *column, Case *rhs) {
     const int batches = layout_batch_count(&hierarchy->layout);
     const Columns one = just(column);
-    const Comparison comparison = {rhs, {arena_take(arena, batches, sizeof(double)), arena_take(arena, batches, sizeof(double))}};
+    const Comparison comparison = {
+        rhs, {arena_take(arena, batches, sizeof(double)), arena_take(arena, batches, sizeof(double))}};
     double sums[2] = {0, 0}, before = INFINITY, *pivots = arena_take(arena, hierarchy->layout.length, sizeof *pivots);
     column->vector[R] = arena_take(arena, vector_room(hierarchy), sizeof(double));
     TRY(agree(hierarchy->context));
@@ -75,9 +88,11 @@ int estimate_velocity_error(Arena *arena, Hierarchy *hierarchy, Column *column, 
     hierarchy->inverse_pivots = pivots;
     smoother_prepare(hierarchy);
     for (int done = 0, steps = FIRST_STEPS; steps <= MOST_STEPS; steps *= 2) {
-        for (; done < steps; done++) smooth(hierarchy, &one);
+        for (; done < steps; done++)
+            smooth(hierarchy, &one);
         compare_fluxes(hierarchy, &one, &comparison, sums);
-        if (sums[DIFFERENCE] >= WORTHWHILE * WORTHWHILE * before) break;
+        if (sums[DIFFERENCE] >= WORTHWHILE * WORTHWHILE * before)
+            break;
         before = sums[DIFFERENCE];
     }
     hierarchy->inverse_pivots = NULL;

@@ -8,7 +8,7 @@ typedef struct {
     Context *context;
     cholmod_common common;
     cholmod_factor *factor[SHAPES];
-    double *matrix, *previous;   /* values in a shape's pattern: those to factor, and the last factored */
+    double *matrix, *previous; /* values in a shape's pattern: those to factor, and the last factored */
     const Shape *previous_shape;
     double *permuted;
     cholmod_dense *solution, *work[2];

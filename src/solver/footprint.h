@@ -9,9 +9,9 @@ typedef struct {
     Tiling tiling;
     Options options;
     int modes, ranks, threads, lanes;
-    double ports[3]; /* unknowns on a sheet normal to each axis */
-    double spread;   /* the mean square of a leaf's ports over their squared mean */
-    double live;     /* the share of leaves that are not closed */
+    double ports[3];                           /* unknowns on a sheet normal to each axis */
+    double spread;                             /* the mean square of a leaf's ports over their squared mean */
+    double live;                               /* the share of leaves that are not closed */
     double faces, outer_faces, entries, flops; /* of a leaf, for each of its cells */
     double model_arrays, rock_arrays;          /* doubles a cell, with the user and in the solver's copy */
     bool supernodal, single, labelled, has_sources;

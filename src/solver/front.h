@@ -12,7 +12,9 @@ typedef struct {
     int depth, count;
 } Group;
 
-static inline int group_order(const Group *a, const Group *b) { return a->depth != b->depth ? (a->depth < b->depth) - (a->depth > b->depth) : (a->key > b->key) - (a->key < b->key); }
+static inline int group_order(const Group *a, const Group *b) {
+    return a->depth != b->depth ? (a->depth < b->depth) - (a->depth > b->depth) : (a->key > b->key) - (a->key < b->key);
+}
 
 /* A leaf or a merged box, seen from outside: its outflows are h - S P. */
 typedef struct {
@@ -33,10 +35,10 @@ void *slot_fit(Arena *arena, Slot *slot, size_t bytes);
 
 typedef struct {
     Condensed outer;
-    Pool *home;    /* of its S, or NULL if that comes from memory_take */
-    Panel panel;   /* its unknowns, the first `inner` of which it eliminates, and their Cholesky factor */
-    int *map[2];   /* from each child's unknowns, rising */
-    int64_t work;  /* where its vector lies in an interface vector */
+    Pool *home;   /* of its S, or NULL if that comes from memory_take */
+    Panel panel;  /* its unknowns, the first `inner` of which it eliminates, and their Cholesky factor */
+    int *map[2];  /* from each child's unknowns, rising */
+    int64_t work; /* where its vector lies in an interface vector */
     Slot structure, values;
 } Front;
 

@@ -12,10 +12,10 @@ typedef struct {
     Factorizer factorizer;
     Ports ports;
     double *ghosts, *cells, *faces; /* a batch's outer faces, its cells, and all its faces */
-    double *lane_factors;   /* the factor of each lane, before packing */
-    double *dense;          /* grows with the ports */
-    Factors spare;          /* a batch's, when factors are not kept */
-    Lookahead ahead;        /* what the pass will want after this batch */
+    double *lane_factors;           /* the factor of each lane, before packing */
+    double *dense;                  /* grows with the ports */
+    Factors spare;                  /* a batch's, when factors are not kept */
+    Lookahead ahead;                /* what the pass will want after this batch */
     double leaf_seconds;
 } Workspace;
 
@@ -34,7 +34,7 @@ typedef struct {
     Problem problem;
     /* The rest is made by hierarchy_build. */
     Arena arena, contact_arena;
-    
+
     double shift; /* the share added to each leaf's diagonal after a breakdown */
     bool keeps_factors;
     bool single; /* factors may be stored in single precision */
@@ -58,7 +58,6 @@ int hierarchy_build(Hierarchy *hierarchy, const Model *model, double shift);
  * hierarchy spoilt, if the change is one that only a new build can take. */
 int hierarchy_update(Hierarchy *hierarchy, bool *possible);
 void hierarchy_release(Hierarchy *hierarchy);
-
 
 /* Fills the batches' transmissibilities from the rock. With `track`, marks the leaves and sheets that
  * have drifted as stale, and returns false if a face between cells has opened or closed. */

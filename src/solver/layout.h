@@ -38,7 +38,7 @@ typedef struct {
     Box cells;
     int batch, lane; /* batch is -1 if no cell is live */
     bool stale;
-    float drift[7];  /* how far each side's faces, and then the rest, have moved since they were used */
+    float drift[7]; /* how far each side's faces, and then the rest, have moved since they were used */
     int contacts;
     Contact *contact;
     uint64_t contact_hash;
@@ -89,7 +89,7 @@ typedef struct {
     Leaf *leaf;
     int first_batch[3]; /* red, black, end */
     Batch *batch;
-    int64_t length; /* of a vector's cells; the wells' pressures follow them */
+    int64_t length;  /* of a vector's cells; the wells' pressures follow them */
     int *leaf_of[3]; /* for each own cell index along an axis, its leaf's */
     double *zeros;
 } Layout;
@@ -97,29 +97,39 @@ typedef struct {
 /* Whether the leaves' factors are supernodal, and so stay in CHOLMOD's hands. */
 bool tiling_is_supernodal(const Tiling *tiling);
 /* Chooses the lanes and analyses the shapes of the leaves in `leaves`. */
-int layout_shapes(Arena *arena, cholmod_common *common, const Tiling *tiling, Box leaves, const bool fixed[6], const Kernels *kernels, Layout *layout);
+int layout_shapes(Arena *arena, cholmod_common *common, const Tiling *tiling, Box leaves, const bool fixed[6],
+                  const Kernels *kernels, Layout *layout);
 /* Puts the live leaves in batches, and finds their neighbours on this rank. */
 int layout_batches(Arena *arena, const Problem *problem, Layout *layout);
 bool leaf_is_live(const Problem *problem, const Leaf *leaf);
 const Shape *layout_shape_of(const Layout *layout, Box cells);
 
-static inline int layout_batch_count(const Layout *layout) { return layout->first_batch[2]; }
+static inline int layout_batch_count(const Layout *layout) {
+    return layout->first_batch[2];
+}
 
-static inline size_t batch_length(const Layout *layout, const Batch *batch) { return (size_t)batch->shape->cells * layout->lanes; }
+static inline size_t batch_length(const Layout *layout, const Batch *batch) {
+    return (size_t)batch->shape->cells * layout->lanes;
+}
 
 /* Whether a side of the leaf lies on the grid's boundary. */
-static inline bool leaf_on_boundary(const Layout *layout, const Leaf *leaf, int side) { return leaf->at[side / 2] == (side % 2 ? layout->tiling.leaves[side / 2] - 1 : 0); }
+static inline bool leaf_on_boundary(const Layout *layout, const Leaf *leaf, int side) {
+    return leaf->at[side / 2] == (side % 2 ? layout->tiling.leaves[side / 2] - 1 : 0);
+}
 
 static inline Leaf *layout_leaf_of(const Layout *layout, const int cell[3]) {
     int at[3];
-    for (int axis = 0; axis < 3; axis++) at[axis] = layout->leaf_of[axis][cell[axis] - layout->own.lo[axis]];
+    for (int axis = 0; axis < 3; axis++)
+        at[axis] = layout->leaf_of[axis][cell[axis] - layout->own.lo[axis]];
     return &layout->leaf[box_index(layout->leaves, at)];
 }
 
 /* The place of an own cell in a vector, or -1 if its leaf is in no batch. */
 static inline int64_t layout_index(const Layout *layout, const int cell[3]) {
     const Leaf *leaf = layout_leaf_of(layout, cell);
-    return leaf->batch < 0 ? -1 : layout->batch[leaf->batch].offset + box_index(leaf->cells, cell) * layout->lanes + leaf->lane;
+    return leaf->batch < 0
+               ? -1
+               : layout->batch[leaf->batch].offset + box_index(leaf->cells, cell) * layout->lanes + leaf->lane;
 }
 
 #endif

@@ -7,7 +7,9 @@
  * the leaf's energy by about 1e-7 / sqrt(weakest pivot ratio), and the ports amplify that a hundredfold. */
 static const double WEAKEST_FOR_SINGLE = 1e-6;
 
-static size_t in_lines(size_t bytes) { return (bytes + 63) / 64 * 64; }
+static size_t in_lines(size_t bytes) {
+    return (bytes + 63) / 64 * 64;
+}
 
 /* The bytes of each part: weights, Robin terms, pivots, L, ports. */
 static void factor_parts(const Shape *shape, int lanes, int modes, bool multiscale, size_t part[5]) {
@@ -29,18 +31,25 @@ void factors_carve(void *storage, const Shape *shape, int lanes, int modes, bool
     size_t part[5];
     void *start[5] = {storage};
     factor_parts(shape, lanes, modes, multiscale, part);
-    for (int p = 1; p < 5; p++) start[p] = (char *)start[p - 1] + part[p - 1];
-    *factors = (Factors){.weight = start[0], .robin = multiscale ? start[1] : NULL, .port = start[4],
-                         .packed = {.inverse_pivot = start[2], .single = multiscale ? NULL : start[3], .full = multiscale ? start[3] : NULL}};
+    for (int p = 1; p < 5; p++)
+        start[p] = (char *)start[p - 1] + part[p - 1];
+    *factors = (Factors){.weight = start[0],
+                         .robin = multiscale ? start[1] : NULL,
+                         .port = start[4],
+                         .packed = {.inverse_pivot = start[2],
+                                    .single = multiscale ? NULL : start[3],
+                                    .full = multiscale ? start[3] : NULL}};
 }
 
-void leaf_assemble(const Layout *layout, const Leaf *leaf, bool with_boundary, double shift, double *diagonal, double *matrix) {
+void leaf_assemble(const Layout *layout, const Leaf *leaf, bool with_boundary, double shift, double *diagonal,
+                   double *matrix) {
     const Batch *batch = &layout->batch[leaf->batch];
     const Shape *shape = batch->shape;
     const double *t = batch->t + leaf->lane;
     const size_t lanes = layout->lanes;
     for (int side = 0; side < 6 && with_boundary; side++)
-        for (int f = shape->side_start[side]; f < shape->side_start[side + 1] && leaf_on_boundary(layout, leaf, side); f++)
+        for (int f = shape->side_start[side]; f < shape->side_start[side + 1] && leaf_on_boundary(layout, leaf, side);
+             f++)
             diagonal[shape->side_cell[f]] += t[shape->side_t[f] * lanes];
     for (const InnerFace *face = shape->inner, *end = face + shape->inner_faces; face < end; face++) {
         const double open = t[face->t * lanes];
@@ -48,29 +57,38 @@ void leaf_assemble(const Layout *layout, const Leaf *leaf, bool with_boundary, d
         diagonal[face->cell[0]] += open;
         diagonal[face->cell[1]] += open;
     }
-    for (int c = 0; c < shape->cells; c++) matrix[shape_diagonal_slot(shape, c)] = diagonal[c] > 0 ? diagonal[c] * (1 + shift) : 1;
+    for (int c = 0; c < shape->cells; c++)
+        matrix[shape_diagonal_slot(shape, c)] = diagonal[c] > 0 ? diagonal[c] * (1 + shift) : 1;
 }
 
 void leaf_solve_fresh(const Layout *layout, const Shape *shape, const double *values, Workspace *work, double *x) {
-    if (shape->supernodal) factorizer_solve(&work->factorizer, shape, work->factorizer.factor[shape->index], x);
-    else layout->kernels->shared_solve(&shape->pattern, values, x);
+    if (shape->supernodal)
+        factorizer_solve(&work->factorizer, shape, work->factorizer.factor[shape->index], x);
+    else
+        layout->kernels->shared_solve(&shape->pattern, values, x);
 }
 
 static void round_to_single(const Pattern *pattern, double *values) {
     for (int j = 0; j < pattern->columns; j++)
-        for (int e = pattern->start[j]; e < pattern->start[j + 1]; e++) values[e + j + 1] = (float)values[e + j + 1];
+        for (int e = pattern->start[j]; e < pattern->start[j + 1]; e++)
+            values[e + j + 1] = (float)values[e + j + 1];
 }
 
 /* A lane is rounded or not on its own merits, so that no result depends on who shares its batch. */
-static int pack_batch(Hierarchy *hierarchy, Batch *batch, const bool *fits_single, size_t stride, Workspace *work, PackedFactor *packed) {
+static int pack_batch(Hierarchy *hierarchy, Batch *batch, const bool *fits_single, size_t stride, Workspace *work,
+                      PackedFactor *packed) {
     const Shape *shape = batch->shape;
     const int lanes = hierarchy->layout.lanes;
     bool all_single = true;
-    for (int lane = 0; lane < batch->count; lane++) all_single &= fits_single[lane];
-    if (packed->single && !all_single && !batch->spare_full) TAKE(&hierarchy->arena, batch->spare_full, (size_t)shape->entries * lanes);
-    if (packed->single) packed->full = all_single ? NULL : batch->spare_full;
+    for (int lane = 0; lane < batch->count; lane++)
+        all_single &= fits_single[lane];
+    if (packed->single && !all_single && !batch->spare_full)
+        TAKE(&hierarchy->arena, batch->spare_full, (size_t)shape->entries * lanes);
+    if (packed->single)
+        packed->full = all_single ? NULL : batch->spare_full;
     for (int lane = 0; lane < batch->count && !all_single; lane++)
-        if (fits_single[lane]) round_to_single(&shape->pattern, work->lane_factors + lane * stride);
+        if (fits_single[lane])
+            round_to_single(&shape->pattern, work->lane_factors + lane * stride);
     memset(work->lane_factors + batch->count * stride, 0, (lanes - batch->count) * stride * sizeof(double));
     hierarchy->layout.kernels->pack(&shape->pattern, work->lane_factors, stride, packed);
     return MRCM_OK;
@@ -80,39 +98,48 @@ static int pack_batch(Hierarchy *hierarchy, Batch *batch, const bool *fits_singl
 static void unpack_lane(const Pattern *pattern, const PackedFactor *packed, size_t lanes, size_t lane, double *values) {
     for (size_t j = 0, e = 0; j < (size_t)pattern->columns; j++) {
         *values++ = packed->inverse_pivot[j * lanes + lane];
-        for (; e < (size_t)pattern->start[j + 1]; e++) *values++ = packed->full ? packed->full[e * lanes + lane] : packed->single[e * lanes + lane];
+        for (; e < (size_t)pattern->start[j + 1]; e++)
+            *values++ = packed->full ? packed->full[e * lanes + lane] : packed->single[e * lanes + lane];
     }
 }
 
 static void keep_supernodal(const Hierarchy *hierarchy, const Shape *shape, Factorizer *factorizer, Factors *factors) {
-    if (hierarchy->keeps_factors) cholmod_free_factor(&factors->supernodal, &factorizer->common);
-    factors->supernodal = hierarchy->keeps_factors ? factorizer_detach(factorizer, shape) : factorizer->factor[shape->index];
+    if (hierarchy->keeps_factors)
+        cholmod_free_factor(&factors->supernodal, &factorizer->common);
+    factors->supernodal =
+        hierarchy->keeps_factors ? factorizer_detach(factorizer, shape) : factorizer->factor[shape->index];
 }
 
 int leaves_factor(Hierarchy *hierarchy, Batch *batch, bool condense, Workspace *work, Factors *factors) {
     const Layout *layout = &hierarchy->layout;
     const Shape *shape = batch->shape;
-    const PortSource source = {layout, &hierarchy->problem.rock, &hierarchy->patches, &hierarchy->tree, &hierarchy->space};
+    const PortSource source = {layout, &hierarchy->problem.rock, &hierarchy->patches, &hierarchy->tree,
+                               &hierarchy->space};
     const size_t stride = shape->supernodal ? 0 : (size_t)shape->entries + shape->cells;
     bool fits_single[MAX_LANES];
     for (int lane = 0; lane < batch->count; lane++) {
         Leaf *leaf = batch->leaf[lane];
         double weakest = 0, *values = work->lane_factors + lane * stride;
         if (condense && !leaf->stale) {
-    unpack_lane(&shape->pattern, &factors->packed, layout->lanes, lane, values);
-    fits_single[lane] = !factors->packed.full;
-    continue;
-}
-TRY(ports_describe(source, leaf, factors, &work->ports));
+            unpack_lane(&shape->pattern, &factors->packed, layout->lanes, lane, values);
+            fits_single[lane] = !factors->packed.full;
+            continue;
+        }
+        TRY(ports_describe(source, leaf, factors, &work->ports));
         leaf_assemble(layout, leaf, true, hierarchy->shift, work->ports.diagonal, work->factorizer.matrix);
         TRY(factorizer_run(&work->factorizer, shape, leaf->cells.lo, &weakest));
-        if (!shape->supernodal) factorizer_export(&work->factorizer, shape, values);
-        if (condense) TRY(leaf_condense(hierarchy, factors, values, work, leaf));
+        if (!shape->supernodal)
+            factorizer_export(&work->factorizer, shape, values);
+        if (condense)
+            TRY(leaf_condense(hierarchy, factors, values, work, leaf));
         fits_single[lane] = hierarchy->single && weakest >= WEAKEST_FOR_SINGLE;
-        if (condense) batch->most_ports = MAX(batch->most_ports, leaf->condensed.size);
+        if (condense)
+            batch->most_ports = MAX(batch->most_ports, leaf->condensed.size);
     }
-    for (int lane = batch->count; lane < layout->lanes; lane++) ports_clear_lane(layout, shape, hierarchy->space.modes, lane, factors);
-    if (!shape->supernodal) return pack_batch(hierarchy, batch, fits_single, stride, work, &factors->packed);
+    for (int lane = batch->count; lane < layout->lanes; lane++)
+        ports_clear_lane(layout, shape, hierarchy->space.modes, lane, factors);
+    if (!shape->supernodal)
+        return pack_batch(hierarchy, batch, fits_single, stride, work, &factors->packed);
     keep_supernodal(hierarchy, shape, &work->factorizer, factors);
     return MRCM_OK;
 }

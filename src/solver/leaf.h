@@ -10,7 +10,8 @@ void factors_carve(void *storage, const Shape *shape, int lanes, int modes, bool
 
 /* Writes the leaf's matrix into the factorizer: its inner faces, `diagonal`, which it overwrites, and
  * the fixed-pressure faces if `with_boundary`. */
-void leaf_assemble(const Layout *layout, const Leaf *leaf, bool with_boundary, double shift, double *diagonal, double *matrix);
+void leaf_assemble(const Layout *layout, const Leaf *leaf, bool with_boundary, double shift, double *diagonal,
+                   double *matrix);
 /* x = A^-1 x with the factor that the workspace has just made and exported to `values`; x has a
  * right-hand side in each lane. */
 void leaf_solve_fresh(const Layout *layout, const Shape *shape, const double *values, Workspace *work, double *x);
@@ -20,10 +21,12 @@ int leaves_factor(Hierarchy *hierarchy, Batch *batch, bool condense, Workspace *
 int leaf_condense(Hierarchy *hierarchy, const Factors *factors, const double *values, Workspace *work, Leaf *leaf);
 
 /* The particular solutions for `rhs`, as each leaf's h. `wells` holds the wells' own right-hand sides. */
-void leaves_up(Hierarchy *hierarchy, Batch *batch, const double *rhs, const double *wells, Workspace *work, double *interface);
+void leaves_up(Hierarchy *hierarchy, Batch *batch, const double *rhs, const double *wells, Workspace *work,
+               double *interface);
 /* The leaves' pressures for `rhs` and their P, in work->cells. If `outflow` is given, it gets each
  * port face's rate out of its leaf. */
-void leaves_down(Hierarchy *hierarchy, Batch *batch, const double *rhs, const double *interface, Workspace *work, double *outflow);
+void leaves_down(Hierarchy *hierarchy, Batch *batch, const double *rhs, const double *interface, Workspace *work,
+                 double *outflow);
 /* The pressure of a rate-controlled well, as its leaf last got it; 0 for any other contact. */
 double leaf_well_pressure(const Leaf *leaf, int well, const double *interface);
 

@@ -5,17 +5,22 @@
 
 /* The batch's factors, made again if they were not kept; NULL after a failure. */
 static const Factors *factors_of(Hierarchy *hierarchy, Batch *batch, Workspace *work) {
-    if (hierarchy->keeps_factors) return &batch->factors;
-    if (hierarchy->context->status != MRCM_OK) return NULL;
-    factors_carve(work->spare.weight, batch->shape, hierarchy->layout.lanes, hierarchy->space.modes, true, &work->spare);
+    if (hierarchy->keeps_factors)
+        return &batch->factors;
+    if (hierarchy->context->status != MRCM_OK)
+        return NULL;
+    factors_carve(work->spare.weight, batch->shape, hierarchy->layout.lanes, hierarchy->space.modes, true,
+                  &work->spare);
     return leaves_factor(hierarchy, batch, false, work, &work->spare) == MRCM_OK ? &work->spare : NULL;
 }
 
 static void solve_batch(const Hierarchy *hierarchy, const Batch *batch, const Factors *factors, Workspace *work) {
     const Layout *layout = &hierarchy->layout;
-    
-    if (batch->shape->supernodal) factorizer_solve(&work->factorizer, batch->shape, factors->supernodal, work->cells);
-    else layout->kernels->leaf_solve(&batch->shape->pattern, &factors->packed, &work->ahead, work->cells);
+
+    if (batch->shape->supernodal)
+        factorizer_solve(&work->factorizer, batch->shape, factors->supernodal, work->cells);
+    else
+        layout->kernels->leaf_solve(&batch->shape->pattern, &factors->packed, &work->ahead, work->cells);
 }
 
 /* Zeroed room for a value at each port of each lane, followed by room for one lane's. */
@@ -29,7 +34,8 @@ static double *port_values(const Hierarchy *hierarchy, const Batch *batch, Works
 static void respond(const Hierarchy *hierarchy, const Leaf *leaf, const double *y, double *gained, double *h) {
     const PortAlgebra *algebra = &leaf->algebra;
     const size_t modes = hierarchy->space.modes, lanes = hierarchy->layout.lanes, n = leaf->condensed.size;
-    for (size_t p = 0; p < n; p++) h[p] = gained[p] = 0;
+    for (size_t p = 0; p < n; p++)
+        h[p] = gained[p] = 0;
     for (size_t m = 0; m < modes; m++)
         for (size_t p = 0; p < n; p++) {
             const double mean = y[(algebra->block[p] + m) * lanes];
@@ -41,70 +47,89 @@ static void respond(const Hierarchy *hierarchy, const Leaf *leaf, const double *
 
 static bool is_zero(size_t count, const double *x) {
     size_t i = 0;
-    while (i < count && x[i] == 0) i++;
+    while (i < count && x[i] == 0)
+        i++;
     return i == count;
 }
 
-void leaves_up(Hierarchy *hierarchy, Batch *batch, const double *rhs, const double *wells, Workspace *work, double *interface) {
+void leaves_up(Hierarchy *hierarchy, Batch *batch, const double *rhs, const double *wells, Workspace *work,
+               double *interface) {
     const Layout *layout = &hierarchy->layout;
     const size_t lanes = layout->lanes, length = batch_length(layout, batch), faces = shape_faces(batch->shape);
     const Factors *factors = is_zero(length, rhs) ? NULL : factors_of(hierarchy, batch, work);
-    double *gained = NULL, *y = port_values(hierarchy, batch, work, &gained), *x = memcpy(work->cells, rhs, length * sizeof *x);
-    if (factors) solve_batch(hierarchy, batch, factors, work);
+    double *gained = NULL, *y = port_values(hierarchy, batch, work, &gained),
+           *x = memcpy(work->cells, rhs, length * sizeof *x);
+    if (factors)
+        solve_batch(hierarchy, batch, factors, work);
     for (size_t mode = 0; factors && mode < (size_t)hierarchy->space.modes; mode++)
-        layout->kernels->to_ports((int)faces, batch->shape->side_cell, factors->weight + mode * faces * lanes, factors->port, x, y + mode * lanes);
+        layout->kernels->to_ports((int)faces, batch->shape->side_cell, factors->weight + mode * faces * lanes,
+                                  factors->port, x, y + mode * lanes);
     for (int lane = 0; lane < batch->count; lane++) {
         const Leaf *leaf = batch->leaf[lane];
         const Tap *taps = leaf->algebra.tap, *end = taps + leaf->algebra.taps;
         double *h = interface + leaf->condensed.up;
-        for (const Tap *tap = taps; tap < end; tap++) y[tap->port * lanes + lane] += tap->weight * x[tap->cell * lanes + lane];
+        for (const Tap *tap = taps; tap < end; tap++)
+            y[tap->port * lanes + lane] += tap->weight * x[tap->cell * lanes + lane];
         respond(hierarchy, leaf, y + lane, gained, h);
-        for (const Tap *tap = taps; tap < end; tap++) h[tap->port] += tap->head ? wells[tap->well] : 0;
+        for (const Tap *tap = taps; tap < end; tap++)
+            h[tap->port] += tap->head ? wells[tap->well] : 0;
     }
 }
 
 /* -s = D P - J' Q, for Q = h - S P. */
-static void drive_ports(const Hierarchy *hierarchy, const Leaf *leaf, const double *interface, double *q, double *minus_s) {
+static void drive_ports(const Hierarchy *hierarchy, const Leaf *leaf, const double *interface, double *q,
+                        double *minus_s) {
     const PortAlgebra *algebra = &leaf->algebra;
     const size_t modes = hierarchy->space.modes, lanes = hierarchy->layout.lanes, n = leaf->condensed.size;
     const double *pressure = interface + leaf->condensed.down;
     memcpy(q, interface + leaf->condensed.up, n * sizeof *q);
     hierarchy->options.kernels->symmetric((int)n, -1, leaf->condensed.schur, pressure, q);
     for (size_t m = 0; m < modes; m++)
-        for (size_t p = 0; p < n; p++) minus_s[(algebra->block[p] + m) * lanes] += algebra->direct[p * modes + m] * pressure[p] - algebra->gain[p * modes + m] * q[p];
+        for (size_t p = 0; p < n; p++)
+            minus_s[(algebra->block[p] + m) * lanes] +=
+                algebra->direct[p * modes + m] * pressure[p] - algebra->gain[p * modes + m] * q[p];
 }
 
 /* u = r p + W s */
-static void port_outflows(const Hierarchy *hierarchy, const Shape *shape, const Factors *factors, const double *x, const double *minus_s, double *outflow) {
+static void port_outflows(const Hierarchy *hierarchy, const Shape *shape, const Factors *factors, const double *x,
+                          const double *minus_s, double *outflow) {
     const size_t lanes = hierarchy->layout.lanes, faces = shape_faces(shape);
     for (size_t f = 0; f < faces; f++)
         for (size_t lane = 0, i = f * lanes; lane < lanes; lane++, i++) {
             outflow[i] = factors->robin[i] * x[shape->side_cell[f] * lanes + lane];
             for (size_t mode = 0; mode < (size_t)hierarchy->space.modes; mode++)
-                outflow[i] -= factors->weight[mode * faces * lanes + i] * minus_s[(factors->port[i] + mode) * lanes + lane];
+                outflow[i] -=
+                    factors->weight[mode * faces * lanes + i] * minus_s[(factors->port[i] + mode) * lanes + lane];
         }
 }
 
-void leaves_down(Hierarchy *hierarchy, Batch *batch, const double *rhs, const double *interface, Workspace *work, double *outflow) {
+void leaves_down(Hierarchy *hierarchy, Batch *batch, const double *rhs, const double *interface, Workspace *work,
+                 double *outflow) {
     const Layout *layout = &hierarchy->layout;
     const size_t lanes = layout->lanes, faces = shape_faces(batch->shape);
     const Factors *factors = factors_of(hierarchy, batch, work);
-    double *q = NULL, *minus_s = port_values(hierarchy, batch, work, &q), *x = memcpy(work->cells, rhs, batch_length(layout, batch) * sizeof *x);
-    if (!factors) return;
+    double *q = NULL, *minus_s = port_values(hierarchy, batch, work, &q),
+           *x = memcpy(work->cells, rhs, batch_length(layout, batch) * sizeof *x);
+    if (!factors)
+        return;
     for (int lane = 0; lane < batch->count; lane++) {
         const Leaf *leaf = batch->leaf[lane];
         drive_ports(hierarchy, leaf, interface, q, minus_s + lane);
-        for (const Tap *tap = leaf->algebra.tap; tap < leaf->algebra.tap + leaf->algebra.taps; tap++) x[tap->cell * lanes + lane] += tap->weight * minus_s[tap->port * lanes + lane];
+        for (const Tap *tap = leaf->algebra.tap; tap < leaf->algebra.tap + leaf->algebra.taps; tap++)
+            x[tap->cell * lanes + lane] += tap->weight * minus_s[tap->port * lanes + lane];
     }
     for (size_t mode = 0; mode < (size_t)hierarchy->space.modes; mode++)
-        layout->kernels->from_ports((int)faces, batch->shape->side_cell, factors->weight + mode * faces * lanes, factors->port, minus_s + mode * lanes, x);
+        layout->kernels->from_ports((int)faces, batch->shape->side_cell, factors->weight + mode * faces * lanes,
+                                    factors->port, minus_s + mode * lanes, x);
     solve_batch(hierarchy, batch, factors, work);
-    if (outflow) port_outflows(hierarchy, batch->shape, factors, x, minus_s, outflow);
+    if (outflow)
+        port_outflows(hierarchy, batch->shape, factors, x, minus_s, outflow);
 }
 
 double leaf_well_pressure(const Leaf *leaf, int well, const double *interface) {
     for (int t = 0; t < leaf->algebra.taps; t++)
-        if (leaf->algebra.tap[t].well == well) return interface[leaf->condensed.down + leaf->algebra.tap[t].port];
+        if (leaf->algebra.tap[t].well == well)
+            return interface[leaf->condensed.down + leaf->algebra.tap[t].port];
     return 0;
 }
 
@@ -112,7 +137,8 @@ void wells_read_pressures(const Hierarchy *hierarchy, const double *interface, d
     const Rock *rock = &hierarchy->problem.rock;
     for (int w = 0; w < rock->wells; w++) {
         const int *head = rock->perforation[rock->bore[w].head].cell;
-        pressure[w] = box_holds(rock->own, head) ? leaf_well_pressure(layout_leaf_of(&hierarchy->layout, head), w, interface) : 0;
+        pressure[w] =
+            box_holds(rock->own, head) ? leaf_well_pressure(layout_leaf_of(&hierarchy->layout, head), w, interface) : 0;
     }
     comm_sum(hierarchy->context, pressure, rock->wells);
 }

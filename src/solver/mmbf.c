@@ -5,7 +5,8 @@
 #include <math.h>
 #include <string.h>
 
-void dgesv_(const int *n, const int *columns, double *a, const int *a_lead, int *pivots, double *b, const int *b_lead, int *info);
+void dgesv_(const int *n, const int *columns, double *a, const int *a_lead, int *pivots, double *b, const int *b_lead,
+            int *info);
 
 /* From this many ports LAPACK beats our own elimination. */
 enum { MANY_PORTS = 160 };
@@ -16,7 +17,7 @@ typedef struct {
     const Ports *ports;
     const double *weight; /* this leaf's lane */
     const uint16_t *port;
-    size_t half;          /* the row length of G, and half that of the system */
+    size_t half; /* the row length of G, and half that of the system */
     double *gram, *system, *scale;
 } Response;
 
@@ -29,10 +30,12 @@ static void load_columns(const Response *response, int first, double *x) {
     for (size_t mode = 0; mode < (size_t)response->ports->modes; mode++)
         for (size_t f = 0; f < faces; f++) {
             const size_t lane = response->port[f * lanes] + mode - first;
-            if (lane < lanes) x[shape->side_cell[f] * lanes + lane] += response->weight[(mode * faces + f) * lanes];
+            if (lane < lanes)
+                x[shape->side_cell[f] * lanes + lane] += response->weight[(mode * faces + f) * lanes];
         }
     for (const Tap *tap = algebra->tap; tap < algebra->tap + algebra->taps; tap++)
-        if ((size_t)(tap->port - first) < lanes) x[tap->cell * lanes + tap->port - first] += tap->weight;
+        if ((size_t)(tap->port - first) < lanes)
+            x[tap->cell * lanes + tap->port - first] += tap->weight;
 }
 
 static void add_to_gram(const Response *response, int first, const double *x) {
@@ -40,10 +43,12 @@ static void add_to_gram(const Response *response, int first, const double *x) {
     const PortAlgebra *algebra = &response->ports->algebra;
     const size_t lanes = response->layout->lanes, faces = shape_faces(shape);
     for (size_t mode = 0; mode < (size_t)response->ports->modes; mode++)
-        response->layout->kernels->gram((int)faces, shape->side_cell, response->weight + mode * faces * lanes, response->port, x,
-                                        response->gram + mode * response->half + first, response->half);
+        response->layout->kernels->gram((int)faces, shape->side_cell, response->weight + mode * faces * lanes,
+                                        response->port, x, response->gram + mode * response->half + first,
+                                        response->half);
     for (const Tap *tap = algebra->tap; tap < algebra->tap + algebra->taps; tap++)
-        for (size_t lane = 0; lane < lanes; lane++) response->gram[tap->port * response->half + first + lane] += tap->weight * x[tap->cell * lanes + lane];
+        for (size_t lane = 0; lane < lanes; lane++)
+            response->gram[tap->port * response->half + first + lane] += tap->weight * x[tap->cell * lanes + lane];
 }
 
 /* Row i holds row i of J G + Z and then of I - D G, both scaled so that the first has a unit diagonal
@@ -104,28 +109,34 @@ static void read_response(const Response *response, double *s) {
     const size_t n = response->ports->count, lead = 2 * response->half;
     const double *x = response->system + response->half;
     for (size_t i = 0; i < n; i++) {
-        for (size_t j = 0; j <= i; j++) s[i * n + j] = s[j * n + i] = (x[i * lead + j] + x[j * lead + i]) / 2 * response->scale[i] * response->scale[j];
+        for (size_t j = 0; j <= i; j++)
+            s[i * n + j] = s[j * n + i] =
+                (x[i * lead + j] + x[j * lead + i]) / 2 * response->scale[i] * response->scale[j];
         s[i * n + i] += response->ports->penalty[i];
     }
 }
 
 static void *append(char **cursor, const void *data, size_t bytes) {
     void *start = *cursor;
-    if (bytes > 0) memcpy(start, data, bytes);
+    if (bytes > 0)
+        memcpy(start, data, bytes);
     *cursor += bytes;
     return start;
 }
 
 static int store_algebra(Arena *arena, const Ports *ports, Leaf *leaf) {
-    const size_t n = ports->count, matrix = n * ports->modes * sizeof(double), groups = ports->groups * sizeof(Group), taps = ports->algebra.taps * sizeof(Tap);
+    const size_t n = ports->count, matrix = n * ports->modes * sizeof(double), groups = ports->groups * sizeof(Group),
+                 taps = ports->algebra.taps * sizeof(Tap);
     double *s = slot_fit(arena, &leaf->slot, n * n * sizeof(double) + 2 * matrix + groups + taps + n * sizeof(int));
-    if (!s) return MRCM_ERROR_MEMORY;
+    if (!s)
+        return MRCM_ERROR_MEMORY;
     char *cursor = (char *)(s + n * n);
     leaf->algebra = ports->algebra;
     leaf->algebra.direct = append(&cursor, ports->algebra.direct, matrix);
     leaf->algebra.gain = append(&cursor, ports->algebra.gain, matrix);
     leaf->algebra.tap = append(&cursor, ports->algebra.tap, taps);
-    leaf->condensed = (Condensed){.groups = ports->groups, .size = ports->count, .group = append(&cursor, ports->group, groups), .schur = s};
+    leaf->condensed = (Condensed){
+        .groups = ports->groups, .size = ports->count, .group = append(&cursor, ports->group, groups), .schur = s};
     leaf->algebra.block = append(&cursor, ports->algebra.block, n * sizeof(int));
     return MRCM_OK;
 }
@@ -133,19 +144,28 @@ static int store_algebra(Arena *arena, const Ports *ports, Leaf *leaf) {
 int leaf_condense(Hierarchy *hierarchy, const Factors *factors, const double *values, Workspace *work, Leaf *leaf) {
     const Layout *layout = &hierarchy->layout;
     const Ports *ports = &work->ports;
-    const size_t n = ports->count, half = (n + MAX_LANES - 1) / MAX_LANES * MAX_LANES, gram = (n + ports->modes) * half, total = gram + (2 * n + 1) * half;
+    const size_t n = ports->count, half = (n + MAX_LANES - 1) / MAX_LANES * MAX_LANES, gram = (n + ports->modes) * half,
+                 total = gram + (2 * n + 1) * half;
     TRY(store_algebra(&hierarchy->arena, ports, leaf));
     RESERVE(hierarchy->context, work->dense, total);
     memset(work->dense, 0, total * sizeof(double));
-    const Response response = {layout, layout->batch[leaf->batch].shape, ports, factors->weight + leaf->lane, factors->port + leaf->lane,
-                               half, work->dense, work->dense + gram, work->dense + total - half};
+    const Response response = {layout,
+                               layout->batch[leaf->batch].shape,
+                               ports,
+                               factors->weight + leaf->lane,
+                               factors->port + leaf->lane,
+                               half,
+                               work->dense,
+                               work->dense + gram,
+                               work->dense + total - half};
     for (int first = 0; first < ports->count; first += layout->lanes) {
         load_columns(&response, first, work->cells);
         leaf_solve_fresh(layout, response.shape, values, work, work->cells);
         add_to_gram(&response, first, work->cells);
     }
     form_rows(&response);
-    if (!solve_rows(hierarchy->options.kernels, &response)) return front_breakdown(hierarchy->context);
+    if (!solve_rows(hierarchy->options.kernels, &response))
+        return front_breakdown(hierarchy->context);
     read_response(&response, leaf->condensed.schur);
     return MRCM_OK;
 }

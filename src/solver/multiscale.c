@@ -9,11 +9,13 @@ static const double WORST_IMBALANCE = 1e-10;
 enum { MOST_REFINEMENTS = 3 };
 
 static void particular_solutions(Visit *visit) {
-    leaves_up(visit->hierarchy, visit->batch, visit->part[T], column_wells(visit->hierarchy, visit->column, T), visit->work, visit->column->interface);
+    leaves_up(visit->hierarchy, visit->batch, visit->part[T], column_wells(visit->hierarchy, visit->column, T),
+              visit->work, visit->column->interface);
 }
 
 static void add_solution(Visit *visit) {
-    leaves_down(visit->hierarchy, visit->batch, visit->part[T], visit->column->interface, visit->work, visit->work->ghosts);
+    leaves_down(visit->hierarchy, visit->batch, visit->part[T], visit->column->interface, visit->work,
+                visit->work->ghosts);
     visit->kernels->combine(visit->length, 1, visit->work->cells, 0, visit->part[X]);
     result_add_batch(visit, visit->part[X], visit->work->ghosts, visit->data);
 }
@@ -39,16 +41,21 @@ static void load_imbalance(Visit *visit) {
     const size_t lanes = visit->hierarchy->layout.lanes;
     for (int lane = 0; lane < visit->batch->count; lane++) {
         result_leaf_imbalance(&rhs->result, visit->batch->leaf[lane], visit->work->cells);
-        for (size_t c = 0; c < (size_t)visit->batch->shape->cells; c++) visit->part[T][c * lanes + lane] = visit->work->cells[c] / rhs->unit;
+        for (size_t c = 0; c < (size_t)visit->batch->shape->cells; c++)
+            visit->part[T][c * lanes + lane] = visit->work->cells[c] / rhs->unit;
     }
 }
 
 static int refine(Hierarchy *hierarchy, Column *column, Case *rhs) {
     const Rock *rock = &hierarchy->problem.rock;
-    for (int round = 0; round < MOST_REFINEMENTS && rhs->balance.worst_cell > WORST_IMBALANCE * rhs->balance.through_flow; round++) {
+    for (int round = 0;
+         round < MOST_REFINEMENTS && rhs->balance.worst_cell > WORST_IMBALANCE * rhs->balance.through_flow; round++) {
         sweep_all(hierarchy, "imbalance", load_imbalance, column, rhs);
         for (int w = 0; w < rock->wells; w++)
-            column_wells(hierarchy, column, T)[w] = rock->bore[w].control == MRCM_RATE ? (rhs->drive.target[w] - result_well_rate(&rhs->result, w)) / rhs->unit : 0;
+            column_wells(hierarchy, column, T)[w] =
+                rock->bore[w].control == MRCM_RATE
+                    ? (rhs->drive.target[w] - result_well_rate(&rhs->result, w)) / rhs->unit
+                    : 0;
         TRY(add_one_solve(hierarchy, column, rhs));
     }
     return MRCM_OK;
@@ -61,7 +68,8 @@ static int run(Arena *arena, Hierarchy *hierarchy, Case *rhs) {
     case_load(hierarchy, rhs, true, &column, T);
     result_add_drive(hierarchy, rhs);
     TRY(add_one_solve(hierarchy, &column, rhs));
-    if (hierarchy->options.downscale) TRY(refine(hierarchy, &column, rhs));
+    if (hierarchy->options.downscale)
+        TRY(refine(hierarchy, &column, rhs));
     TRY(result_finish(hierarchy, rhs));
     result_check_residual(hierarchy, &column, rhs);
     return estimate_velocity_error(arena, hierarchy, &column, rhs);

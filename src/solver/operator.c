@@ -9,14 +9,17 @@ static double add_well_terms(Hierarchy *hierarchy, const double *x, double sign,
     const Rock *rock = &hierarchy->problem.rock;
     const int64_t length = hierarchy->layout.length;
     double energy = 0;
-    if (hierarchy->context->rank > 0) memset(out + length, 0, rock->wells * sizeof *out);
+    if (hierarchy->context->rank > 0)
+        memset(out + length, 0, rock->wells * sizeof *out);
     for (int p = 0; p < rock->perforations; p++) {
         const Perforation *perforation = &rock->perforation[p];
-        if (!box_holds(rock->own, perforation->cell) || problem_role(&hierarchy->problem, perforation->cell) == DEAD) continue;
+        if (!box_holds(rock->own, perforation->cell) || problem_role(&hierarchy->problem, perforation->cell) == DEAD)
+            continue;
         const int64_t cell = layout_index(&hierarchy->layout, perforation->cell), well = length + perforation->well;
         const double drop = x[cell] - x[well];
         out[cell] += sign * perforation->conductance * drop;
-        if (rock->bore[perforation->well].control == MRCM_RATE) out[well] -= sign * perforation->conductance * drop;
+        if (rock->bore[perforation->well].control == MRCM_RATE)
+            out[well] -= sign * perforation->conductance * drop;
         energy += perforation->conductance * drop * drop;
     }
     comm_sum(hierarchy->context, out + length, rock->wells);
@@ -25,7 +28,8 @@ static double add_well_terms(Hierarchy *hierarchy, const double *x, double sign,
 
 double operator_well_dot(const Hierarchy *hierarchy, const Column *column, VectorName a, VectorName b) {
     double sum = 0;
-    for (int w = 0; w < hierarchy->problem.rock.wells; w++) sum += column_wells(hierarchy, column, a)[w] * column_wells(hierarchy, column, b)[w];
+    for (int w = 0; w < hierarchy->problem.rock.wells; w++)
+        sum += column_wells(hierarchy, column, a)[w] * column_wells(hierarchy, column, b)[w];
     return sum;
 }
 
@@ -35,7 +39,8 @@ static void square(Visit *visit) {
 }
 
 static double summed_norm(Hierarchy *hierarchy, const Column *column, VectorName name) {
-    return sqrt(comm_sum_one(hierarchy->context, column_sum(hierarchy, column)) + operator_well_dot(hierarchy, column, name, name));
+    return sqrt(comm_sum_one(hierarchy->context, column_sum(hierarchy, column)) +
+                operator_well_dot(hierarchy, column, name, name));
 }
 
 double operator_norm(Hierarchy *hierarchy, Column *column, VectorName name) {
@@ -45,20 +50,26 @@ double operator_norm(Hierarchy *hierarchy, Column *column, VectorName name) {
 
 static void subtract_product(Visit *visit) {
     const VectorName *names = visit->data;
-    visit->kernels->residual(&visit->batch->stencil, &visit->ghosts, visit->part[names[1]], visit->part[names[0]], visit->part[names[0]]);
+    visit->kernels->residual(&visit->batch->stencil, &visit->ghosts, visit->part[names[1]], visit->part[names[0]],
+                             visit->part[names[0]]);
     square(visit);
 }
 
 double operator_residual(Hierarchy *hierarchy, Column *column, VectorName x, VectorName rhs) {
     const Columns one = just(column);
     add_well_terms(hierarchy, column->vector[x], -1, column->vector[rhs]);
-    for (int colour = RED; colour <= BLACK; colour++) sweep(hierarchy, (Pass){"residual", colour, x, subtract_product}, &one, (VectorName[]){rhs, x});
+    for (int colour = RED; colour <= BLACK; colour++)
+        sweep(hierarchy, (Pass){"residual", colour, x, subtract_product}, &one, (VectorName[]){rhs, x});
     return summed_norm(hierarchy, column, rhs);
 }
 
-static void turn(Visit *visit) { visit->kernels->combine(visit->length, 1, visit->part[X], visit->column->factor, visit->part[D]); }
+static void turn(Visit *visit) {
+    visit->kernels->combine(visit->length, 1, visit->part[X], visit->column->factor, visit->part[D]);
+}
 
-static void multiply(Visit *visit) { *visit->sum = visit->kernels->product(&visit->batch->stencil, &visit->ghosts, visit->part[D], visit->part[T]); }
+static void multiply(Visit *visit) {
+    *visit->sum = visit->kernels->product(&visit->batch->stencil, &visit->ghosts, visit->part[D], visit->part[T]);
+}
 
 static void turn_and_multiply(Visit *visit) {
     turn(visit);

@@ -16,11 +16,11 @@
 typedef struct {
     int count, groups, modes;
     Group *group;
-    PortAlgebra algebra; /* `direct` is D, less the rows of modes that are in the flux space alone */
-    double *conductance; /* D */
-    double *resistance;  /* Z */
-    double *penalty;     /* 1 / beta for those modes: this leaf's half of their diagonal term */
-    double *diagonal;    /* by cell: what ports and contacts add to the leaf's matrix; then as much scratch */
+    PortAlgebra algebra;          /* `direct` is D, less the rows of modes that are in the flux space alone */
+    double *conductance;          /* D */
+    double *resistance;           /* Z */
+    double *penalty;              /* 1 / beta for those modes: this leaf's half of their diagonal term */
+    double *diagonal;             /* by cell: what ports and contacts add to the leaf's matrix; then as much scratch */
     double *half, *robin, *basis; /* by face of one side */
     int *member, *member_start, *coordinates, *component;
 } Ports;

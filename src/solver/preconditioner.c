@@ -6,15 +6,20 @@
 
 #include <string.h>
 
-static const double *pivots_of(const Visit *visit) { return visit->hierarchy->inverse_pivots + visit->batch->offset; }
+static const double *pivots_of(const Visit *visit) {
+    return visit->hierarchy->inverse_pivots + visit->batch->offset;
+}
 
 static void find_pivots(Visit *visit) {
     const Batch *batch = visit->batch;
     const Layout *layout = &visit->hierarchy->layout;
     double *pivots = memset(visit->part[X], 0, visit->length * sizeof *pivots);
     for (int lane = 0; lane < batch->count && batch->has_contacts; lane++)
-        for (int c = 0; c < batch->leaf[lane]->contacts; c++) pivots[batch->leaf[lane]->contact[c].cell * layout->lanes + lane] += batch->leaf[lane]->contact[c].conductance;
-    for (int side = 0; side < 6 && batch->colour == RED; side++) visit->ghosts.side[side] = layout->zeros;
+        for (int c = 0; c < batch->leaf[lane]->contacts; c++)
+            pivots[batch->leaf[lane]->contact[c].cell * layout->lanes + lane] +=
+                batch->leaf[lane]->contact[c].conductance;
+    for (int side = 0; side < 6 && batch->colour == RED; side++)
+        visit->ghosts.side[side] = layout->zeros;
     visit->kernels->pivots(&batch->stencil, &visit->ghosts, pivots);
 }
 
@@ -34,7 +39,9 @@ static void find_residual(Visit *visit, bool wells_are_known) {
         const Leaf *leaf = batch->leaf[lane];
         for (const Contact *contact = leaf->contact; contact < leaf->contact + leaf->contacts; contact++) {
             const double well = wells_are_known ? leaf_well_pressure(leaf, contact->well, visit->column->interface) : 0;
-            if (contact->well != GROUND) visit->part[T][contact->cell * lanes + lane] -= contact->conductance * (visit->part[X][contact->cell * lanes + lane] - well);
+            if (contact->well != GROUND)
+                visit->part[T][contact->cell * lanes + lane] -=
+                    contact->conductance * (visit->part[X][contact->cell * lanes + lane] - well);
         }
     }
 }
@@ -44,16 +51,21 @@ static void feed_wells(const Visit *visit, const Leaf *leaf) {
     for (const Contact *contact = leaf->contact; contact < leaf->contact + leaf->contacts; contact++)
         for (const Tap *tap = leaf->algebra.tap; tap < leaf->algebra.tap + leaf->algebra.taps; tap++)
             if (tap->well == contact->well && tap->cell == contact->cell)
-                visit->column->interface[leaf->condensed.up + tap->port] += contact->conductance * visit->part[X][contact->cell * visit->hierarchy->layout.lanes + leaf->lane];
+                visit->column->interface[leaf->condensed.up + tap->port] +=
+                    contact->conductance * visit->part[X][contact->cell * visit->hierarchy->layout.lanes + leaf->lane];
 }
 
 static void restrict_residual(Visit *visit) {
     find_residual(visit, false);
-    leaves_up(visit->hierarchy, visit->batch, visit->part[T], column_wells(visit->hierarchy, visit->column, R), visit->work, visit->column->interface);
-    for (int lane = 0; lane < visit->batch->count && visit->batch->has_contacts; lane++) feed_wells(visit, visit->batch->leaf[lane]);
+    leaves_up(visit->hierarchy, visit->batch, visit->part[T], column_wells(visit->hierarchy, visit->column, R),
+              visit->work, visit->column->interface);
+    for (int lane = 0; lane < visit->batch->count && visit->batch->has_contacts; lane++)
+        feed_wells(visit, visit->batch->leaf[lane]);
 }
 
-static void presmooth_forwards(Visit *visit) { visit->kernels->forward(&visit->batch->stencil, pivots_of(visit), visit->part[R], visit->part[X]); }
+static void presmooth_forwards(Visit *visit) {
+    visit->kernels->forward(&visit->batch->stencil, pivots_of(visit), visit->part[R], visit->part[X]);
+}
 
 static void presmooth_both_ways(Visit *visit) {
     const Stencil *stencil = &visit->batch->stencil;
@@ -117,19 +129,25 @@ void smooth(Hierarchy *hierarchy, const Columns *columns) {
 void precondition(Hierarchy *hierarchy, const Columns *columns, double *product) {
     const unsigned all = 1 << R | 1 << X | 1 << T | USES_STENCIL;
     double *interface[MOST_COLUMNS];
-    for (int c = 0; c < columns->count; c++) interface[c] = columns->column[c]->interface;
+    for (int c = 0; c < columns->count; c++)
+        interface[c] = columns->column[c]->interface;
     sweep(hierarchy, (Pass){"presmooth forwards", RED, NO_HALO, presmooth_forwards}, columns, NULL);
     sweep(hierarchy, (Pass){"presmooth both ways", BLACK, X, presmooth_both_ways}, columns, NULL);
-    sweep(hierarchy, (Pass){"presmooth backwards, leaves up", RED, X, presmooth_backwards_and_restrict, all | USES_PIVOTS}, columns, NULL);
+    sweep(hierarchy,
+          (Pass){"presmooth backwards, leaves up", RED, X, presmooth_backwards_and_restrict, all | USES_PIVOTS},
+          columns, NULL);
     sweep(hierarchy, (Pass){"leaves up", BLACK, X, restrict_residual, all}, columns, NULL);
     recursion_solve(&hierarchy->recursion, columns->count, interface);
     sweep(hierarchy, (Pass){"leaves down", BLACK, NO_HALO, prolong, 1 << X | 1 << T}, columns, NULL);
-    sweep(hierarchy, (Pass){"leaves down, postsmooth forwards", RED, X, prolong_and_postsmooth_forwards, all | USES_PIVOTS}, columns, NULL);
+    sweep(hierarchy,
+          (Pass){"leaves down, postsmooth forwards", RED, X, prolong_and_postsmooth_forwards, all | USES_PIVOTS},
+          columns, NULL);
     finish_smoothing(hierarchy, columns);
     for (int c = 0; c < columns->count; c++) {
         wells_read_pressures(hierarchy, interface[c], column_wells(hierarchy, columns->column[c], X));
         product[c] = column_sum(hierarchy, columns->column[c]);
     }
     comm_sum(hierarchy->context, product, columns->count);
-    for (int c = 0; c < columns->count; c++) product[c] += operator_well_dot(hierarchy, columns->column[c], R, X);
+    for (int c = 0; c < columns->count; c++)
+        product[c] += operator_well_dot(hierarchy, columns->column[c], R, X);
 }

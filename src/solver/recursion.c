@@ -10,7 +10,9 @@ static const Condensed NOTHING;
 static void children_of(const Recursion *recursion, int node, const Condensed *child[2]) {
     for (int c = 0; c < 2; c++) {
         const int index = recursion->tree->node[node].child[c];
-        child[c] = index == NO_CHILD ? &NOTHING : index < 0 ? &recursion->layout->leaf[~index].condensed : &recursion->front[index].outer;
+        child[c] = index == NO_CHILD ? &NOTHING
+                   : index < 0       ? &recursion->layout->leaf[~index].condensed
+                                     : &recursion->front[index].outer;
     }
 }
 
@@ -21,8 +23,10 @@ static int list_batches(Recursion *recursion, Job *job) {
             const int index = recursion->tree->node[node].child[c];
             const int batch = index < 0 && index != NO_CHILD ? recursion->layout->leaf[~index].batch : -1;
             int b = 0;
-            while (b < job->batches && job->batch[b] != batch) b++;
-            if (b == job->batches && batch >= 0) job->batch[job->batches++] = batch;
+            while (b < job->batches && job->batch[b] != batch)
+                b++;
+            if (b == job->batches && batch >= 0)
+                job->batch[job->batches++] = batch;
         }
     return MRCM_OK;
 }
@@ -33,10 +37,12 @@ static Job *list_jobs(Recursion *recursion, int index) {
     const bool small = index - node->first < SMALL_SUBTREE;
     Job *child[2] = {NULL, NULL};
     for (int c = 0; c < 2 && !small; c++)
-        if (node->child[c] >= 0) child[c] = list_jobs(recursion, node->child[c]);
+        if (node->child[c] >= 0)
+            child[c] = list_jobs(recursion, node->child[c]);
     Job *job = recursion->job ? &recursion->job[recursion->jobs] : NULL;
     recursion->jobs++;
-    if (!job) return NULL;
+    if (!job)
+        return NULL;
     *job = (Job){.first = small ? node->first : index, .last = index, .parent = job};
     for (int c = 0; c < 2; c++) {
         job->child[c] = child[c] ? child[c] : job;
@@ -45,21 +51,28 @@ static Job *list_jobs(Recursion *recursion, int index) {
     return job;
 }
 
-int recursion_create(Arena *arena, const Tree *tree, Layout *layout, const Kernels *kernels, bool single, Recursion *recursion) {
-    *recursion = (Recursion){.arena = arena, .tree = tree, .layout = layout, .foundry = {arena, {{.context = arena->context}}, kernels, single}};
+int recursion_create(Arena *arena, const Tree *tree, Layout *layout, const Kernels *kernels, bool single,
+                     Recursion *recursion) {
+    *recursion = (Recursion){.arena = arena,
+                             .tree = tree,
+                             .layout = layout,
+                             .foundry = {arena, {{.context = arena->context}}, kernels, single}};
     TAKE(arena, recursion->front, tree->count);
-    if (tree->count == 0) return MRCM_OK;
+    if (tree->count == 0)
+        return MRCM_OK;
     list_jobs(recursion, tree->count - 1);
     const int jobs = recursion->jobs;
     recursion->jobs = 0;
     TAKE(arena, recursion->job, jobs);
     list_jobs(recursion, tree->count - 1);
-    for (int j = 0; j < jobs; j++) TRY(list_batches(recursion, &recursion->job[j]));
+    for (int j = 0; j < jobs; j++)
+        TRY(list_batches(recursion, &recursion->job[j]));
     return MRCM_OK;
 }
 
 void recursion_release(Recursion *recursion) {
-    for (int node = 0; recursion->front && node < recursion->tree->count; node++) front_drop_schur(&recursion->front[node]);
+    for (int node = 0; recursion->front && node < recursion->tree->count; node++)
+        front_drop_schur(&recursion->front[node]);
     top_release(&recursion->top);
     pool_release(&recursion->foundry.pool);
 }
@@ -68,7 +81,8 @@ static bool has_stale_leaf(const Recursion *recursion, const Job *job) {
     for (int node = job->first; node <= job->last; node++)
         for (int c = 0; c < 2; c++) {
             const int index = recursion->tree->node[node].child[c];
-            if (index < 0 && index != NO_CHILD && recursion->layout->leaf[~index].stale) return true;
+            if (index < 0 && index != NO_CHILD && recursion->layout->leaf[~index].stale)
+                return true;
         }
     return false;
 }
@@ -76,7 +90,8 @@ static bool has_stale_leaf(const Recursion *recursion, const Job *job) {
 static void mark_stale_jobs(Recursion *recursion) {
     for (Job *job = recursion->job; job < recursion->job + recursion->jobs; job++) {
         job->stale = false;
-        job->stale = !recursion->has_schur || job->child[0]->stale || job->child[1]->stale || has_stale_leaf(recursion, job);
+        job->stale =
+            !recursion->has_schur || job->child[0]->stale || job->child[1]->stale || has_stale_leaf(recursion, job);
     }
 }
 
@@ -86,16 +101,18 @@ static int merge_node(Recursion *recursion, const Job *job, int index) {
     children_of(recursion, index, child);
     TRY(front_plan(recursion->arena, child, node->depth, &recursion->front[index]));
     const bool lasting = index == job->last && (recursion->keeps_schur || job->parent == job);
-TRY(front_merge(&recursion->foundry, child, lasting, &recursion->front[index]));
+    TRY(front_merge(&recursion->foundry, child, lasting, &recursion->front[index]));
     for (int c = 0; c < 2; c++)
-        if (node->child[c] >= (recursion->keeps_schur ? job->first : 0)) front_drop_schur(&recursion->front[node->child[c]]);
+        if (node->child[c] >= (recursion->keeps_schur ? job->first : 0))
+            front_drop_schur(&recursion->front[node->child[c]]);
     return MRCM_OK;
 }
 
 static void merge_job(Recursion *recursion, const Job *job) {
     Context *context = recursion->arena->context;
     const double start = wall_time();
-    for (int node = job->first; node <= job->last && context->status == MRCM_OK; node++) merge_node(recursion, job, node);
+    for (int node = job->first; node <= job->last && context->status == MRCM_OK; node++)
+        merge_node(recursion, job, node);
     const double seconds = timeline_add(context, "merge", start, 0) / context->threads;
 #pragma omp atomic
     recursion->seconds += seconds;
@@ -108,13 +125,20 @@ static void run_tasks(Recursion *recursion, BatchTask *condense, void *data) {
 #pragma omp single
     {
         for (int b = 0; b < layout_batch_count(recursion->layout); b++) {
-            if (!batches[b].stale) continue;
+            if (!batches[b].stale)
+                continue;
 #pragma omp task depend(out : batches[b])
             condense(data, &batches[b]);
         }
         for (Job *job = recursion->job; job < recursion->job + recursion->jobs; job++) {
-            if (!job->stale) continue;
-#pragma omp task depend(iterator(int b = 0 : job->batches), in : batches[job->batch[b]]) depend(in : *job->child[0], *job->child[1]) depend(out : *job)
+            if (!job->stale)
+                continue;
+#pragma omp task depend(iterator(int b = 0                                                                             \
+                                 : job->batches),                                                                      \
+                        in                                                                                             \
+                        : batches[job->batch[b]]) depend(in                                                            \
+                                                         : *job->child[0], *job->child[1]) depend(out                  \
+                                                                                                  : *job)
             merge_job(recursion, job);
         }
     }
@@ -128,7 +152,8 @@ static void place_vectors(Recursion *recursion) {
         leaf->condensed.down = offset + leaf->condensed.size;
         offset += 2 * (int64_t)leaf->condensed.size;
     }
-    for (int node = 0; node < recursion->tree->count; node++) offset = front_place(&recursion->front[node], offset);
+    for (int node = 0; node < recursion->tree->count; node++)
+        offset = front_place(&recursion->front[node], offset);
     recursion->length = top_place(&recursion->top, offset);
 }
 
@@ -140,9 +165,11 @@ int recursion_merge(Recursion *recursion, int levels, double share_above, BatchT
     TRY(agree(context));
     pool_release(&recursion->foundry.pool);
     const double start = wall_time(), waiting = context->traffic.seconds;
-    TRY(top_merge(context, recursion->tree, levels, &recursion->foundry, share_above, root ? &root->outer : &NOTHING, &recursion->top));
+    TRY(top_merge(context, recursion->tree, levels, &recursion->foundry, share_above, root ? &root->outer : &NOTHING,
+                  &recursion->top));
     recursion->seconds += wall_time() - start - (context->traffic.seconds - waiting);
-    if (root && !recursion->keeps_schur) front_drop_schur(root);
+    if (root && !recursion->keeps_schur)
+        front_drop_schur(root);
     recursion->has_schur = recursion->keeps_schur;
     place_vectors(recursion);
     return MRCM_OK;

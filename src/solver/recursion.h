@@ -20,15 +20,16 @@ typedef struct {
     Foundry foundry;
     Front *front; /* of each node */
     int jobs;
-    Job *job;     /* children first */
+    Job *job; /* children first */
     Top top;
     bool keeps_schur; /* each job's S outlives its parent's merge, for later updates */
     bool has_schur;
-    int64_t length;   /* of an interface vector */
-    double seconds;   /* in merges and their solves, as wall time */
+    int64_t length; /* of an interface vector */
+    double seconds; /* in merges and their solves, as wall time */
 } Recursion;
 
-int recursion_create(Arena *arena, const Tree *tree, Layout *layout, const Kernels *kernels, bool single, Recursion *recursion);
+int recursion_create(Arena *arena, const Tree *tree, Layout *layout, const Kernels *kernels, bool single,
+                     Recursion *recursion);
 void recursion_release(Recursion *recursion);
 
 typedef void BatchTask(void *data, Batch *batch);

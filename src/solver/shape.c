@@ -13,14 +13,18 @@ static void number_faces(const bool flat[3], Shape *shape) {
         shape->t_start[axis + 1] = shape->t_start[axis] + (flat[axis] ? 0 : (int)box_size(faces));
         FOR_BOX (at, layer) {
             shape->side_cell[outer] = (int)box_index(cells, at);
-            shape->side_t[outer++] = shape->t_start[axis] + (int)(box_index(faces, at) + side % 2 * box_stride(faces, axis));
+            shape->side_t[outer++] =
+                shape->t_start[axis] + (int)(box_index(faces, at) + side % 2 * box_stride(faces, axis));
         }
         shape->side_start[side + 1] = outer;
     }
     FOR_BOX (at, cells)
         for (int axis = 0; axis < 3; axis++) {
-            const int cell = (int)box_index(cells, at), t = shape->t_start[axis] + (int)box_index(box_faces(cells, axis), at);
-            if (at[axis] > 0) shape->inner[shape->inner_faces++] = (InnerFace){{cell - (int)box_stride(cells, axis), cell}, axis, t, 0};
+            const int cell = (int)box_index(cells, at),
+                      t = shape->t_start[axis] + (int)box_index(box_faces(cells, axis), at);
+            if (at[axis] > 0)
+                shape->inner[shape->inner_faces++] =
+                    (InnerFace){{cell - (int)box_stride(cells, axis), cell}, axis, t, 0};
         }
 }
 
@@ -29,18 +33,21 @@ static void lay_out_matrix(const int *order, int *faces_of, Shape *shape) {
     int *start = shape->matrix.p, *row = shape->matrix.i;
     memset(start, 0, (shape->cells + 2) * sizeof *start);
     memset(faces_of, -1, 6 * sizeof *faces_of * shape->cells);
-    for (int j = 0; j < shape->cells; j++) shape->column[order[j]] = j;
+    for (int j = 0; j < shape->cells; j++)
+        shape->column[order[j]] = j;
     for (int f = 0; f < shape->inner_faces; f++) {
         const InnerFace *face = &shape->inner[f];
         const int a = shape->column[face->cell[0]], b = shape->column[face->cell[1]];
         faces_of[6 * MIN(a, b) + 2 * face->axis + (a < b)] = f;
         start[MAX(a, b) + 2]++;
     }
-    for (int j = 0; j < shape->cells; j++) start[j + 2] += start[j + 1] + 1;
+    for (int j = 0; j < shape->cells; j++)
+        start[j + 2] += start[j + 1] + 1;
     for (int i = 0; i < shape->cells; i++) {
         row[start[i + 1]++] = i;
         for (int side = 0; side < 6; side++) {
-            if (faces_of[6 * i + side] < 0) continue;
+            if (faces_of[6 * i + side] < 0)
+                continue;
             InnerFace *face = &shape->inner[faces_of[6 * i + side]];
             face->slot = start[shape->column[face->cell[side % 2]] + 1]++;
             row[face->slot] = i;
@@ -53,7 +60,8 @@ static int find_strips(Arena *arena, Pattern *pattern) {
     uint8_t *width = NULL;
     TAKE(arena, width, pattern->columns);
     for (int j = 0; j < pattern->columns; j++) {
-        const bool continues = j > 0 && start[j] - start[j - 1] == start[j + 1] - start[j] + 1 && pattern->row[start[j - 1]] == pattern->cell[j];
+        const bool continues = j > 0 && start[j] - start[j - 1] == start[j + 1] - start[j] + 1 &&
+                               pattern->row[start[j - 1]] == pattern->cell[j];
         pattern->strips += !continues || width[pattern->strips - 1] == WIDEST_STRIP;
         width[pattern->strips - 1]++;
     }
@@ -71,7 +79,8 @@ static int read_pattern(Arena *arena, cholmod_common *common, const int *order, 
     TAKE(arena, start, shape->cells + 1);
     TAKE(arena, cell, shape->cells);
     TAKE(arena, row, (size_t)shape->entries);
-    for (int c = 0; c < shape->cells; c++) values[shape_diagonal_slot(shape, c)] = 1;
+    for (int c = 0; c < shape->cells; c++)
+        values[shape_diagonal_slot(shape, c)] = 1;
     identity.x = values;
     identity.xtype = CHOLMOD_REAL;
     cholmod_factorize(&identity, shape->analysis, common);
@@ -80,8 +89,10 @@ static int read_pattern(Arena *arena, cholmod_common *common, const int *order, 
     for (int j = 0; j < shape->cells; j++) {
         cell[j] = (uint16_t)order[j];
         start[j + 1] = start[j] + count[j] - 1;
-        if (first[j] != start[j] + j || start[j + 1] > shape->entries) return FAIL(arena->context, MRCM_ERROR, "this version of CHOLMOD does not pack its factors");
-        for (int e = 1; e < count[j]; e++) row[start[j] + e - 1] = (uint16_t)order[rows[first[j] + e]];
+        if (first[j] != start[j] + j || start[j + 1] > shape->entries)
+            return FAIL(arena->context, MRCM_ERROR, "this version of CHOLMOD does not pack its factors");
+        for (int e = 1; e < count[j]; e++)
+            row[start[j] + e - 1] = (uint16_t)order[rows[first[j] + e]];
     }
     shape->pattern = (Pattern){.columns = shape->cells, .start = start, .cell = cell, .row = row};
     return find_strips(arena, &shape->pattern);
@@ -91,7 +102,8 @@ static int analyse(Arena *arena, Arena *scratch, cholmod_common *common, Shape *
     int *order = NULL, *faces_of = NULL;
     TAKE(scratch, order, shape->cells);
     TAKE(scratch, faces_of, 6 * (size_t)shape->cells);
-    for (int c = 0; c < shape->cells; c++) order[c] = c;
+    for (int c = 0; c < shape->cells; c++)
+        order[c] = c;
     lay_out_matrix(order, faces_of, shape);
     TRY(shape_order(scratch, common, shape, order));
     lay_out_matrix(order, faces_of, shape);
@@ -108,7 +120,8 @@ static int analyse(Arena *arena, Arena *scratch, cholmod_common *common, Shape *
     return shape->supernodal ? MRCM_OK : read_pattern(arena, common, order, shape);
 }
 
-int shape_create(Arena *arena, cholmod_common *common, const int n[3], const bool flat[3], bool supernodal, Shape *shape) {
+int shape_create(Arena *arena, cholmod_common *common, const int n[3], const bool flat[3], bool supernodal,
+                 Shape *shape) {
     const size_t cells = box_size(box_of(n)), outer = 2 * (cells / n[0] + cells / n[1] + cells / n[2]);
     int *start = NULL, *row = NULL;
     *shape = (Shape){.index = shape->index, .n = {n[0], n[1], n[2]}, .cells = (int)cells, .supernodal = supernodal};
@@ -119,8 +132,17 @@ int shape_create(Arena *arena, cholmod_common *common, const int n[3], const boo
     TAKE(arena, start, cells + 2);
     TAKE(arena, row, 4 * cells);
     number_faces(flat, shape);
-    shape->matrix = (cholmod_sparse){.nrow = cells, .ncol = cells, .nzmax = cells + shape->inner_faces, .p = start, .i = row, .stype = 1,
-                                     .itype = CHOLMOD_INT, .xtype = CHOLMOD_PATTERN, .dtype = CHOLMOD_DOUBLE, .sorted = true, .packed = true};
+    shape->matrix = (cholmod_sparse){.nrow = cells,
+                                     .ncol = cells,
+                                     .nzmax = cells + shape->inner_faces,
+                                     .p = start,
+                                     .i = row,
+                                     .stype = 1,
+                                     .itype = CHOLMOD_INT,
+                                     .xtype = CHOLMOD_PATTERN,
+                                     .dtype = CHOLMOD_DOUBLE,
+                                     .sorted = true,
+                                     .packed = true};
     Arena scratch = {.context = arena->context};
     const int status = analyse(arena, &scratch, common, shape);
     arena_release(&scratch);
@@ -128,5 +150,6 @@ int shape_create(Arena *arena, cholmod_common *common, const int n[3], const boo
 }
 
 void shape_release(cholmod_common *common, Shape *shape) {
-    if (shape->analysis) cholmod_free_factor(&shape->analysis, common);
+    if (shape->analysis)
+        cholmod_free_factor(&shape->analysis, common);
 }

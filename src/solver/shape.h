@@ -10,7 +10,6 @@
 /* Leaves differ by at most one cell along each axis. */
 enum { SHAPES = 8 };
 
-
 typedef struct {
     int cell[2], axis;
     int t;    /* its place among the transmissibilities */
@@ -33,13 +32,18 @@ typedef struct {
     Pattern pattern;       /* simplicial shapes only */
 } Shape;
 
-int shape_create(Arena *arena, cholmod_common *common, const int n[3], const bool flat[3], bool supernodal, Shape *shape);
+int shape_create(Arena *arena, cholmod_common *common, const int n[3], const bool flat[3], bool supernodal,
+                 Shape *shape);
 void shape_release(cholmod_common *common, Shape *shape);
 /* A fill-reducing order of the cells. The shape's matrix must be in natural order. */
 int shape_order(Arena *arena, cholmod_common *common, Shape *shape, int *order);
 
-static inline int shape_faces(const Shape *shape) { return shape->side_start[6]; }
+static inline int shape_faces(const Shape *shape) {
+    return shape->side_start[6];
+}
 
-static inline int shape_diagonal_slot(const Shape *shape, int cell) { return ((const int *)shape->matrix.p)[shape->column[cell] + 1] - 1; }
+static inline int shape_diagonal_slot(const Shape *shape, int cell) {
+    return ((const int *)shape->matrix.p)[shape->column[cell] + 1] - 1;
+}
 
 #endif

@@ -8,7 +8,7 @@
 /* Rank first + row * columns + column holds that place of the grid. One rank is a 1 x 1 grid. */
 typedef struct {
     int first, rows, columns, block;
-    int row, column; /* this rank's, or -1 */
+    int row, column;  /* this rank's, or -1 */
     int system, grid; /* BLACS handles */
 } Spread;
 
@@ -31,7 +31,8 @@ typedef struct {
 } Assembly;
 
 /* Local: allocates this rank's part of the front, and of the assembly from `scratch`. */
-int shared_front_prepare(Arena *arena, Arena *scratch, const Condensed child[2], const Spread where[2], const Spread *spread, Front *front, Assembly *assembly);
+int shared_front_prepare(Arena *arena, Arena *scratch, const Condensed child[2], const Spread where[2],
+                         const Spread *spread, Front *front, Assembly *assembly);
 /* Collective over the branch. A breakdown is recorded in the context. */
 void shared_front_merge(Context *context, Assembly *assembly);
 /* Collective over the grid: the front's forward or backward step on `w`, which its first rank holds. */

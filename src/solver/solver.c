@@ -13,13 +13,15 @@ int mrcm_solver_create(mrcm_model *model, mrcm_solver **solver) {
 }
 
 static void release_cases(Cases *cases) {
-    for (int c = 0; c < cases->count; c++) case_release(&cases->item[c]);
+    for (int c = 0; c < cases->count; c++)
+        case_release(&cases->item[c]);
     memory_release(cases->item);
     *cases = (Cases){0};
 }
 
 void mrcm_solver_destroy(mrcm_solver *solver) {
-    if (!solver) return;
+    if (!solver)
+        return;
     release_cases(&solver->queued);
     release_cases(&solver->solved);
     hierarchy_release(&solver->hierarchy);
@@ -28,8 +30,10 @@ void mrcm_solver_destroy(mrcm_solver *solver) {
 }
 
 static int adopt_options(Solver *solver, const Options *options, bool structural) {
-    if (structural && solver->queued.count > 0) return REFUSE(solver->model->context, "the method cannot change while right-hand sides are queued");
-    if (structural) hierarchy_release(&solver->hierarchy);
+    if (structural && solver->queued.count > 0)
+        return REFUSE(solver->model->context, "the method cannot change while right-hand sides are queued");
+    if (structural)
+        hierarchy_release(&solver->hierarchy);
     solver->options = solver->hierarchy.options = *options;
     return MRCM_OK;
 }
@@ -43,7 +47,9 @@ int mrcm_solver_set(mrcm_solver *solver, const char *option, const char *value) 
 
 int mrcm_solver_set_basis(mrcm_solver *solver, int modes, mrcm_basis_function *function, void *data) {
     Options options = solver->options;
-    if (modes < 0 || modes >= MOST_MODES) return REFUSE(context_enter(solver->model->context), "a basis may have 0 to %d functions, not %d", MOST_MODES - 1, modes);
+    if (modes < 0 || modes >= MOST_MODES)
+        return REFUSE(context_enter(solver->model->context), "a basis may have 0 to %d functions, not %d",
+                      MOST_MODES - 1, modes);
     context_enter(solver->model->context);
     options.basis = (UserBasis){modes, function, data};
     return adopt_options(solver, &options, true);
@@ -52,18 +58,24 @@ int mrcm_solver_set_basis(mrcm_solver *solver, int modes, mrcm_basis_function *f
 int mrcm_solver_set_guess(mrcm_solver *solver, const double *pressure) {
     Context *context = context_enter(solver->model->context);
     const int64_t cells = box_size(solver->model->block);
-    if (!pressure && cells > 0) context_record(context, MRCM_ERROR_INPUT, "the array for the guess is NULL");
+    if (!pressure && cells > 0)
+        context_record(context, MRCM_ERROR_INPUT, "the array for the guess is NULL");
     double *copy = memory_take(context, cells, sizeof *copy);
-    if (copy && pressure) memcpy(copy, pressure, cells * sizeof *copy);
+    if (copy && pressure)
+        memcpy(copy, pressure, cells * sizeof *copy);
     const int status = agree(context);
     memory_release(status == MRCM_OK ? solver->guess : copy);
-    if (status == MRCM_OK) solver->guess = copy;
+    if (status == MRCM_OK)
+        solver->guess = copy;
     return status;
 }
 
 static int refuse_if_queued(const Solver *solver) {
-    if (solver->queued.count == 0 || rock_is_current(&solver->hierarchy.problem.rock, solver->model)) return MRCM_OK;
-    return REFUSE(solver->model->context, "queued right-hand sides must share one matrix, but the rock, a well or the kind of a boundary has changed");
+    if (solver->queued.count == 0 || rock_is_current(&solver->hierarchy.problem.rock, solver->model))
+        return MRCM_OK;
+    return REFUSE(
+        solver->model->context,
+        "queued right-hand sides must share one matrix, but the rock, a well or the kind of a boundary has changed");
 }
 
 /* Brings the rock and its regions up to the model. */
@@ -72,7 +84,8 @@ static int follow_model(Solver *solver) {
     Problem *problem = &hierarchy->problem;
     const Model *model = solver->model;
     Method method;
-    if (hierarchy->context && rock_is_current(&problem->rock, model)) return MRCM_OK;
+    if (hierarchy->context && rock_is_current(&problem->rock, model))
+        return MRCM_OK;
     TRY(refuse_if_queued(solver));
     TRY(method_choose(model->context, &solver->options, model->grid.hi, texture_of(model), &method));
     solver->outdated = true;
@@ -87,7 +100,8 @@ static int follow_model(Solver *solver) {
 static int queue_case(Solver *solver, const double *guess) {
     Cases *queued = &solver->queued;
     TRY(follow_model(solver));
-    TRY(agree_on(solver->model->context, memory_reserve(solver->model->context, &queued->item, queued->count + 1, sizeof(Case))));
+    TRY(agree_on(solver->model->context,
+                 memory_reserve(solver->model->context, &queued->item, queued->count + 1, sizeof(Case))));
     return case_create(solver->model, &solver->hierarchy.problem, guess, &queued->item[queued->count++]);
 }
 
@@ -101,7 +115,8 @@ static int assign_roles(Solver *solver) {
     for (int piece = 0; piece < regions->count; piece++) {
         const Facts *facts = &solver->queued.item[0].facts[piece];
         Role role = is_anchored(facts) ? ANCHORED : DEAD;
-        for (int c = 0; c < solver->queued.count; c++) role = is_floating(&solver->queued.item[c].facts[piece]) ? FLOATING : role;
+        for (int c = 0; c < solver->queued.count; c++)
+            role = is_floating(&solver->queued.item[c].facts[piece]) ? FLOATING : role;
         solver->outdated |= role != problem->role[piece];
         problem->role[piece] = (uint8_t)role;
         problem->grounds[piece] = role == FLOATING && facts->name == regions->name[piece];
@@ -122,7 +137,8 @@ static int factor(Solver *solver) {
         solver->options.updates = hierarchy->options.updates = solver->options.mode == CONVERGED;
         status = hierarchy_update(hierarchy, &updated);
     }
-    for (int s = 0; s < (corrected ? LENGTH(SHIFTS) : 1) && (status == MRCM_ERROR || (status == MRCM_OK && !updated)); s++) {
+    for (int s = 0; s < (corrected ? LENGTH(SHIFTS) : 1) && (status == MRCM_ERROR || (status == MRCM_OK && !updated));
+         s++) {
         context_enter(hierarchy->context);
         status = hierarchy_build(hierarchy, solver->model, SHIFTS[s]);
         updated = true;
@@ -134,7 +150,8 @@ static int set_up(Solver *solver) {
     Hierarchy *hierarchy = &solver->hierarchy;
     Context *context = solver->model->context;
     TRY(agree_on(context, assign_roles(solver)));
-    if (comm_max_one(context, solver->outdated || hierarchy->workspaces != context->threads) == 0) return MRCM_OK;
+    if (comm_max_one(context, solver->outdated || hierarchy->workspaces != context->threads) == 0)
+        return MRCM_OK;
     context_progress(context, "setting up", 0, 0);
     TRY(factor(solver));
     solver->outdated = false;
@@ -197,9 +214,11 @@ static int solve_step(Solver *solver) {
     const Cases *cases = &solver->queued;
     const bool multiscale = solver->options.mode == MULTISCALE;
     context_progress(hierarchy->context, "solving", 0, 0);
-    for (int c = 0; c < cases->count; c++) TRY(case_prepare(hierarchy, &cases->item[c]));
+    for (int c = 0; c < cases->count; c++)
+        TRY(case_prepare(hierarchy, &cases->item[c]));
     for (int c = 0; c < cases->count; c += multiscale ? 1 : MOST_COLUMNS)
-        TRY(multiscale ? solve_multiscale(hierarchy, &cases->item[c]) : solve_converged(hierarchy, MIN(cases->count - c, MOST_COLUMNS), &cases->item[c]));
+        TRY(multiscale ? solve_multiscale(hierarchy, &cases->item[c])
+                       : solve_converged(hierarchy, MIN(cases->count - c, MOST_COLUMNS), &cases->item[c]));
     return MRCM_OK;
 }
 
@@ -217,19 +236,26 @@ static int check_convergence(const Solver *solver) {
     const double tolerance = solver->options.tolerance;
     for (const Case *rhs = solver->solved.item; rhs < solver->solved.item + solver->solved.count; rhs++) {
         if (!isfinite(rhs->residual) || !isfinite(rhs->balance.worst_cell))
-            return FAIL(solver->model->context, MRCM_ERROR, "the pressure overflowed: the sources are too strong for the permeability");
-        if (solver->options.mode == MULTISCALE || case_has_converged(rhs, tolerance)) continue;
+            return FAIL(solver->model->context, MRCM_ERROR,
+                        "the pressure overflowed: the sources are too strong for the permeability");
+        if (solver->options.mode == MULTISCALE || case_has_converged(rhs, tolerance))
+            continue;
         if (rhs->residual <= tolerance)
-            return FAIL(solver->model->context, MRCM_NOT_CONVERGED, "not converged after %d iterations: inflow and outflow still differ by %.2g of the through-flow", rhs->iterations,
-                        fabs(rhs->balance.net_inflow) / rhs->balance.through_flow);
-        return FAIL(solver->model->context, MRCM_NOT_CONVERGED, "not converged after %d iterations: the residual is %.2g, above the tolerance of %.2g%s", rhs->iterations, rhs->residual,
-                    tolerance, rhs->iterations < solver->options.max_iterations ? ", and round-off prevents a smaller one" : "");
+            return FAIL(
+                solver->model->context, MRCM_NOT_CONVERGED,
+                "not converged after %d iterations: inflow and outflow still differ by %.2g of the through-flow",
+                rhs->iterations, fabs(rhs->balance.net_inflow) / rhs->balance.through_flow);
+        return FAIL(solver->model->context, MRCM_NOT_CONVERGED,
+                    "not converged after %d iterations: the residual is %.2g, above the tolerance of %.2g%s",
+                    rhs->iterations, rhs->residual, tolerance,
+                    rhs->iterations < solver->options.max_iterations ? ", and round-off prevents a smaller one" : "");
     }
     return MRCM_OK;
 }
 
 static int report_all(Solver *solver, bool compare) {
-    for (int c = 0; c < solver->solved.count; c++) TRY(summarize(solver, &solver->solved.item[c]));
+    for (int c = 0; c < solver->solved.count; c++)
+        TRY(summarize(solver, &solver->solved.item[c]));
     return compare ? compare_with_converged(solver) : MRCM_OK;
 }
 
@@ -237,7 +263,8 @@ int mrcm_solver_solve(mrcm_solver *solver) {
     const bool as_it_is = solver->queued.count == 0;
     context_enter(solver->model->context);
     release_cases(&solver->solved);
-    if (as_it_is) TRY(mrcm_solver_queue(solver));
+    if (as_it_is)
+        TRY(mrcm_solver_queue(solver));
     TRY(mrcm_solver_setup(solver));
     TRY(run_step(solver, solve_step, &solver->effort.solve));
     solver->solved = solver->queued;
@@ -245,19 +272,22 @@ int mrcm_solver_solve(mrcm_solver *solver) {
     solver->selected = 0;
     const int status = report_all(solver, as_it_is && solver->options.compare && solver->options.mode == MULTISCALE);
     solver->effort = (Effort){0};
-    if (status != MRCM_OK) release_cases(&solver->solved);
+    if (status != MRCM_OK)
+        release_cases(&solver->solved);
     return status == MRCM_OK ? check_convergence(solver) : status;
 }
 
 int mrcm_solver_select(mrcm_solver *solver, int index) {
     if (index < 0 || index >= solver->solved.count)
-        return REFUSE(context_enter(solver->model->context), "there is no result number %d: the last solve gave %d", index, solver->solved.count);
+        return REFUSE(context_enter(solver->model->context), "there is no result number %d: the last solve gave %d",
+                      index, solver->solved.count);
     solver->selected = index;
     return MRCM_OK;
 }
 
 int solver_selected(const Solver *solver, const Case **rhs) {
-    if (solver->solved.count == 0) return REFUSE(solver->model->context, "there is no result yet: solve first");
+    if (solver->solved.count == 0)
+        return REFUSE(solver->model->context, "there is no result yet: solve first");
     *rhs = &solver->solved.item[solver->selected];
     return MRCM_OK;
 }
@@ -267,12 +297,18 @@ int mrcm_solver_get(const mrcm_solver *solver, int field, double *values) {
     Context *context = context_enter(model->context);
     const Case *rhs = NULL;
     TRY(solver_selected(solver, &rhs));
-    if (field < MRCM_PRESSURE || field > MRCM_FLUX_Z) return REFUSE(context, "there is no field number %d", field);
-    if (!values && !box_is_empty(model->block)) context_record(context, MRCM_ERROR_INPUT, "the array for the result is NULL");
+    if (field < MRCM_PRESSURE || field > MRCM_FLUX_Z)
+        return REFUSE(context, "there is no field number %d", field);
+    if (!values && !box_is_empty(model->block))
+        context_record(context, MRCM_ERROR_INPUT, "the array for the result is NULL");
     const Box own = rhs->result.own;
     const int axis = field - MRCM_FLUX_X;
-    if (field == MRCM_PRESSURE) return comm_move(context, rhs->result.pressure, own, own, values, model->block);
-    return comm_move(context, rhs->result.flux[axis], box_faces(own, axis), box_own_faces(own, model->grid, axis), values, box_faces(model->block, axis));
+    if (field == MRCM_PRESSURE)
+        return comm_move(context, rhs->result.pressure, own, own, values, model->block);
+    return comm_move(context, rhs->result.flux[axis], box_faces(own, axis), box_own_faces(own, model->grid, axis),
+                     values, box_faces(model->block, axis));
 }
 
-mrcm_report *mrcm_solver_report(const mrcm_solver *solver) { return solver->solved.count > 0 ? solver->solved.item[solver->selected].report : NULL; }
+mrcm_report *mrcm_solver_report(const mrcm_solver *solver) {
+    return solver->solved.count > 0 ? solver->solved.item[solver->selected].report : NULL;
+}

@@ -6,15 +6,22 @@
 /* Above this estimate the summary warns. */
 static const double LARGE_ERROR = 0.1;
 
-static double share_of_flow(const Case *rhs, double rate) { return rate == 0 ? 0 : fabs(rate) / rhs->balance.through_flow; }
+static double share_of_flow(const Case *rhs, double rate) {
+    return rate == 0 ? 0 : fabs(rate) / rhs->balance.through_flow;
+}
 
-static bool is_balanced(const Case *rhs) { return share_of_flow(rhs, rhs->balance.net_inflow) <= BALANCE_TOLERANCE; }
+static bool is_balanced(const Case *rhs) {
+    return share_of_flow(rhs, rhs->balance.net_inflow) <= BALANCE_TOLERANCE;
+}
 
-bool case_has_converged(const Case *rhs, double tolerance) { return rhs->residual <= tolerance && (is_balanced(rhs) || rhs->stalled); }
+bool case_has_converged(const Case *rhs, double tolerance) {
+    return rhs->residual <= tolerance && (is_balanced(rhs) || rhs->stalled);
+}
 
 static void report_flow(const Solver *solver, const Case *rhs, Report *report) {
     const Model *model = solver->model;
-    for (int side = 0; side < 6; side++) report_number(report, rhs->balance.outflow[side] + 0.0, "outflow.%s", SIDE_NAMES[side]);
+    for (int side = 0; side < 6; side++)
+        report_number(report, rhs->balance.outflow[side] + 0.0, "outflow.%s", SIDE_NAMES[side]);
     report_number(report, rhs->balance.through_flow, "through_flow");
     report_number(report, share_of_flow(rhs, rhs->balance.net_inflow), "flow_imbalance");
     report_number(report, share_of_flow(rhs, rhs->balance.worst_cell), "max_cell_imbalance");
@@ -30,7 +37,7 @@ static void report_flow(const Solver *solver, const Case *rhs, Report *report) {
 static void report_method(const Solver *solver, Report *report) {
     const Hierarchy *hierarchy = &solver->hierarchy;
     const Layout *layout = &hierarchy->layout;
-    
+
     double counts[3] = {0, 0, solver->effort.factored_leaves}, shared = 0;
     for (const Leaf *leaf = layout->leaf; leaf < layout->leaf + box_size(layout->leaves); leaf++) {
         counts[0] += leaf->condensed.size - leaf->algebra.inner_ports;
@@ -42,7 +49,8 @@ static void report_method(const Solver *solver, Report *report) {
     }
     comm_sum(hierarchy->context, counts, 3);
     options_describe(&solver->options, &hierarchy->space, report);
-    if (hierarchy->space.adaptive) report_number(report, hierarchy->outline.method.rule.tau, "tau");
+    if (hierarchy->space.adaptive)
+        report_number(report, hierarchy->outline.method.rule.tau, "tau");
     report_text(report, layout->kernels->name, "kernels");
     tiling_report(&layout->tiling, report);
     report_number(report, counts[0] / 2, "interface_unknowns");
@@ -57,11 +65,19 @@ static void report_effort(const Solver *solver, Report *report) {
     Context *context = solver->model->context;
     const Effort *effort = &solver->effort;
     const double read = solver->model->read_seconds, busy = effort->setup + effort->solve - effort->traffic.seconds;
-    double seconds[] = {effort->setup, effort->solve, effort->mmbf, effort->interface, effort->traffic.seconds, read, 0, read + effort->setup + effort->solve};
+    double seconds[] = {effort->setup,
+                        effort->solve,
+                        effort->mmbf,
+                        effort->interface,
+                        effort->traffic.seconds,
+                        read,
+                        0,
+                        read + effort->setup + effort->solve};
     double traffic[3] = {effort->traffic.messages, effort->traffic.bytes, busy};
     comm_max(context, seconds, LENGTH(seconds));
     comm_sum(context, traffic, 3);
-    for (int s = 0; s < LENGTH(seconds); s++) report_number(report, seconds[s], "seconds.%s", NAMES[s]);
+    for (int s = 0; s < LENGTH(seconds); s++)
+        report_number(report, seconds[s], "seconds.%s", NAMES[s]);
     report_number(report, traffic[0], "messages");
     report_number(report, traffic[1], "message_bytes");
     report_number(report, comm_max_one(context, busy) * context->ranks / traffic[2], "load_imbalance");
@@ -74,16 +90,25 @@ static void explain(const Solver *solver, const Case *rhs, double active, Report
     for (int piece = 0; piece < regions->count; piece++) {
         extremes[0] = MAX(extremes[0], rhs->facts[piece].highest);
         extremes[1] = MAX(extremes[1], rhs->facts[piece].minus_lowest);
-        extremes[2] = MAX(extremes[2], rhs->facts[piece].driven > 0 || rhs->facts[piece].highest > -rhs->facts[piece].minus_lowest);
+        extremes[2] = MAX(extremes[2],
+                          rhs->facts[piece].driven > 0 || rhs->facts[piece].highest > -rhs->facts[piece].minus_lowest);
     }
     comm_max(solver->model->context, extremes, 3);
-    if (active == 0) report_note(report, "nothing flows: every cell is closed");
-    else if (extremes[2] == 0 && extremes[0] == -extremes[1] && !regions->label) report_note(report, "nothing flows: there is no source, and the fixed pressures are all equal");
-    else if (extremes[2] == 0) report_note(report, "nothing flows: the model does not percolate, since no connected path of open cells joins two different fixed pressures");
+    if (active == 0)
+        report_note(report, "nothing flows: every cell is closed");
+    else if (extremes[2] == 0 && extremes[0] == -extremes[1] && !regions->label)
+        report_note(report, "nothing flows: there is no source, and the fixed pressures are all equal");
+    else if (extremes[2] == 0)
+        report_note(report, "nothing flows: the model does not percolate, since no connected path of open cells joins "
+                            "two different fixed pressures");
     if (solver->options.mode == CONVERGED && rhs->stalled && !is_balanced(rhs))
-        report_note(report, "round-off prevents inflow and outflow from agreeing to better than %.2g of the through-flow", share_of_flow(rhs, rhs->balance.net_inflow));
+        report_note(report,
+                    "round-off prevents inflow and outflow from agreeing to better than %.2g of the through-flow",
+                    share_of_flow(rhs, rhs->balance.net_inflow));
     if (solver->options.mode == MULTISCALE && rhs->estimate > LARGE_ERROR)
-        report_note(report, "the velocity error is large, about %.0f%%: use a smaller tau or more patches, or converged mode", 100 * rhs->estimate);
+        report_note(report,
+                    "the velocity error is large, about %.0f%%: use a smaller tau or more patches, or converged mode",
+                    100 * rhs->estimate);
 }
 
 int summarize(const Solver *solver, Case *rhs) {
@@ -98,7 +123,8 @@ int summarize(const Solver *solver, Case *rhs) {
     report_flag(report, case_has_converged(rhs, solver->options.tolerance), "converged");
     report_number(report, rhs->iterations, "iterations");
     report_number(report, rhs->residual, "relative_residual");
-    if (solver->options.mode == MULTISCALE) report_number(report, rhs->estimate, "velocity_error_estimate");
+    if (solver->options.mode == MULTISCALE)
+        report_number(report, rhs->estimate, "velocity_error_estimate");
     report_flow(solver, rhs, report);
     report_method(solver, report);
     report_effort(solver, report);

@@ -29,8 +29,8 @@ typedef struct {
     double *part[VECTORS]; /* the batch's entries of the column's vectors */
     size_t length;
     const Kernels *kernels;
-    Ghosts ghosts;         /* of the pass's halo vector */
-    double *sum;           /* the batch's partial sum */
+    Ghosts ghosts; /* of the pass's halo vector */
+    double *sum;   /* the batch's partial sum */
     void *data;
 } Visit;
 
@@ -56,11 +56,16 @@ double column_sum(const Hierarchy *hierarchy, const Column *column);
 size_t vector_room(const Hierarchy *hierarchy);
 /* Places the vectors from `first` on in `storage`, or in the arena where that has NULL, and makes the
  * rest of a column. */
-int column_create(Arena *arena, const Hierarchy *hierarchy, VectorName first, double *const storage[VECTORS], Column *column);
+int column_create(Arena *arena, const Hierarchy *hierarchy, VectorName first, double *const storage[VECTORS],
+                  Column *column);
 
 /* The wells' entries, which every rank holds. */
-static inline double *column_wells(const Hierarchy *hierarchy, const Column *column, VectorName name) { return column->vector[name] + hierarchy->layout.length; }
+static inline double *column_wells(const Hierarchy *hierarchy, const Column *column, VectorName name) {
+    return column->vector[name] + hierarchy->layout.length;
+}
 
-static inline Columns just(Column *column) { return (Columns){1, {column}}; }
+static inline Columns just(Column *column) {
+    return (Columns){1, {column}};
+}
 
 #endif

@@ -25,7 +25,8 @@ typedef struct {
 } Top;
 
 /* Collective: makes all the merges afresh. `levels` is the depth of the deepest rank. */
-int top_merge(Context *context, const Tree *tree, int levels, const Foundry *like, double share_above, const Condensed *subtree, Top *top);
+int top_merge(Context *context, const Tree *tree, int levels, const Foundry *like, double share_above,
+              const Condensed *subtree, Top *top);
 /* Places the merges' vectors from `offset` on, after the subtree has its place. Returns the end. */
 int64_t top_place(Top *top, int64_t offset);
 /* Collective: from the subtree's h to its P. */
@@ -33,6 +34,8 @@ void top_solve(const Top *top, int count, double *const *interface);
 void top_release(Top *top);
 
 /* Whether a merge is shared; one above a shared merge always is. */
-static inline bool top_shares(int inner, int size, double share_above, bool child_is_shared) { return child_is_shared || (inner > 0 && front_flops(inner, size) >= share_above); }
+static inline bool top_shares(int inner, int size, double share_above, bool child_is_shared) {
+    return child_is_shared || (inner > 0 && front_flops(inner, size) >= share_above);
+}
 
 #endif

@@ -12,7 +12,8 @@ static int load(Reader *reader, const char *parser, const char *path, Model **mo
     const bool is_wells = strcmp(parser, "wells") == 0;
     reader->window = (Window){0, {6, 6, 6}};
     TRY(mrcm_reader_set(reader, is_wells ? "wells" : "format", is_wells ? path : parser));
-    if (is_wells || strcmp(parser, "text") == 0 || strcmp(parser, "raw") == 0) TRY(mrcm_reader_set(reader, "grid", "3x2x2"));
+    if (is_wells || strcmp(parser, "text") == 0 || strcmp(parser, "raw") == 0)
+        TRY(mrcm_reader_set(reader, "grid", "3x2x2"));
     return mrcm_reader_load(reader, is_wells ? "1" : path, model);
 }
 
@@ -23,7 +24,9 @@ void feed_parser(const char *parser, const uint8_t *bytes, size_t count) {
     Reader *reader = NULL;
     Model *model = NULL;
     snprintf(path, sizeof path, "/proc/self/fd/%d", file);
-    if (write(file, bytes, count) != (ssize_t)count || mrcm_context_create(&context) || mrcm_reader_create(context, &reader)) abort();
+    if (write(file, bytes, count) != (ssize_t)count || mrcm_context_create(&context) ||
+        mrcm_reader_create(context, &reader))
+        abort();
     const int status = load(reader, parser, path, &model);
     if (status != MRCM_OK && (status != MRCM_ERROR_INPUT || !*context->message)) {
         fprintf(stderr, "status %d: %s\n", status, context->message);
@@ -39,7 +42,8 @@ void feed_parser(const char *parser, const uint8_t *bytes, size_t count) {
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count) {
     /* INCLUDE would send the parser into this machine's own files. */
     for (size_t i = 0; i + 7 <= count; i++)
-        if (strncasecmp((const char *)bytes + i, "INCLUDE", 7) == 0) return 0;
+        if (strncasecmp((const char *)bytes + i, "INCLUDE", 7) == 0)
+            return 0;
     feed_parser(PARSER, bytes, count);
     return 0;
 }

@@ -87,10 +87,10 @@ def test_dipping_grids(tmp_path):
 
 
 def test_notes_and_units(tmp_path):
-    deck = write(tmp_path, "RUNSPEC\nFIELD\nGRID\n" + SIZES + "PERMX\n60*5 /\nPERMYY\n60*1 /\nPORO\n0 59*0.2 /\nSCHEDULE\nWELSPECS\n'P' G 1 1 /\n/\n")
+    deck = write(tmp_path, "RUNSPEC\nFIELD\nGRID\n" + SIZES + "PERMX\n60*5 /\nPERMQ\n60*1 /\nPORO\n0 59*0.2 /\nSCHEDULE\nWELSPECS\n'P' G 1 1 /\n/\n")
     found = report("solve", deck)
     assert found["units"]["system"] == "field" and found["active_cells"] == 59
-    assert all(any(words in note for note in found["notes"]) for words in ("wells are not used", "PERMYY", "PERMZ is not given", "no pore volume"))
+    assert all(any(words in note for note in found["notes"]) for words in ("wells are not used", "PERMQ", "PERMZ is not given", "no pore volume"))
     in_si = report("solve", deck, "--units", "si", "--viscosity", 1e-3, "--bc", "xmin=pressure:6894.757293", "--bc", "xmax=pressure:0")
     assert in_si["outflow"]["xmax"] * 86400 / 0.158987294928 == pytest.approx(found["outflow"]["xmax"], rel=1e-7)
     assert report("info", deck, "--kz", 3)["active_cells"] == 59

@@ -111,7 +111,7 @@ def npy_bytes(shape, descr="<f8", count=60):
     ("k.npy", npy_bytes((3, 4, 5), "<c16"), "'<c16'"), ("k.npy", npy_bytes((2, 3, 2, 5)), "(3, nz, ny, nx)"), ("k.npy", b"", "empty"),
     ("k.npy", npy_bytes((5, 4, 3)), "its grid is 3x4x5"), ("k.txt", rows()[:-6].encode(), "59 values"),
     ("k.txt", rows().replace("4.25", "4.2x5", 1).encode(), "line 1: '4.2x5' is not a number"), ("k.txt", b"1 " + b"1" * 9000, "limit of 4096"),
-    ("k.txt", b"99999999999999*1", "three times"), ("k.csv", (rows(";", comma)[:-1] + ".5").encode(), "is not a number"),
+    ("k.txt", b"9999999999999*1", "9999999999999 values"), ("k.csv", (rows(";", comma)[:-1] + ".5").encode(), "is not a number"),
     ("k.txt", rows().replace("4.25", "-4.25", 1).encode(), "-4.25 in cell 4,1,1"), ("k.raw", bytes(61), "61 bytes"),
     ("k.raw", np.ones(60, "<i4").tobytes(), "--dtype"), ("k.pfb", pfb([(0, 0, 0, 5, 4, 3)])[:-8], "572 bytes"),
     ("k.pfb", pfb([(0, 0, 0, 5, 2, 3)] * 2), "overlap"), ("k.gslib", b"5 4 3\n1\nk\n1\n2\n", "2 values"),

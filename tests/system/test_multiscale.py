@@ -86,7 +86,7 @@ def test_downscaling_at_high_contrast_and_with_wells(tmp_path):
     assert found["max_cell_imbalance"] <= 1e-9 and [well["rate"] for well in found["wells"]] == pytest.approx([5, -5], rel=1e-9)
 
 
-@pytest.mark.parametrize("leaf, memory", [("6x6x6", 0.018), ("16x16x16", 0.035)])
+@pytest.mark.parametrize("leaf, memory", [("6x6x6", 0.014), ("16x16x16", 0.035)])
 def test_dropped_factors_change_nothing(tmp_path, leaf, memory):
     options = ["--grid", "48x32x32", "--mode", "multiscale", "--space", "constant", "--leaf", leaf]
     kept, dropped = solve(tmp_path, "lognormal", *options), solve(tmp_path, "lognormal", *options, "--memory", memory)

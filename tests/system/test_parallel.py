@@ -24,7 +24,7 @@ def test_ranks_change_only_round_off(tmp_path, alone, ranks):
     assert ours.report["iterations"] == alone.report["iterations"] and ours.report["ranks"] == ranks
 
 
-@pytest.mark.parametrize("ranks, flops", [(2, 0), (4, 0), (7, 0), (12, 0), (7, 3e5)])
+@pytest.mark.parametrize("ranks, flops", [(2, 0), (4, 0), (7, 0), (12, 0), (7, 2e4)])
 def test_merges_shared_through_scalapack(tmp_path, alone, ranks, flops):
     ours = solve(tmp_path, *MODEL, "--share-above", flops, ranks=ranks)
     assert_same(ours, alone, 1e-9)

@@ -11,16 +11,20 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-int __real_posix_memalign(void **memory, size_t alignment, size_t bytes), __wrap_posix_memalign(void **memory, size_t alignment, size_t bytes);
+int __real_posix_memalign(void **memory, size_t alignment, size_t bytes),
+    __wrap_posix_memalign(void **memory, size_t alignment, size_t bytes);
 void __real_free(void *memory), __wrap_free(void *memory);
-void *__real_mmap64(void *at, size_t bytes, int access, int flags, int file, off_t offset), *__wrap_mmap64(void *at, size_t bytes, int access, int flags, int file, off_t offset);
+void *__real_mmap64(void *at, size_t bytes, int access, int flags, int file, off_t offset),
+    *__wrap_mmap64(void *at, size_t bytes, int access, int flags, int file, off_t offset);
 int __real_munmap(void *memory, size_t bytes), __wrap_munmap(void *memory, size_t bytes);
 
 static long countdown = -1, held;
 static Context *context;
 static char folder[64] = "/tmp/mrcm-test-XXXXXX";
 
-static bool refuses(void) { return countdown >= 0 && countdown-- == 0; }
+static bool refuses(void) {
+    return countdown >= 0 && countdown-- == 0;
+}
 
 static void *counted(void *memory) {
     held += memory != NULL;
@@ -38,16 +42,22 @@ void __wrap_free(void *memory) {
     __real_free(memory);
 }
 
-void *__wrap_mmap64(void *at, size_t bytes, int access, int flags, int file, off_t offset) { return refuses() ? MAP_FAILED : counted(__real_mmap64(at, bytes, access, flags, file, offset)); }
+void *__wrap_mmap64(void *at, size_t bytes, int access, int flags, int file, off_t offset) {
+    return refuses() ? MAP_FAILED : counted(__real_mmap64(at, bytes, access, flags, file, offset));
+}
 
 int __wrap_munmap(void *memory, size_t bytes) {
     held--;
     return __real_munmap(memory, bytes);
 }
 
-static void *their_malloc(size_t bytes) { return refuses() ? NULL : counted(malloc(bytes)); }
+static void *their_malloc(size_t bytes) {
+    return refuses() ? NULL : counted(malloc(bytes));
+}
 
-static void *their_calloc(size_t count, size_t size) { return refuses() ? NULL : counted(calloc(count, size)); }
+static void *their_calloc(size_t count, size_t size) {
+    return refuses() ? NULL : counted(calloc(count, size));
+}
 
 typedef struct {
     mrcm_reader *reader;
@@ -64,9 +74,11 @@ static int run_job(const char *const *options, Job *job) {
     TRY(mrcm_model_add_well(job->model, "in", 1, 1, 0, 3, MRCM_RATE, 1, 0.05));
     TRY(mrcm_solver_create(job->model, &job->solver));
     TRY(mrcm_solver_set(job->solver, "leaf", "3x3x2"));
-    for (; *options; options += 2) TRY(mrcm_solver_set(job->solver, options[0], options[1]));
+    for (; *options; options += 2)
+        TRY(mrcm_solver_set(job->solver, options[0], options[1]));
     TRY(mrcm_solver_solve(job->solver));
-    if (strcmp(mrcm_report_text(mrcm_solver_report(job->solver), "mode"), "converged") != 0) return MRCM_OK;
+    if (strcmp(mrcm_report_text(mrcm_solver_report(job->solver), "mode"), "converged") != 0)
+        return MRCM_OK;
     TRY(mrcm_model_set_constant(job->model, MRCM_KZ, 5));
     TRY(mrcm_solver_solve(job->solver));
     TRY(mrcm_trace_create(job->solver, &job->trace));
@@ -83,21 +95,28 @@ static void fail_each_in_turn(const char *const *options) {
         spent = comm_max_one(context, context->rank == context->ranks / 2 && countdown < 0) > 0;
         countdown = -1;
         assert_near(comm_sum_one(context, status), status * context->ranks, 0);
-        if (status == MRCM_OK) assert_near(mrcm_report_number(mrcm_solver_report(job.solver), "outflow.xmax"), 1, 1e-6);
-        else if (status != MRCM_ERROR_MEMORY || !strstr(context->message, "out of memory")) fail_msg("turn %ld: status %d: %s", turn, status, context->message);
+        if (status == MRCM_OK)
+            assert_near(mrcm_report_number(mrcm_solver_report(job.solver), "outflow.xmax"), 1, 1e-6);
+        else if (status != MRCM_ERROR_MEMORY || !strstr(context->message, "out of memory"))
+            fail_msg("turn %ld: status %d: %s", turn, status, context->message);
         failures += status != MRCM_OK;
         mrcm_trace_destroy(job.trace);
         mrcm_solver_destroy(job.solver);
         mrcm_model_destroy(job.model);
         mrcm_reader_destroy(job.reader);
-        if (held != before) fail_msg("turn %ld leaks %ld blocks", turn, held - before);
+        if (held != before)
+            fail_msg("turn %ld leaks %ld blocks", turn, held - before);
     }
     assert_true(failures > 50);
 }
 
-TEST(converged_mode_with_an_update_and_a_trace) { fail_each_in_turn((const char *[]){"share-above", "0", NULL}); }
+TEST(converged_mode_with_an_update_and_a_trace) {
+    fail_each_in_turn((const char *[]){"share-above", "0", NULL});
+}
 
-TEST(multiscale_mode) { fail_each_in_turn((const char *[]){"mode", "multiscale", "space", "linear", NULL}); }
+TEST(multiscale_mode) {
+    fail_each_in_turn((const char *[]){"mode", "multiscale", "space", "linear", NULL});
+}
 
 static int remove_entry(const char *path, const struct stat *about, int kind, struct FTW *place) {
     (void)about, (void)kind, (void)place;
@@ -105,7 +124,8 @@ static int remove_entry(const char *path, const struct stat *about, int kind, st
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(converged_mode_with_an_update_and_a_trace), cmocka_unit_test(multiscale_mode)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(converged_mode_with_an_update_and_a_trace),
+                                       cmocka_unit_test(multiscale_mode)};
     const bool parallel = getenv("OMPI_COMM_WORLD_SIZE");
 #if SUITESPARSE_MAIN_VERSION < 7
     SuiteSparse_config.malloc_func = their_malloc;
@@ -116,13 +136,18 @@ int main(void) {
     SuiteSparse_config_calloc_func_set(their_calloc);
     SuiteSparse_config_free_func_set(__wrap_free);
 #endif
-    if (parallel) MPI_Init(NULL, NULL);
-    if (parallel ? mrcm_context_create_mpi(MPI_Comm_c2f(MPI_COMM_WORLD), &context) : mrcm_context_create(&context)) return 1;
-    if (mrcm_context_set_threads(context, 1) != MRCM_OK || (context->rank == 0 && !mkdtemp(folder))) return 1;
+    if (parallel)
+        MPI_Init(NULL, NULL);
+    if (parallel ? mrcm_context_create_mpi(MPI_Comm_c2f(MPI_COMM_WORLD), &context) : mrcm_context_create(&context))
+        return 1;
+    if (mrcm_context_set_threads(context, 1) != MRCM_OK || (context->rank == 0 && !mkdtemp(folder)))
+        return 1;
     comm_broadcast(context, 0, folder, sizeof folder);
     const int failed = cmocka_run_group_tests(tests, NULL, NULL);
-    if (context->rank == 0) nftw(folder, remove_entry, 4, FTW_DEPTH);
+    if (context->rank == 0)
+        nftw(folder, remove_entry, 4, FTW_DEPTH);
     mrcm_context_destroy(context);
-    if (parallel) MPI_Finalize();
+    if (parallel)
+        MPI_Finalize();
     return failed;
 }

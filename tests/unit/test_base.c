@@ -8,14 +8,17 @@
 TEST(shares_tile_the_box) {
     uint64_t seed = 1;
     for (int trial = 0; trial < 300; trial++) {
-        const Box box = box_of((int[]){1 + random_below(&seed, 9), 1 + random_below(&seed, 9), 1 + random_below(&seed, 9)});
+        const Box box =
+            box_of((int[]){1 + random_below(&seed, 9), 1 + random_below(&seed, 9), 1 + random_below(&seed, 9)});
         const int parts = 1 + random_below(&seed, 20);
         int cover[729] = {0};
         for (int part = 0; part < parts; part++) {
             const Box share = (trial % 2 ? box_share : box_share_columns)(box, parts, part);
-            FOR_BOX (at, share) cover[box_index(box, at)]++;
+            FOR_BOX (at, share)
+                cover[box_index(box, at)]++;
         }
-        for (int c = 0; c < box_size(box); c++) assert_int_equal(cover[c], 1);
+        for (int c = 0; c < box_size(box); c++)
+            assert_int_equal(cover[c], 1);
     }
 }
 
@@ -33,17 +36,20 @@ TEST(numbers_round_as_strtod_does) {
     for (int trial = 0; trial < 200000; trial++) {
         char text[64];
         double value = 0;
-        const double given = (random_unit(&seed) - 0.3) * pow(10, random_below(&seed, trial % 2 ? 24 : 600) - (trial % 2 ? 12 : 300));
+        const double given =
+            (random_unit(&seed) - 0.3) * pow(10, random_below(&seed, trial % 2 ? 24 : 600) - (trial % 2 ? 12 : 300));
         snprintf(text, sizeof text, trial % 3 ? "%.*g" : "%.*E", 1 + random_below(&seed, 22), given);
         assert_true(parse_number(text, &value));
-        if (value != strtod(text, NULL)) fail_msg("%s was read as %.17g", text, value);
+        if (value != strtod(text, NULL))
+            fail_msg("%s was read as %.17g", text, value);
     }
 }
 
 TEST(numbers_are_whole_tokens) {
     static const char *const WRONG[] = {"", "-", ".", "1e", "1.2.3", "0x10", "1 ", "e5", "1,5"};
     double value = 0;
-    for (int w = 0; w < LENGTH(WRONG); w++) assert_false(parse_number(WRONG[w], &value));
+    for (int w = 0; w < LENGTH(WRONG); w++)
+        assert_false(parse_number(WRONG[w], &value));
     assert_true(parse_number("0.25D+01", &value) && value == 2.5);
     assert_true(parse_number("+.5", &value) && value == 0.5);
 }
@@ -56,7 +62,9 @@ TEST(a_report_is_valid_json) {
     report_number(report, 0.1, "a.b[%d]", 0);
     report_number(report, NAN, "a.b[%d]", 1);
     report_text(report, "\"\\\n\xe9\xc3\xa9", "name");
-    assert_string_equal(mrcm_report_json(report), "{\n  \"a\": {\n    \"b\": [0.1, null]\n  },\n  \"name\": \"\\\"\\\\\\u000a\\u00e9\xc3\xa9\"\n}\n");
+    assert_string_equal(
+        mrcm_report_json(report),
+        "{\n  \"a\": {\n    \"b\": [0.1, null]\n  },\n  \"name\": \"\\\"\\\\\\u000a\\u00e9\xc3\xa9\"\n}\n");
     assert_int_equal(mrcm_report_length(report, "a.b"), 2);
     assert_true(isnan(mrcm_report_number(report, "a.missing[")));
     mrcm_report_destroy(report);
@@ -64,7 +72,9 @@ TEST(a_report_is_valid_json) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(shares_tile_the_box), cmocka_unit_test(indices_pass_two_to_the_31), cmocka_unit_test(numbers_round_as_strtod_does),
-                                       cmocka_unit_test(numbers_are_whole_tokens), cmocka_unit_test(a_report_is_valid_json)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(shares_tile_the_box), cmocka_unit_test(indices_pass_two_to_the_31),
+        cmocka_unit_test(numbers_round_as_strtod_does), cmocka_unit_test(numbers_are_whole_tokens),
+        cmocka_unit_test(a_report_is_valid_json)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -7,7 +7,8 @@ static void fill_sheet(Arena *arena, int across, int down, Sheet *sheet) {
     OK(sheet_create(arena, across * down, sheet));
     sheet->n[0] = across;
     sheet->n[1] = down;
-    for (int v = 0; v < 2 * across * down; v++) sheet->weight[v / 2] = sheet->link[0][v] = sheet->link[1][v] = 1;
+    for (int v = 0; v < 2 * across * down; v++)
+        sheet->weight[v / 2] = sheet->link[0][v] = sheet->link[1][v] = 1;
 }
 
 /* By hand, a uniform square of 2, 4, 8 and 16 faces a side has the quality 2, 6, 14 and 30. */
@@ -44,7 +45,8 @@ TEST(ranks_tile_the_leaves_and_share_the_work) {
     const Tiling tiling = {{40, 30, 20}, {40, 30, 20}};
     const Workload workload = {box_of(tiling.leaves), arena_take(&arena, 24000, sizeof(double))};
     REQUIRE(workload.work);
-    FOR_BOX (at, workload.leaves) workload.work[box_index(workload.leaves, at)] = at[0] < 10 ? 16 : 1;
+    FOR_BOX (at, workload.leaves)
+        workload.work[box_index(workload.leaves, at)] = at[0] < 10 ? 16 : 1;
     for (int ranks = 1; ranks <= 24; ranks++) {
         Partition partition;
         double total = 0, largest = 0;
@@ -52,8 +54,10 @@ TEST(ranks_tile_the_leaves_and_share_the_work) {
         for (int rank = 0; rank < ranks; rank++) {
             const Box own = partition_leaves(&partition, rank);
             double work = 0;
-            FOR_BOX (at, own) work += workload.work[box_index(workload.leaves, at)];
-            for (int other = 0; other < rank; other++) assert_true(box_is_empty(box_meet(own, partition_leaves(&partition, other))));
+            FOR_BOX (at, own)
+                work += workload.work[box_index(workload.leaves, at)];
+            for (int other = 0; other < rank; other++)
+                assert_true(box_is_empty(box_meet(own, partition_leaves(&partition, other))));
             total += work;
             largest = fmax(largest, work);
         }
@@ -64,7 +68,8 @@ TEST(ranks_tile_the_leaves_and_share_the_work) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(uniform_patches_grow_as_tau_allows), cmocka_unit_test(heavy_faces_are_not_joined_through_a_light_fringe),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(uniform_patches_grow_as_tau_allows),
+                                       cmocka_unit_test(heavy_faces_are_not_joined_through_a_light_fringe),
                                        cmocka_unit_test(ranks_tile_the_leaves_and_share_the_work)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

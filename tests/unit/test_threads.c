@@ -9,7 +9,8 @@ static int count_threads(void) {
     DIR *tasks = opendir("/proc/self/task");
     int count = 0;
     REQUIRE(tasks);
-    for (const struct dirent *entry = NULL; (entry = readdir(tasks));) count += entry->d_name[0] != '.';
+    for (const struct dirent *entry = NULL; (entry = readdir(tasks));)
+        count += entry->d_name[0] != '.';
     closedir(tasks);
     return count;
 }
@@ -49,7 +50,8 @@ TEST(each_thread_is_pinned_to_its_own_allowed_core) {
 #pragma omp parallel num_threads(2)
     sched_getaffinity(0, sizeof *own, &own[omp_get_thread_num()]);
     for (int thread = 0; thread < 2; thread++) {
-        const int cpu = (int)strtol(mrcm_report_text(report, thread ? "placement[0][1].cpus" : "placement[0][0].cpus"), NULL, 10);
+        const int cpu =
+            (int)strtol(mrcm_report_text(report, thread ? "placement[0][1].cpus" : "placement[0][0].cpus"), NULL, 10);
         assert_int_equal(CPU_COUNT(&own[thread]), 1);
         assert_true(CPU_ISSET(cpu, &own[thread]) && CPU_ISSET(cpu, &allowed));
     }
@@ -59,6 +61,7 @@ TEST(each_thread_is_pinned_to_its_own_allowed_core) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(one_thread_means_one_thread), cmocka_unit_test(each_thread_is_pinned_to_its_own_allowed_core)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(one_thread_means_one_thread),
+                                       cmocka_unit_test(each_thread_is_pinned_to_its_own_allowed_core)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -17,18 +17,19 @@
 #define TEST(name) static void name(__attribute__((unused)) void **state)
 
 /* cmocka leaves a failed test by longjmp, but does not tell the static analyser so. */
-#define REQUIRE(condition) \
-    do { \
-        if (!(condition)) { \
-            fail_msg("%s", #condition); \
-            abort(); \
-        } \
+#define REQUIRE(condition)                                                                                             \
+    do {                                                                                                               \
+        if (!(condition)) {                                                                                            \
+            fail_msg("%s", #condition);                                                                                \
+            abort();                                                                                                   \
+        }                                                                                                              \
     } while (0)
 #define OK(call) REQUIRE((call) == MRCM_OK)
 
 #define assert_near(a, b, tolerance) check_near(a, b, tolerance, __LINE__)
 static inline void check_near(double a, double b, double tolerance, int line) {
-    if (!(fabs(a - b) <= tolerance)) fail_msg("line %d: %.17g and %.17g differ by more than %g", line, a, b, tolerance);
+    if (!(fabs(a - b) <= tolerance))
+        fail_msg("line %d: %.17g and %.17g differ by more than %g", line, a, b, tolerance);
 }
 
 /* A seeded number in [0, 1). */
@@ -37,12 +38,15 @@ static inline double random_unit(uint64_t *seed) {
     return (double)(*seed >> 11) * 0x1p-53;
 }
 
-static inline int random_below(uint64_t *seed, int limit) { return (int)(random_unit(seed) * limit); }
+static inline int random_below(uint64_t *seed, int limit) {
+    return (int)(random_unit(seed) * limit);
+}
 
 static inline double *random_array(Arena *arena, size_t count, double least, uint64_t *seed) {
     double *values = arena_take(arena, count, sizeof *values);
     REQUIRE(values);
-    for (size_t i = 0; i < count; i++) values[i] = least + random_unit(seed);
+    for (size_t i = 0; i < count; i++)
+        values[i] = least + random_unit(seed);
     return values;
 }
 
