@@ -16,8 +16,19 @@ def run(arguments: argparse.Namespace) -> None:
     rounds = [[mrcm("solve", "lognormal", "--grid", grid) for grid in grids] for _ in range(arguments.repeats)]
     best = [min(reports, key=seconds_of) for reports in zip(*rounds)]
     first = seconds_of(best[0]) / best[0]["cells"]
-    print_table([{"grid": grid_text(report["grid"]), "leaves": grid_text(report["subdomains"]), "iterations": report["iterations"],
-                  "residual": report["relative_residual"], "s": seconds_of(report),
-                  "ns a cell": 1e9 * seconds_of(report) / report["cells"], "growth": seconds_of(report) / report["cells"] / first,
-                  "bytes a cell": round(report["peak_memory_bytes"] / report["cells"])} for report in best],
-                f"Set-up plus solve, the fastest of {arguments.repeats}, on {machine()['processor']}")
+    print_table(
+        [
+            {
+                "grid": grid_text(report["grid"]),
+                "leaves": grid_text(report["subdomains"]),
+                "iterations": report["iterations"],
+                "residual": report["relative_residual"],
+                "s": seconds_of(report),
+                "ns a cell": 1e9 * seconds_of(report) / report["cells"],
+                "growth": seconds_of(report) / report["cells"] / first,
+                "bytes a cell": round(report["peak_memory_bytes"] / report["cells"]),
+            }
+            for report in best
+        ],
+        f"Set-up plus solve, the fastest of {arguments.repeats}, on {machine()['processor']}",
+    )

@@ -19,15 +19,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def table_row(entry: Any) -> dict[str, Any]:
     work, rate = {"memory": ("bytes", "GB/s"), "dgemm": ("flops", "Gflop/s"), "latency": ("", "")}[entry["bound"]]
-    return {"kernel": entry["name"], "ns": 1e9 * entry["seconds_an_item"], "for each": entry["item"],
-            "work": work and f"{entry['work_an_item']:.3g} {work}", "rate": work and f"{entry['rate'] / 1e9:.3g} {rate}",
-            "limit": work and f"{entry['limit'] / 1e9:.3g}", "share": work and f"{entry['share']:.0%}",
-            "spread": f"{entry['spread']:.0%}", "error": f"{entry['error']:.0e}"}
+    return {
+        "kernel": entry["name"],
+        "ns": 1e9 * entry["seconds_an_item"],
+        "for each": entry["item"],
+        "work": work and f"{entry['work_an_item']:.3g} {work}",
+        "rate": work and f"{entry['rate'] / 1e9:.3g} {rate}",
+        "limit": work and f"{entry['limit'] / 1e9:.3g}",
+        "share": work and f"{entry['share']:.0%}",
+        "spread": f"{entry['spread']:.0%}",
+        "error": f"{entry['error']:.0e}",
+    }
 
 
 def run(arguments: argparse.Namespace) -> None:
     results = worker("kernels", arguments.repeats, arguments.edge, ranks=min(2, machine()["allowed_cores"]))
-    wrong = [entry["name"] for entry in results["benchmarks"] if entry["error"] is None or entry["error"] > entry["tolerance"]]
+    wrong = [
+        entry["name"]
+        for entry in results["benchmarks"]
+        if entry["error"] is None or entry["error"] > entry["tolerance"]
+    ]
     if wrong:
         raise BenchError(f"these kernels gave wrong results: {'; '.join(wrong)}")
     if arguments.json:

@@ -13,8 +13,12 @@ PUBLIC = {"spe10": "spe10-model2/kx.npy", "berea": "berea/berea_128x128x128_u8.r
 
 
 def add_data_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--data", type=Path, default=Path(__file__).resolve().parents[3] / "shared" / "data",
-                        help="the folder with spe10-model2/kx.npy and kz.npy, and " + PUBLIC["berea"])
+    parser.add_argument(
+        "--data",
+        type=Path,
+        default=Path(__file__).resolve().parents[3] / "shared" / "data",
+        help="the folder with spe10-model2/kx.npy and kz.npy, and " + PUBLIC["berea"],
+    )
 
 
 def _spe10(name: str, data: Path, scratch: Path) -> list[str]:

@@ -25,13 +25,25 @@ def run(arguments: argparse.Namespace) -> None:
         start = time.perf_counter()
         ours = mrcm("upscale", path)["effective_permeability"]
         middle = time.perf_counter()
-        done = subprocess.run(["upscale_perm", "-bc", "f", str(path)], capture_output=True, text=True, env={**os.environ, "OMP_NUM_THREADS": "1"})
+        done = subprocess.run(
+            ["upscale_perm", "-bc", "f", str(path)],
+            capture_output=True,
+            text=True,
+            env={**os.environ, "OMP_NUM_THREADS": "1"},
+        )
         end = time.perf_counter()
     if done.returncode != 0:
         raise BenchError(f"upscale_perm failed:\n{done.stderr}")
     tensor = [line.split() for line in done.stdout.splitlines() if line.strip() and not line.startswith("#")][-3:]
     theirs = [float(tensor[axis][axis]) for axis in range(3)]
-    print_table([{"program": name, "seconds": seconds, **dict(zip(("kx", "ky", "kz"), values))}
-                 for name, seconds, values in (("mrcm upscale", middle - start, ours), ("upscale_perm", end - middle, theirs))],
-                f"Log-normal {arguments.grid} on one core of {machine()['processor']}")
+    print_table(
+        [
+            {"program": name, "seconds": seconds, **dict(zip(("kx", "ky", "kz"), values))}
+            for name, seconds, values in (
+                ("mrcm upscale", middle - start, ours),
+                ("upscale_perm", end - middle, theirs),
+            )
+        ],
+        f"Log-normal {arguments.grid} on one core of {machine()['processor']}",
+    )
     print(f"\nmrcm is {(end - middle) / (middle - start):.1f} times as fast")

@@ -25,8 +25,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def paper_method(layout: Sequence[int], patches: int, alpha: object, space: str = "constant") -> list[object]:
-    return ["--mode", "multiscale", "--downscale", "none", "--space", space, "--alpha", alpha,
-            "--subdomains", grid_text(layout), "--patches", f"{patches}x{patches}x1"]
+    return [
+        "--mode",
+        "multiscale",
+        "--downscale",
+        "none",
+        "--space",
+        space,
+        "--alpha",
+        alpha,
+        "--subdomains",
+        grid_text(layout),
+        "--patches",
+        f"{patches}x{patches}x1",
+    ]
 
 
 def cases() -> Iterator[tuple[str, int, int, tuple[int, int]]]:
@@ -40,22 +52,37 @@ def label(field: str, patches: int, layout: Sequence[int]) -> dict[str, Any]:
 
 
 def local_solves() -> list[Row]:
-    return [{**label(field, patches, layout), "paper": published.LOCAL_SOLVES[patches][number],
-             "ours": mrcm("solve", 1, "--grid", "128x128", *paper_method(layout, patches, 1e3))["local_solves"]}
-            for field, patches, number, layout in cases() if field == "homogeneous"]
+    return [
+        {
+            **label(field, patches, layout),
+            "paper": published.LOCAL_SOLVES[patches][number],
+            "ours": mrcm("solve", 1, "--grid", "128x128", *paper_method(layout, patches, 1e3))["local_solves"],
+        }
+        for field, patches, number, layout in cases()
+        if field == "homogeneous"
+    ]
 
 
 def errors(*arguments: object) -> dict[str, float]:
     report = mrcm("solve", *arguments, "--compare", "--tol", 1e-11)
-    return {"ours": report["velocity_error"], "estimate": report["velocity_error_estimate"], "unknowns": report["interface_unknowns"]}
+    return {
+        "ours": report["velocity_error"],
+        "estimate": report["velocity_error_estimate"],
+        "unknowns": report["interface_unknowns"],
+    }
 
 
 def error_by_layout(weak: bool) -> list[Row]:
     rows: list[Row] = []
     for field, patches, number, layout in cases():
         grid = ["--grid", grid_text([64 * n for n in layout]), "--period", "64x64"] if weak else ["--grid", "512x512"]
-        rows.append({**label(field, patches, layout), "paper": (published.WEAK_ERROR if weak else published.STRONG_ERROR)[field, patches][number],
-                     **errors(FIELDS[field], *grid, *paper_method(layout, patches, 1e6))})
+        rows.append(
+            {
+                **label(field, patches, layout),
+                "paper": (published.WEAK_ERROR if weak else published.STRONG_ERROR)[field, patches][number],
+                **errors(FIELDS[field], *grid, *paper_method(layout, patches, 1e6)),
+            }
+        )
     return rows
 
 
@@ -63,8 +90,11 @@ SLICE = ["lognormal", "--grid", "512x512"]
 
 
 def error_by_alpha() -> list[Row]:
-    return [{"space": space, "alpha": alpha, **errors(*SLICE, *paper_method((32, 32), 1, alpha, space))}
-            for space in ("constant", "linear", "quadratic") for alpha in ("0", "1e-3", "0.1", "1", "10", "1e3", "1e6", "inf")]
+    return [
+        {"space": space, "alpha": alpha, **errors(*SLICE, *paper_method((32, 32), 1, alpha, space))}
+        for space in ("constant", "linear", "quadratic")
+        for alpha in ("0", "1e-3", "0.1", "1", "10", "1e3", "1e6", "inf")
+    ]
 
 
 def error_by_space() -> list[Row]:
@@ -83,14 +113,32 @@ def scaling(weak: bool, full: bool) -> list[Row]:
         theirs = (published.WEAK_SECONDS if weak else published.STRONG_SECONDS)[field, patches][number]
         subdomains = layout[0] * layout[1]
         for cores in [subdomains] if full else sorted({1, min(machine()["allowed_cores"], subdomains)}):
-            report = mrcm("solve", FIELDS[field], "--grid", grid_text(grid), *(["--period", grid_text([edge] * 3)] * weak),
-                          *paper_method(layout, patches, 1e3), ranks=cores)
+            report = mrcm(
+                "solve",
+                FIELDS[field],
+                "--grid",
+                grid_text(grid),
+                "--period",
+                grid_text([edge] * 3 if weak else grid),
+                *paper_method(layout, patches, 1e3),
+                ranks=cores,
+            )
             seconds = report["seconds"]
-            rows.append({**label(field, patches, layout), "run": "full" if full else f"{cores} core(s)", "cells": report["cells"],
-                         "cores": cores, "MMBF": seconds["mmbf"], "interface": seconds["interface"], "MPI": seconds["mpi"],
-                         "total": seconds_of(report), "core-us a cell": 1e6 * seconds_of(report) * cores / report["cells"],
-                         **dict(zip(("paper MMBF", "paper interface", "paper MPI", "paper total"), theirs)),
-                         "paper core-us a cell": 1e6 * theirs[3] * subdomains / (64**3 * subdomains if weak else 512**3)})
+            rows.append(
+                {
+                    **label(field, patches, layout),
+                    "run": "full" if full else f"{cores} core(s)",
+                    "cells": report["cells"],
+                    "cores": cores,
+                    "MMBF": seconds["mmbf"],
+                    "interface": seconds["interface"],
+                    "MPI": seconds["mpi"],
+                    "total": seconds_of(report),
+                    "core-us a cell": 1e6 * seconds_of(report) * cores / report["cells"],
+                    **dict(zip(("paper MMBF", "paper interface", "paper MPI", "paper total"), theirs)),
+                    "paper core-us a cell": 1e6 * theirs[3] * subdomains / (64**3 * subdomains if weak else 512**3),
+                }
+            )
     return rows
 
 

@@ -61,18 +61,34 @@ class Contest:
 
     def details(self) -> list[dict[str, Any]]:
         best = self.time(self.best([*AMG, "pfmg"]))
-        return [{"solver": solver, "set-up s": run["setup"], "solve s": run["solve"], "iterations": run["iterations"],
-                 "true residual": run["residual"], "MiB": round(run["memory"] / 2**20),
-                 "time / best hypre": self.time(solver) / best if self.time(solver) < math.inf else "gave up"}
-                for solver, run in self.runs.items()]
+        return [
+            {
+                "solver": solver,
+                "set-up s": run["setup"],
+                "solve s": run["solve"],
+                "iterations": run["iterations"],
+                "true residual": run["residual"],
+                "MiB": round(run["memory"] / 2**20),
+                "time / best hypre": self.time(solver) / best if self.time(solver) < math.inf else "gave up",
+            }
+            for solver, run in self.runs.items()
+        ]
 
 
 def summary_row(name: str, contest: Contest) -> dict[str, Any]:
     ours, amg, pfmg = contest.time("mrcm"), contest.time(contest.best(AMG)), contest.time("pfmg")
-    return {"model": name, "cells": contest.runs["mrcm"]["cells"], "cores": contest.cores, "mrcm s": ours,
-            "iterations": contest.runs["mrcm"]["iterations"], "PFMG s": pfmg if pfmg < math.inf else "gave up",
-            "BoomerAMG s": amg, "setting": contest.best(AMG), "against BoomerAMG": amg / ours,
-            "against the best": min(amg, pfmg) / ours}
+    return {
+        "model": name,
+        "cells": contest.runs["mrcm"]["cells"],
+        "cores": contest.cores,
+        "mrcm s": ours,
+        "iterations": contest.runs["mrcm"]["iterations"],
+        "PFMG s": pfmg if pfmg < math.inf else "gave up",
+        "BoomerAMG s": amg,
+        "setting": contest.best(AMG),
+        "against BoomerAMG": amg / ours,
+        "against the best": min(amg, pfmg) / ours,
+    }
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -83,7 +99,9 @@ def run(arguments: argparse.Namespace) -> None:
             for cores in arguments.cores.split(",") if model else []:
                 contest = Contest(model or [], int(cores), arguments.tol)
                 contest.hold(arguments.repeats)
-                print_table(contest.details(), f"{name} on {cores} core(s); amg:L:T has L aggressive levels and threshold T")
+                print_table(
+                    contest.details(), f"{name} on {cores} core(s); amg:L:T has L aggressive levels and threshold T"
+                )
                 rows.append(summary_row(name, contest))
     if not rows:
         raise BenchError("no model was run")

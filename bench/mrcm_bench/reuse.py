@@ -35,7 +35,14 @@ def run(arguments: argparse.Namespace) -> None:
             contest = Contest(model, cores, 1e-8, CASES)
             contest.hold(arguments.repeats)
             print_table(contest.details(), f"{CASES} right-hand sides, without set-up: {where}")
-            print(f"\nmrcm takes {contest.time('mrcm') / contest.time(contest.best([*AMG, 'pfmg'])):.2f} of hypre's time")
-            updates = [{**row, "update / fresh": row["update"] / row["fresh"]} for row in worker("update", *model, ranks=cores)]
+            print(
+                f"\nmrcm takes {contest.time('mrcm') / contest.time(contest.best([*AMG, 'pfmg'])):.2f} of hypre's time"
+            )
+            updates = [
+                {**row, "update / fresh": row["update"] / row["fresh"]} for row in worker("update", *model, ranks=cores)
+            ]
             print_table(updates, f"An update, in seconds, and the share of leaves that it factors: {where}")
-            print(f"\nan update takes {statistics.median(row['update / fresh'] for row in updates):.2f} of a fresh set-up (median)")
+            print(
+                f"\nan update takes {statistics.median(row['update / fresh'] for row in updates):.2f} of a fresh set-up"
+                " (median)"
+            )

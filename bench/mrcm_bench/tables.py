@@ -45,8 +45,14 @@ def plot(rows: Sequence[Row], path: Path, x: str, ys: Sequence[str], group: Sequ
             mine = [row for row in rows if tuple(row[name] for name in group) == key and row[y]]
             name = ", ".join([*map(str, key), *([y] if len(ys) > 1 else [])])
             if mine:
-                axes.plot([places.index(cell_text(row[x])) for row in mine], [row[y] for row in mine],
-                          linestyle="--" if "paper" in y else "-", marker=marker, color=f"C{number}", label=name)
+                axes.plot(
+                    [places.index(cell_text(row[x])) for row in mine],
+                    [row[y] for row in mine],
+                    linestyle="--" if "paper" in y else "-",
+                    marker=marker,
+                    color=f"C{number}",
+                    label=name,
+                )
     axes.set_xticks(range(len(places)), places)
     axes.set(xlabel=x, ylabel=label, yscale="log")
     axes.grid(alpha=0.3)

@@ -17,7 +17,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--ranks", default="1,2")
 
 
-KINDS = {"text": ".txt", "GSLIB": ".gslib", "deck, equal boxes": ".DATA", "deck, uneven layers": ".DATA", "corner-point": ".grdecl"}
+KINDS = {
+    "text": ".txt",
+    "GSLIB": ".gslib",
+    "deck, equal boxes": ".DATA",
+    "deck, uneven layers": ".DATA",
+    "corner-point": ".grdecl",
+}
 
 
 def geometry_text(kind: str, layers: int) -> str:
@@ -25,7 +31,9 @@ def geometry_text(kind: str, layers: int) -> str:
         thickness = " ".join(f"{LAYER}*{10 + layer % 3 * ('uneven' in kind)}" for layer in range(layers))
         return f"DX\n{LAYER * layers}*10 /\nDY\n{LAYER * layers}*10 /\nDZ\n{thickness} /\n"
     pillars = "".join(f"{10 * i} {10 * j} 0 {10 * i} {10 * j} 9999\n" for j in range(101) for i in range(101))
-    depths = "".join((f"{2000.25 + (level + 1) // 2:.2f} " * 10 + "\n") * (4 * LAYER // 10) for level in range(2 * layers))
+    depths = "".join(
+        (f"{2000.25 + (level + 1) // 2:.2f} " * 10 + "\n") * (4 * LAYER // 10) for level in range(2 * layers)
+    )
     return f"COORD\n{pillars}/\nZCORN\n{depths}/\n"
 
 
@@ -33,7 +41,7 @@ def write_file(path: Path, kind: str, layers: int) -> float:
     """Writes six digits a value, as most programs do, and returns the mean."""
     values = [f"{value:.6g}" for value in np.random.default_rng(1).lognormal(3, 2, LAYER)]
     width = 1 if path.suffix == ".gslib" else 10
-    body = "".join(" ".join(values[first:first + width]) + "\n" for first in range(0, LAYER, width))
+    body = "".join(" ".join(values[first : first + width]) + "\n" for first in range(0, LAYER, width))
     if path.suffix in (".txt", ".gslib"):
         path.write_text(f"100 100 {layers}\n1\nk\n" * (kind == "GSLIB") + body * layers)
     else:
@@ -54,6 +62,15 @@ def run(arguments: argparse.Namespace) -> None:
                     if abs(report["kx"]["mean"] / mean - 1) > 1e-9:
                         raise BenchError(f"{ending} was misread")
                     megabytes, seconds = path.stat().st_size / 1e6, report["seconds"]["read"]
-                    rows.append({"format": kind, "cells": report["cells"], "ranks": ranks, "MB": megabytes, "s": seconds,
-                                 "MB/s": megabytes / seconds, "bytes a cell": round(report["peak_memory_bytes"] / report["cells"])})
+                    rows.append(
+                        {
+                            "format": kind,
+                            "cells": report["cells"],
+                            "ranks": ranks,
+                            "MB": megabytes,
+                            "s": seconds,
+                            "MB/s": megabytes / seconds,
+                            "bytes a cell": round(report["peak_memory_bytes"] / report["cells"]),
+                        }
+                    )
     print_table(rows, f"From the file to a model that is ready, geometry included, on {machine()['processor']}")

@@ -33,7 +33,7 @@ static bool convert_slowly(const char *text, const char *end, double *value) {
 static inline bool convert_quickly(uint64_t digits, int power, double *value) {
     static const double TENS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
                                   1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
-    if (digits >> 53 == 0 && abs(power) <= 22) {
+    if (digits >> 53 == 0 && power >= -22 && power <= 22) {
         *value = power < 0 ? (double)digits / TENS[-power] : (double)digits * TENS[power];
         return true;
     }

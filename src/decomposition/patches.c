@@ -17,7 +17,8 @@ int patches_create(Arena *arena, const Tiling *tiling, Box leaves, Patches *patc
     return MRCM_OK;
 }
 
-void sheet_load(const Rock *given, Box low, int axis, Sheet *sheet) {
+/* Reads the faces between the layer of cells `low` and the next along `axis`. */
+static void sheet_load(const Rock *given, Box low, int axis, Sheet *sheet) {
     const Rock rock = *given;
     const int tangent[2] = {tangent_axis(axis, 0), tangent_axis(axis, 1)},
               n[2] = {box_width(low, tangent[0]), box_width(low, tangent[1])};

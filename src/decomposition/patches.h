@@ -28,8 +28,7 @@ typedef struct {
 /* All sheets start stale. */
 int patches_create(Arena *arena, const Tiling *tiling, Box leaves, Patches *patches);
 int patches_grow(Context *context, const Problem *problem, PatchRule rule, Patches *patches);
-/* Reads the faces between the layer of cells `low` and the next along `axis`. */
-void sheet_load(const Rock *rock, Box low, int axis, Sheet *sheet);
+
 
 /* The place of the sheet on one side of a leaf in its axis's arrays. */
 static inline int64_t patches_sheet(const Patches *patches, const int leaf[3], int side) {

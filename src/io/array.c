@@ -4,6 +4,7 @@
 #include "base/parse.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 enum { BUFFER_BYTES = 1 << 19, LONGEST_PIECE = 1 << 11 };
@@ -119,8 +120,7 @@ static void encode(Element element, double value, bool ends_row, char *bytes) {
     if (element.kind == 't') {
         char text[32];
         print_number(text, value);
-        memset(bytes, ' ', TEXT_WIDTH);
-        memcpy(bytes + TEXT_WIDTH - 1 - strlen(text), text, strlen(text));
+        snprintf(bytes, TEXT_WIDTH, "%*.*s", TEXT_WIDTH - 1, TEXT_WIDTH - 1, text);
         bytes[TEXT_WIDTH - 1] = (char)(ends_row ? '\n' : element.separator);
         return;
     }

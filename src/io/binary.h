@@ -25,8 +25,7 @@ int file_write(const File *file, int64_t offset, const void *data, size_t bytes)
 /* How a number is stored. `kind` is NumPy's 'f', 'i' or 'u', or for writing 't': text of TEXT_WIDTH
  * characters, the last of which is a newline at the end of a row and `separator` elsewhere. */
 typedef struct {
-    char kind;
-    int bytes;
+    int kind, bytes;
     bool big_endian;
     char separator;
 } Element;

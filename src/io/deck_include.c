@@ -66,7 +66,7 @@ int deck_include(Deck *deck) {
     char *name = NULL, path[PATH_MAX], nearby[PATH_MAX];
     bool closed = false;
     TRY(read_path(deck, "INCLUDE", &name, &closed));
-    if (!*name)
+    if (!name || !*name)
         return REFUSE_AT(deck->lexer.text, deck->lexer.keyword_line, "%s", "INCLUDE names no file");
     TRY(close_record(deck, "INCLUDE", closed));
     resolve(deck, name, deck->request->path, path);

@@ -174,7 +174,7 @@ static int run(const Planner *planner, const char *source, Report *report, doubl
 
 int mrcm_planner_run(mrcm_planner *planner, const char *source, mrcm_report **report) {
     TRY(report_create(context_enter(planner->context), report));
-    return report_finish(report, run(planner, source, *report, NULL));
+    return report_finish(report, run(planner, source, *report, (double[2]){0}));
 }
 
 int mrcm_planner_check(mrcm_planner *planner, const char *source) {

@@ -22,5 +22,8 @@ class BuildLibrary(build_ext):  # type: ignore[misc]
         shutil.copy(ROOT / "LICENSE", package)
 
 
-setup(version=re.findall(r'MRCM_VERSION "(.*)"', (ROOT / "src" / "mrcm.h").read_text())[0],
-      ext_modules=[Extension("mrcm.libmrcm", [])], cmdclass={"build_ext": BuildLibrary})
+setup(
+    version=re.findall(r'MRCM_VERSION "(.*)"', (ROOT / "src" / "mrcm.h").read_text())[0],
+    ext_modules=[Extension("mrcm.libmrcm", [])],
+    cmdclass={"build_ext": BuildLibrary},
+)

@@ -27,8 +27,16 @@ def launch(*words, ranks=1, threads=1, env=None, **more):
     environment = {**os.environ, "OMP_NUM_THREADS": str(threads), **(env or {})}
     if ranks > 1:  # Open MPI does not free all that it allocates
         environment["ASAN_OPTIONS"] = "detect_leaks=0"
-    return subprocess.run([str(word) for word in [*launcher, *words]], capture_output=True, text=True, errors="replace",
-                          env=environment, timeout=300, stdin=subprocess.DEVNULL, **more)
+    return subprocess.run(
+        [str(word) for word in [*launcher, *words]],
+        capture_output=True,
+        text=True,
+        errors="replace",
+        env=environment,
+        timeout=300,
+        stdin=subprocess.DEVNULL,
+        **more,
+    )
 
 
 def run(*words, **how):
@@ -58,8 +66,11 @@ def solve(folder, model, *options, command="solve", **how):
     """The report and the arrays of a run on a file, or on an array."""
     source = save(folder / "model", model) if isinstance(model, np.ndarray) else model
     found = report(command, source, *options, "--out", folder / "out", **how)
-    return SimpleNamespace(report=found, pressure=np.load(folder / "out/pressure.npy"),
-                           flux=[np.load(folder / f"out/flux_{axis}.npy") for axis in "xyz"])
+    return SimpleNamespace(
+        report=found,
+        pressure=np.load(folder / "out/pressure.npy"),
+        flux=[np.load(folder / f"out/flux_{axis}.npy") for axis in "xyz"],
+    )
 
 
 def rough(shape, seed=0, spread=2.0):
@@ -87,7 +98,7 @@ def direct(half, fixed=None, source=0.0, multiplier=(1, 1, 1)):
         with np.errstate(divide="ignore"):
             faces.append(scale[:-1] / (1 / t[:-1] + 1 / t[1:]))
         links += sp.csr_matrix((faces[-1].ravel(), (cells[:-1].ravel(), cells[1:].ravel())), (size, size))
-        for end, side in zip((0, -1), SIDES[2 * axis:]):
+        for end, side in zip((0, -1), SIDES[2 * axis :]):
             ground[cells[end]] += t[end] * (side in fixed)
             rhs[cells[end]] += t[end] * fixed.get(side, 0)
     links.eliminate_zeros()
@@ -101,7 +112,10 @@ def direct(half, fixed=None, source=0.0, multiplier=(1, 1, 1)):
     flux = []
     for axis in range(3):
         t, q = (np.moveaxis(a, 2 - axis, 0) for a in (half[axis], p.reshape(shape)))
-        low, high = (t[end] * (fixed[side] - q[end]) if side in fixed else 0 * q[end] for end, side in zip((0, -1), SIDES[2 * axis:]))
+        low, high = (
+            t[end] * (fixed[side] - q[end]) if side in fixed else 0 * q[end]
+            for end, side in zip((0, -1), SIDES[2 * axis :])
+        )
         flux.append(np.moveaxis(np.concatenate([[low], faces[axis] * (q[:-1] - q[1:]), [-high]]), 0, 2 - axis))
     p[(loose & (np.bincount(region, abs(sources)) == 0))[region]] = np.nan
     return SimpleNamespace(pressure=p.reshape(shape), flux=flux)

@@ -17,8 +17,13 @@ def bench(*words):
 
 
 def test_peers_all_reach_the_tolerance():
-    rows = [line.split("|") for line in bench("peers", "--models", "lognormal", "--edge", 20, "--repeats", 1, "--cores", 2).splitlines()]
-    residuals = {row[1].strip(): float(row[5]) for row in rows if len(row) == 9 and row[1].strip() in ("mrcm", "amg:1:0.25")}
+    rows = [
+        line.split("|")
+        for line in bench("peers", "--models", "lognormal", "--edge", 20, "--repeats", 1, "--cores", 2).splitlines()
+    ]
+    residuals = {
+        row[1].strip(): float(row[5]) for row in rows if len(row) == 9 and row[1].strip() in ("mrcm", "amg:1:0.25")
+    }
     assert len(residuals) == 2 and max(residuals.values()) < 2e-8
 
 
@@ -29,7 +34,9 @@ def test_the_plan_reads_the_microbenchmarks_rates(tmp_path):
 
 
 def test_packing_ends_with_a_command(tmp_path):
-    assert "mpirun -n" in bench("packing", "--repeats", 1, "--out", tmp_path, "1", "--grid", "16x16x16").splitlines()[-1]
+    assert (
+        "mpirun -n" in bench("packing", "--repeats", 1, "--out", tmp_path, "1", "--grid", "16x16x16").splitlines()[-1]
+    )
     assert (tmp_path / "time.png").exists()
 
 

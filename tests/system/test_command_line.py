@@ -14,11 +14,23 @@ from support import BUILD, refusal, report, rough, run, solve, write_wells
 
 def test_the_contracts_report_and_files(tmp_path):
     ours = solve(tmp_path, rough((5, 6)))
-    keys = ("grid cells active_cells ranks threads converged iterations relative_residual outflow max_cell_imbalance wells leaves "
-            "interface_unknowns local_solves seconds peak_memory_bytes")
-    assert set(keys.split()) <= set(ours.report) and set(ours.report["seconds"]) == set("setup solve mmbf interface mpi read write total".split())
-    assert [a.shape for a in (ours.pressure, *ours.flux)] == [(1, 5, 6), (1, 5, 7), (1, 6, 6), (2, 5, 6)] and ours.report["grid"] == [6, 5, 1]
-    assert json.loads((tmp_path / "out/report.json").read_text()) == ours.report and len(list((tmp_path / "out").iterdir())) == 5
+    keys = (
+        "grid cells active_cells ranks threads converged iterations relative_residual outflow max_cell_imbalance wells"
+        " leaves interface_unknowns local_solves seconds peak_memory_bytes"
+    )
+    assert set(keys.split()) <= set(ours.report) and set(ours.report["seconds"]) == set(
+        "setup solve mmbf interface mpi read write total".split()
+    )
+    assert [a.shape for a in (ours.pressure, *ours.flux)] == [
+        (1, 5, 6),
+        (1, 5, 7),
+        (1, 6, 6),
+        (2, 5, 6),
+    ] and ours.report["grid"] == [6, 5, 1]
+    assert (
+        json.loads((tmp_path / "out/report.json").read_text()) == ours.report
+        and len(list((tmp_path / "out").iterdir())) == 5
+    )
 
 
 @pytest.mark.parametrize("command", "solve upscale trace info generate plan topology".split())
@@ -33,19 +45,51 @@ def test_the_summary():
 
 def test_progress_shows_on_a_terminal_only():
     ours, theirs = pty.openpty()
-    subprocess.run([BUILD / "mrcm", "solve", "1", "--grid", "9x9"], stderr=theirs, stdout=subprocess.DEVNULL, check=True)
+    subprocess.run(
+        [BUILD / "mrcm", "solve", "1", "--grid", "9x9"], stderr=theirs, stdout=subprocess.DEVNULL, check=True
+    )
     assert b"setting up" in os.read(ours, 4096) and run("solve", 1, "--grid", "9x9").stderr == ""
 
 
-@pytest.mark.parametrize("words, expected", [
-    ("slove 1", "did you mean 'solve'"), ("solve", "needs a model"), ("solve 1 --gird 4x4", "did you mean --grid"), ("solve 1", "--grid"),
-    ("solve 1 --grid", "needs a value"), ("solve 1 --grid 4x0", "'4x0'"), ("solve -1 --grid 4x4", "kx is -1"), ("solve nan --grid 4x4", "nan"),
-    ("solve 1 2", "too many"), ("solve gone.npy", "gone.npy: cannot open"), ("solve /tmp", "directory"), ("info 1 --tol 1", "not an option"),
-    *[(f"solve 1 --grid 4x4 {option}", expected) for option, expected in [
-        ("--tol 0", "tol"), ("--mode fast", "converged|multiscale"), ("--bc left=pressure:1", "xmin|"), ("--bc xmin=1", "SIDE=pressure:X"),
-        ("--point 5,1,1=1", "outside"), ("--point 0,1,1=1", "from 1"), ("--subdomains 5x1", "more than"), ("--leaf 2x2 --subdomains 2x2", "not both"),
-        ("--cell 1,-1,1", "positive"), ("--viscosity 0", "positive"), ("--alpha -1", "alpha"), ("--vtk", "--out"), ("--porosity 2", "0 to 1"),
-        ("--units imperial", "metric"), ("--pin some", "cores"), ("--json=1", "no value"), ("--kz 1e-300", "transmissibility")]]])
+@pytest.mark.parametrize(
+    "words, expected",
+    [
+        ("slove 1", "did you mean 'solve'"),
+        ("solve", "needs a model"),
+        ("solve 1 --gird 4x4", "did you mean --grid"),
+        ("solve 1", "--grid"),
+        ("solve 1 --grid", "needs a value"),
+        ("solve 1 --grid 4x0", "'4x0'"),
+        ("solve -1 --grid 4x4", "kx is -1"),
+        ("solve nan --grid 4x4", "nan"),
+        ("solve 1 2", "too many"),
+        ("solve gone.npy", "gone.npy: cannot open"),
+        ("solve /tmp", "directory"),
+        ("info 1 --tol 1", "not an option"),
+        *[
+            (f"solve 1 --grid 4x4 {option}", expected)
+            for option, expected in [
+                ("--tol 0", "tol"),
+                ("--mode fast", "converged|multiscale"),
+                ("--bc left=pressure:1", "xmin|"),
+                ("--bc xmin=1", "SIDE=pressure:X"),
+                ("--point 5,1,1=1", "outside"),
+                ("--point 0,1,1=1", "from 1"),
+                ("--subdomains 5x1", "more than"),
+                ("--leaf 2x2 --subdomains 2x2", "not both"),
+                ("--cell 1,-1,1", "positive"),
+                ("--viscosity 0", "positive"),
+                ("--alpha -1", "alpha"),
+                ("--vtk", "--out"),
+                ("--porosity 2", "0 to 1"),
+                ("--units imperial", "metric"),
+                ("--pin some", "cores"),
+                ("--json=1", "no value"),
+                ("--kz 1e-300", "transmissibility"),
+            ]
+        ],
+    ],
+)
 def test_wrong_usage(words, expected):
     assert expected in refusal(*words.split())
 
@@ -61,18 +105,25 @@ def read_vtk(path):
     from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
     from vtkmodules.vtkIOXML import vtkXMLImageDataReader, vtkXMLUnstructuredGridReader
 
-    reader, sizes = (vtkXMLImageDataReader if path.suffix == ".vti" else vtkXMLUnstructuredGridReader)(), vtkCellSizeFilter()
+    reader, sizes = (
+        vtkXMLImageDataReader if path.suffix == ".vti" else vtkXMLUnstructuredGridReader
+    )(), vtkCellSizeFilter()
     reader.SetFileName(str(path))
     sizes.SetInputConnection(reader.GetOutputPort())
     sizes.Update()
     cells = sizes.GetOutput().GetCellData()
-    return {name: vtk_to_numpy(cells.GetArray(name)) for name in ("pressure", "velocity", "permeability", "Volume")}, sizes.GetOutput().GetBounds()
+    return {
+        name: vtk_to_numpy(cells.GetArray(name)) for name in ("pressure", "velocity", "permeability", "Volume")
+    }, sizes.GetOutput().GetBounds()
 
 
 @pytest.mark.parametrize("ranks", [1, 3])
 @pytest.mark.parametrize("widths, name", [((2, 2, 2), "result.vti"), ((1, 2, 3), "result.vtu")])
 def test_vtk(tmp_path, ranks, widths, name):
-    (tmp_path / "m.grdecl").write_text(f"DIMENS\n3 4 2 /\nDXV\n{' '.join(map(str, widths))} /\nDYV\n4*3 /\nDZV\n2*5 /\nTOPS\n12*7 /\nPERMX\n12*6 12*12 /\n")
+    (tmp_path / "m.grdecl").write_text(
+        f"DIMENS\n3 4 2 /\nDXV\n{' '.join(map(str, widths))} /\nDYV\n4*3 /\nDZV\n2*5 /\nTOPS\n12*7 /\nPERMX\n12*6"
+        " 12*12 /\n"
+    )
     ours = solve(tmp_path, tmp_path / "m.grdecl", "--vtk", ranks=ranks)
     arrays, bounds = read_vtk(tmp_path / "out" / name)
     assert bounds == (0, 6, 0, 12, 7, 17) and np.array_equal(arrays["pressure"], ours.pressure.ravel())
@@ -87,4 +138,8 @@ def test_the_picture(tmp_path):
         report("solve", "lognormal", "--grid", "20x16x4", "--wells", wells, "--png", "--out", tmp_path, ranks=ranks)
         pictures.append(np.asarray(Image.open(tmp_path / "result.png").convert("RGB"), int))
     red = (abs(pictures[0] - [217, 26, 26]).max(axis=2) < 3).sum()
-    assert abs(pictures[0] - pictures[1]).max() <= 1 and len(np.unique(pictures[0].reshape(-1, 3), axis=0)) > 300 and red > 200
+    assert (
+        abs(pictures[0] - pictures[1]).max() <= 1
+        and len(np.unique(pictures[0].reshape(-1, 3), axis=0)) > 300
+        and red > 200
+    )

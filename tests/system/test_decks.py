@@ -27,16 +27,24 @@ def corner_points(x, y, z, throw=0):
     for axis in range(3):
         depths = np.delete(depths.repeat(2, axis), [0, -1], axis)
     pillars = [(a, b, 0, a, b, 1) for b in y for a in x]
-    return "SPECGRID\n5 4 3 1 F /\n" + keyword("COORD", pillars) + keyword("ZCORN", depths + throw * (np.arange(10) >= 4))
+    return (
+        "SPECGRID\n5 4 3 1 F /\n" + keyword("COORD", pillars) + keyword("ZCORN", depths + throw * (np.arange(10) >= 4))
+    )
 
 
 SPELLINGS = {
-    "clean": SIZES + PERMS, "lower case and CRLF": (SIZES + PERMS).lower().replace("\n", "\r\n"),
-    "UTF-16": (SIZES + PERMS).encode("utf-16"), "Latin-1": ("-- perméabilité / 'x\n" + SIZES + PERMS).encode("latin-1"),
+    "clean": SIZES + PERMS,
+    "lower case and CRLF": (SIZES + PERMS).lower().replace("\n", "\r\n"),
+    "UTF-16": (SIZES + PERMS).encode("utf-16"),
+    "Latin-1": ("-- perméabilité / 'x\n" + SIZES + PERMS).encode("latin-1"),
     "touching slashes": (SIZES + PERMS).replace(" /", "/").replace("\n/", "/ PERMX, in mD").strip(),
-    "comments and tabs": (SIZES + PERMS).replace("PERMY", "PERMY\t-- PERMX / 12").replace("60*2", "30*0.2D+01\t-- rest\n30*2"),
+    "comments and tabs": (
+        (SIZES + PERMS).replace("PERMY", "PERMY\t-- PERMX / 12").replace("60*2", "30*0.2D+01\t-- rest\n30*2")
+    ),
     "title": "RUNSPEC =====\nTITLE\nPERMX and NNC don't / count\nOIL\nGRID\n" + SIZES + PERMS,
-    "unknown keywords": SIZES + "RPTGRID\nPERMX\nDX /\nFAULTS\n'PERMX' 1 1 1 1 1 1 X /\n/\nNEWKEY\n1 2 /\n3 /\n/\nINIT\n" + PERMS,
+    "unknown keywords": (
+        SIZES + "RPTGRID\nPERMX\nDX /\nFAULTS\n'PERMX' 1 1 1 1 1 1 X /\n/\nNEWKEY\n1 2 /\n3 /\n/\nINIT\n" + PERMS
+    ),
     "later sections": SIZES + PERMS + "PROPS\nEQUALS\nPERMX 0 /\n/\nSCHEDULE\nINCLUDE\n'gone' /\nEND\nPERMX",
     "skipped": SIZES + PERMS + "SKIP\nMULTIPLY\nPERMX 2 /\n/\nENDSKIP\n",
     "vectors and top layers": "DIMENS 5 4 3 /\nDXV\n5*2 /\nDY\n20*3 /\nDZV\n3*.5 /\nTOPS\n20*900 /\n" + PERMS,
@@ -62,17 +70,33 @@ def test_includes(tmp_path):
 def test_edits_multipliers_and_uneven_cells(tmp_path, ranks):
     dx, dy, dz = np.array([1, 2, 4, 1, 3.0]), np.array([2, 1, 1, 5.0])[:, None], np.array([1, 0.5, 2])[:, None, None]
     net, mult = rough((3, 4, 5), 6, 0.3).round(3), rough((3, 3, 4, 5), 7, 1).round(3)
-    edits = ("COPY\nPERMX PERMY /\n'PERMX' 'PERMZ' /\n/\nBOX\n2 3 1 4 2 2 /\nPERMY\n4*9 2* 2*7 /\nMULTIPLY\nPERMZ 0.1 /\n/\nENDBOX\n"
-             "ADD\nPERMX 5 4 5 2* 1 1 /\nPERMY 1 /\n/\nEQUALS\nACTNUM 0 3 3 2 3 3 3 /\n/\nEDIT\nMULTZ\n60*2 /\n")
-    deck = ("DIMENS\n5 4 3 /\n" + keyword("DXV", dx) + keyword("DYV", dy) + keyword("DZV", dz) + keyword("PERMX", K[0]) + keyword("NTG", net)
-            + keyword("MULTX", mult[0]) + keyword("MULTY-", np.roll(mult[1], 1, 1)) + keyword("MULTZ", mult[2]) + edits)
+    edits = (
+        "COPY\nPERMX PERMY /\n'PERMX' 'PERMZ' /\n/\nBOX\n2 3 1 4 2 2 /\nPERMY\n4*9 2* 2*7 /\nMULTIPLY\nPERMZ 0.1"
+        " /\n/\nENDBOX\nADD\nPERMX 5 4 5 2* 1 1 /\nPERMY 1 /\n/\nEQUALS\nACTNUM 0 3 3 2 3 3 3"
+        " /\n/\nEDIT\nMULTZ\n60*2 /\n"
+    )
+    deck = (
+        "DIMENS\n5 4 3 /\n"
+        + keyword("DXV", dx)
+        + keyword("DYV", dy)
+        + keyword("DZV", dz)
+        + keyword("PERMX", K[0])
+        + keyword("NTG", net)
+        + keyword("MULTX", mult[0])
+        + keyword("MULTY-", np.roll(mult[1], 1, 1))
+        + keyword("MULTZ", mult[2])
+        + edits
+    )
     k = np.array([K[0]] * 3)
     k[1, 1, :2, 1:3], k[1, 1, 3, 1:3] = 9, 7
     k[2, 1, :, 1:3] *= 0.1
     k[:2, 0, :, 3:] += np.array([5, 1])[:, None, None]
     k[:, 2, 1:3, 2] = 0
     k[:2] *= net
-    assert_same(solve(tmp_path, write(tmp_path, deck), ranks=ranks), direct(halves(k, (dx, dy, dz)), multiplier=mult * [[[[1]]], [[[1]]], [[[2]]]]))
+    assert_same(
+        solve(tmp_path, write(tmp_path, deck), ranks=ranks),
+        direct(halves(k, (dx, dy, dz)), multiplier=mult * [[[[1]]], [[[1]]], [[[2]]]]),
+    )
 
 
 def test_dipping_grids(tmp_path):
@@ -82,16 +106,37 @@ def test_dipping_grids(tmp_path):
     boxes = write(tmp_path, SIZES + keyword("TOPS", np.tile(slope * x[:5], 4)) + PERMS)
     assert_same(solve(tmp_path, boxes), direct(half, multiplier=(0.64, 1, 1)))
     half[0] *= 0.64
-    hexahedra = write(tmp_path, corner_points(x, 3 * np.arange(5), 0.5 * np.arange(4)[:, None, None] + slope * x) + PERMS)
+    hexahedra = write(
+        tmp_path, corner_points(x, 3 * np.arange(5), 0.5 * np.arange(4)[:, None, None] + slope * x) + PERMS
+    )
     assert_same(solve(tmp_path, hexahedra, ranks=2), direct(half))
 
 
 def test_notes_and_units(tmp_path):
-    deck = write(tmp_path, "RUNSPEC\nFIELD\nGRID\n" + SIZES + "PERMX\n60*5 /\nPERMQ\n60*1 /\nPORO\n0 59*0.2 /\nSCHEDULE\nWELSPECS\n'P' G 1 1 /\n/\n")
+    deck = write(
+        tmp_path,
+        "RUNSPEC\nFIELD\nGRID\n"
+        + SIZES
+        + "PERMX\n60*5 /\nPERMQ\n60*1 /\nPORO\n0 59*0.2 /\nSCHEDULE\nWELSPECS\n'P' G 1 1 /\n/\n",
+    )
     found = report("solve", deck)
     assert found["units"]["system"] == "field" and found["active_cells"] == 59
-    assert all(any(words in note for note in found["notes"]) for words in ("wells are not used", "PERMQ", "PERMZ is not given", "no pore volume"))
-    in_si = report("solve", deck, "--units", "si", "--viscosity", 1e-3, "--bc", "xmin=pressure:6894.757293", "--bc", "xmax=pressure:0")
+    assert all(
+        any(words in note for note in found["notes"])
+        for words in ("wells are not used", "PERMQ", "PERMZ is not given", "no pore volume")
+    )
+    in_si = report(
+        "solve",
+        deck,
+        "--units",
+        "si",
+        "--viscosity",
+        1e-3,
+        "--bc",
+        "xmin=pressure:6894.757293",
+        "--bc",
+        "xmax=pressure:0",
+    )
     assert in_si["outflow"]["xmax"] * 86400 / 0.158987294928 == pytest.approx(found["outflow"]["xmax"], rel=1e-7)
     assert report("info", deck, "--kz", 3)["active_cells"] == 59
 
@@ -99,28 +144,54 @@ def test_notes_and_units(tmp_path):
 FLAT = (2 * np.arange(6), 3 * np.arange(5))
 
 
-@pytest.mark.parametrize("text, expected", [
-    (SIZES + "PERMX\n59*1 /\n", "line 9: PERMX has 59 values, but the grid needs 60"), (SIZES + "PERMX\n60*1\nPORO\n60*1 /", "is a slash missing"),
-    (SIZES + "PERMX\n30*1 1.x 29*1 /", "line 10: '1.x' in PERMX"), (SIZES + "PERMX\n60*1", "ends before the slash"),
-    (SIZES + "PERMX\n9999999999999*1 /", "9999999999999 values"), (SIZES + "PERMX\n1* 59*1 /", "PERMX has no value in cell 1,1,1"),
-    (SIZES + PERMS + "NNC\n1 1 1 2 2 2 5 /\n/\n", "NNC is not supported"), (SIZES + PERMS + "PERMXY\n60*1 /\n", "PERMXY is not supported"),
-    (SIZES + PERMS + "EDIT\nMULTIPLY\nTRANX 2 /\n/\n", "TRANX is not supported"), (SIZES + PERMS + "MULTIREG\nPERMX 2 1 /\n/\n", "MULTIREG on PERMX"),
-    (SIZES + "EQUALS\nPERMX 1,5 /\n/\n", "'1,5' in EQUALS"), (SIZES + "BOX\n1 6 1 1 1 1 /\n", "'6' in BOX"), (SIZES + "MULTIPLY\nPERMX 2 /\n/\n", "no values"),
-    ("INCLUDE\nmodel.DATA /\n", "limit of 32"), ("INCLUDE\n'gone.inc' /\n", "line 1: INCLUDE"), (PERMS, "--grid"), (SIZES, "no PERMX"),
-    ("DIMENS\n100000 100000 100 /\n", "does not fit"), (SIZES + "X" * 5000, "limit of 4096"), (SIZES + PERMS + "MULTX\n60*-1 /\n", "MULTX is -1"),
-    (corner_points(*FLAT, np.arange(4.0)[:, None, None], 0.4) + PERMS, "cells 2,1,1 and 3,1,1 do not meet"),
-    (corner_points(*FLAT, np.array([0, 1, 1, 2.0])[:, None, None]) + PERMS + "PINCH\n/\n", "PINCH joins cells 1,1,1 and 1,1,3"),
-], ids=lambda value: value if len(value) < 50 else "")
+@pytest.mark.parametrize(
+    "text, expected",
+    [
+        (SIZES + "PERMX\n59*1 /\n", "line 9: PERMX has 59 values, but the grid needs 60"),
+        (SIZES + "PERMX\n60*1\nPORO\n60*1 /", "is a slash missing"),
+        (SIZES + "PERMX\n30*1 1.x 29*1 /", "line 10: '1.x' in PERMX"),
+        (SIZES + "PERMX\n60*1", "ends before the slash"),
+        (SIZES + "PERMX\n9999999999999*1 /", "9999999999999 values"),
+        (SIZES + "PERMX\n1* 59*1 /", "PERMX has no value in cell 1,1,1"),
+        (SIZES + PERMS + "NNC\n1 1 1 2 2 2 5 /\n/\n", "NNC is not supported"),
+        (SIZES + PERMS + "PERMXY\n60*1 /\n", "PERMXY is not supported"),
+        (SIZES + PERMS + "EDIT\nMULTIPLY\nTRANX 2 /\n/\n", "TRANX is not supported"),
+        (SIZES + PERMS + "MULTIREG\nPERMX 2 1 /\n/\n", "MULTIREG on PERMX"),
+        (SIZES + "EQUALS\nPERMX 1,5 /\n/\n", "'1,5' in EQUALS"),
+        (SIZES + "BOX\n1 6 1 1 1 1 /\n", "'6' in BOX"),
+        (SIZES + "MULTIPLY\nPERMX 2 /\n/\n", "no values"),
+        ("INCLUDE\nmodel.DATA /\n", "limit of 32"),
+        ("INCLUDE\n'gone.inc' /\n", "line 1: INCLUDE"),
+        (PERMS, "--grid"),
+        (SIZES, "no PERMX"),
+        ("DIMENS\n100000 100000 100 /\n", "does not fit"),
+        (SIZES + "X" * 5000, "limit of 4096"),
+        (SIZES + PERMS + "MULTX\n60*-1 /\n", "MULTX is -1"),
+        (corner_points(*FLAT, np.arange(4.0)[:, None, None], 0.4) + PERMS, "cells 2,1,1 and 3,1,1 do not meet"),
+        (
+            corner_points(*FLAT, np.array([0, 1, 1, 2.0])[:, None, None]) + PERMS + "PINCH\n/\n",
+            "PINCH joins cells 1,1,1 and 1,1,3",
+        ),
+    ],
+    ids=lambda value: value if len(value) < 50 else "",
+)
 def test_refusals(tmp_path, text, expected):
     message = refusal("solve", write(tmp_path, text))
     assert expected in message and "model.DATA" in message
 
 
 @needs_shared
-@pytest.mark.parametrize("deck, last, difference, tolerance", [
-    ("spe1/SPE1CASE1.DATA", "10,10,3", 124.6094, 1e-4), ("spe1/SPE1CASE2_ACTNUM.DATA", "10,10,3", 165.1427, 1e-4),
-    ("spe10-model1/SPE10_MODEL1.DATA", "100,1,20", 21477.48, 1e-4), ("spe10-model1/SPE10_MODEL1_CP.DATA", "100,1,20", 21477.48, 1e-4),
-    ("spe9/SPE9_CP.DATA", "24,25,15", 982.3046, 1e-3), ("spe9/SPE9.DATA", "24,25,15", 982.3046, 0.04)])
+@pytest.mark.parametrize(
+    "deck, last, difference, tolerance",
+    [
+        ("spe1/SPE1CASE1.DATA", "10,10,3", 124.6094, 1e-4),
+        ("spe1/SPE1CASE2_ACTNUM.DATA", "10,10,3", 165.1427, 1e-4),
+        ("spe10-model1/SPE10_MODEL1.DATA", "100,1,20", 21477.48, 1e-4),
+        ("spe10-model1/SPE10_MODEL1_CP.DATA", "100,1,20", 21477.48, 1e-4),
+        ("spe9/SPE9_CP.DATA", "24,25,15", 982.3046, 1e-3),
+        ("spe9/SPE9.DATA", "24,25,15", 982.3046, 0.04),
+    ],
+)
 def test_public_decks(tmp_path, deck, last, difference, tolerance):
     pressure = solve(tmp_path, DATA / deck, "--point", "1,1,1=1000", "--point", f"{last}=-1000", ranks=2).pressure
     assert pressure[0, 0, 0] - pressure[-1, -1, -1] == pytest.approx(difference, rel=tolerance)
@@ -128,8 +199,16 @@ def test_public_decks(tmp_path, deck, last, difference, tolerance):
 
 @needs_shared
 def test_other_public_files():
-    assert all("Faults with an offset" in refusal("info", DATA / "grdecl" / name) for name in ("dome.grdecl", "snarkgrid.grdecl"))
+    assert all(
+        "Faults with an offset" in refusal("info", DATA / "grdecl" / name)
+        for name in ("dome.grdecl", "snarkgrid.grdecl")
+    )
     assert "--grid" in refusal("info", DATA / "grdecl/SeniorDesign.GRDECL")
-    assert report("upscale", DATA / "grdecl/SeniorDesign.GRDECL", "--grid", "60x30x5")["effective_permeability"][2] == pytest.approx(20)
+    assert report("upscale", DATA / "grdecl/SeniorDesign.GRDECL", "--grid", "60x30x5")["effective_permeability"][
+        2
+    ] == pytest.approx(20)
     assert report("upscale", DATA / "grdecl/Cart2D.DATA")["effective_permeability"] == pytest.approx([300, 300, 50])
-    assert all(report("solve", DATA / name)["converged"] for name in ("grdecl/Cart2D_Fault.GRDECL", "opm-upscaling/Hummocky.grdecl"))
+    assert all(
+        report("solve", DATA / name)["converged"]
+        for name in ("grdecl/Cart2D_Fault.GRDECL", "opm-upscaling/Hummocky.grdecl")
+    )

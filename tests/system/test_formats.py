@@ -27,8 +27,10 @@ def comma(value):
 
 def pfb(boxes):
     header = struct.pack(">3d3i3di", 1, 2, 3, 5, 4, 3, 0.5, 2, 4, len(boxes))
-    return header + b"".join(struct.pack(">9i", i, j, k, a, b, c, 0, 0, 0) + FIELD[k:k + c, j:j + b, i:i + a].astype(">f8").tobytes()
-                             for i, j, k, a, b, c in boxes)
+    return header + b"".join(
+        struct.pack(">9i", i, j, k, a, b, c, 0, 0, 0) + FIELD[k : k + c, j : j + b, i : i + a].astype(">f8").tobytes()
+        for i, j, k, a, b, c in boxes
+    )
 
 
 @pytest.mark.parametrize("dtype", ["<f8", ">f8", "<f4", ">f4", "<f2", "<i8", ">i2", "u1", "<u4", "?"])
@@ -47,15 +49,24 @@ def test_what_is_written_reads_back(tmp_path, ending, ranks):
 
 
 TABLES = {
-    "blanks": rows().encode(), "tabs and CRLF": rows("\t").replace("\n", "\r\n").encode(), "CR": rows().replace("\n", "\r").encode(),
-    "no final newline": rows(",").strip().encode(), "byte-order mark": rows(", ").encode("utf-8-sig"), "UTF-16": rows("\t").encode("utf-16"),
-    "big-endian UTF-16": rows().encode("utf-16-be"), "Latin-1 comment": ("# perméabilité 1 2 3\n" + rows()).encode("latin-1"),
-    "Fortran exponents": rows(" ", lambda v: f"{v / 10:.4f}D+01").encode(), "semicolons": rows(";", comma).encode(),
-    "tabs and decimal commas": rows("\t", comma).encode(), "one column of decimal commas": rows("\n", comma).encode(),
+    "blanks": rows().encode(),
+    "tabs and CRLF": rows("\t").replace("\n", "\r\n").encode(),
+    "CR": rows().replace("\n", "\r").encode(),
+    "no final newline": rows(",").strip().encode(),
+    "byte-order mark": rows(", ").encode("utf-8-sig"),
+    "UTF-16": rows("\t").encode("utf-16"),
+    "big-endian UTF-16": rows().encode("utf-16-be"),
+    "Latin-1 comment": ("# perméabilité 1 2 3\n" + rows()).encode("latin-1"),
+    "Fortran exponents": rows(" ", lambda v: f"{v / 10:.4f}D+01").encode(),
+    "semicolons": rows(";", comma).encode(),
+    "tabs and decimal commas": rows("\t", comma).encode(),
+    "one column of decimal commas": rows("\n", comma).encode(),
     "title and empty rows": ("Permeability, mD,,\n,,,,\n" + rows(",").replace("\n", "\n,,,,\n\n", 2)).encode(),
-    "quoted": rows(",", lambda v: f'"{v}"').encode(), "quoted decimal commas": rows(",", lambda v: f'"{comma(v)}"').encode(),
+    "quoted": rows(",", lambda v: f'"{v}"').encode(),
+    "quoted decimal commas": rows(",", lambda v: f'"{comma(v)}"').encode(),
     "repeat counts": rows(" ", lambda v: f"1*{v}").encode(),
-    "GSLIB, --grid": ("a field\n1\nk\n" + rows("\n")).encode(), "SGeMS": ("grid (5x4x3)\n1\nk\n" + rows("\n")).encode("utf-16"),
+    "GSLIB, --grid": ("a field\n1\nk\n" + rows("\n")).encode(),
+    "SGeMS": ("grid (5x4x3)\n1\nk\n" + rows("\n")).encode("utf-16"),
 }
 
 
@@ -74,7 +85,9 @@ def test_text_longer_than_the_window(tmp_path):
 
 def test_gslib_variables_and_headers(tmp_path):
     path = tmp_path / "k.gslib"
-    path.write_text("title\n2 5 4 3 1 1 1 2 2 8\nfacies\nLog K\n" + "".join(f"{int(v) % 2} {np.log10(v)}\n" for v in FIELD.ravel()))
+    path.write_text(
+        "title\n2 5 4 3 1 1 1 2 2 8\nfacies\nLog K\n" + "".join(f"{int(v) % 2} {np.log10(v)}\n" for v in FIELD.ravel())
+    )
     np.testing.assert_allclose(read(tmp_path, path, "--variable", "log k", "--log", 10), FIELD)
     assert np.array_equal(read(tmp_path, f"{path}#facies", "--map", "0=7,1=0"), 7 * (FIELD.astype(int) % 2 == 0))
     assert report("info", path, "--variable", "facies")["cell"] == [2, 2, 8]
@@ -84,16 +97,22 @@ def test_gslib_variables_and_headers(tmp_path):
 
 def test_pfb_subgrids_in_any_order(tmp_path):
     (tmp_path / "k.pfb").write_bytes(pfb([(2, 0, 0, 3, 4, 3), (0, 0, 1, 2, 4, 2), (0, 0, 0, 2, 4, 1)]))
-    assert np.array_equal(read(tmp_path, tmp_path / "k.pfb", ranks=2), FIELD) and report("info", tmp_path / "k.pfb")["cell"] == [0.5, 2, 4]
+    assert np.array_equal(read(tmp_path, tmp_path / "k.pfb", ranks=2), FIELD) and report("info", tmp_path / "k.pfb")[
+        "cell"
+    ] == [0.5, 2, 4]
 
 
-@pytest.mark.parametrize("dtype, name", [("u1", None), ("<u2", None), ("<f4", None), (">i4", "int32be"), (">f8", "float64be")])
+@pytest.mark.parametrize(
+    "dtype, name", [("u1", None), ("<u2", None), ("<f4", None), (">i4", "int32be"), (">f8", "float64be")]
+)
 def test_raw(tmp_path, dtype, name):
     (4 * FIELD).astype(dtype).tofile(tmp_path / "k.raw")
     assert np.array_equal(read(tmp_path, tmp_path / "k.raw", *GRID, *(["--dtype", name] if name else [])), 4 * FIELD)
 
 
-@pytest.mark.parametrize("dtype, compression", [("u1", "tiff_lzw"), ("u2", None), ("f4", "tiff_adobe_deflate"), ("?", None)])
+@pytest.mark.parametrize(
+    "dtype, compression", [("u1", "tiff_lzw"), ("u2", None), ("f4", "tiff_adobe_deflate"), ("?", None)]
+)
 def test_tiff_stacks(tmp_path, dtype, compression):
     field = (4 * FIELD).astype(dtype) if dtype != "?" else FIELD > 5
     first, *rest = map(Image.fromarray, field)
@@ -106,17 +125,31 @@ def npy_bytes(shape, descr="<f8", count=60):
     return b"\x93NUMPY\x01\x00\x76\x00" + header.encode() + np.ones(count).tobytes()
 
 
-@pytest.mark.parametrize("name, content, expected", [
-    ("k.npy", npy_bytes((3, 4, 5), count=59), "too short: it has 600 bytes"), ("k.npy", npy_bytes((10**9, 10**9, 5)), "too short"),
-    ("k.npy", npy_bytes((3, 4, 5), "<c16"), "'<c16'"), ("k.npy", npy_bytes((2, 3, 2, 5)), "(3, nz, ny, nx)"), ("k.npy", b"", "empty"),
-    ("k.npy", npy_bytes((5, 4, 3)), "its grid is 3x4x5"), ("k.txt", rows()[:-6].encode(), "59 values"),
-    ("k.txt", rows().replace("4.25", "4.2x5", 1).encode(), "line 1: '4.2x5' is not a number"), ("k.txt", b"1 " + b"1" * 9000, "limit of 4096"),
-    ("k.txt", b"9999999999999*1", "9999999999999 values"), ("k.csv", (rows(";", comma)[:-1] + ".5").encode(), "is not a number"),
-    ("k.txt", rows().replace("4.25", "-4.25", 1).encode(), "-4.25 in cell 4,1,1"), ("k.raw", bytes(61), "61 bytes"),
-    ("k.raw", np.ones(60, "<i4").tobytes(), "--dtype"), ("k.pfb", pfb([(0, 0, 0, 5, 4, 3)])[:-8], "572 bytes"),
-    ("k.pfb", pfb([(0, 0, 0, 5, 2, 3)] * 2), "overlap"), ("k.gslib", b"5 4 3\n1\nk\n1\n2\n", "2 values"),
-    ("k.tif", b"II*\0" + bytes(40), "libtiff"), ("k.bz", b"\x1f\x8b\0\0\0", "gzip"),
-], ids=lambda value: value if isinstance(value, str) else "")
+@pytest.mark.parametrize(
+    "name, content, expected",
+    [
+        ("k.npy", npy_bytes((3, 4, 5), count=59), "too short: it has 600 bytes"),
+        ("k.npy", npy_bytes((10**9, 10**9, 5)), "too short"),
+        ("k.npy", npy_bytes((3, 4, 5), "<c16"), "'<c16'"),
+        ("k.npy", npy_bytes((2, 3, 2, 5)), "(3, nz, ny, nx)"),
+        ("k.npy", b"", "empty"),
+        ("k.npy", npy_bytes((5, 4, 3)), "its grid is 3x4x5"),
+        ("k.txt", rows()[:-6].encode(), "59 values"),
+        ("k.txt", rows().replace("4.25", "4.2x5", 1).encode(), "line 1: '4.2x5' is not a number"),
+        ("k.txt", b"1 " + b"1" * 9000, "limit of 4096"),
+        ("k.txt", b"9999999999999*1", "9999999999999 values"),
+        ("k.csv", (rows(";", comma)[:-1] + ".5").encode(), "is not a number"),
+        ("k.txt", rows().replace("4.25", "-4.25", 1).encode(), "-4.25 in cell 4,1,1"),
+        ("k.raw", bytes(61), "61 bytes"),
+        ("k.raw", np.ones(60, "<i4").tobytes(), "--dtype"),
+        ("k.pfb", pfb([(0, 0, 0, 5, 4, 3)])[:-8], "572 bytes"),
+        ("k.pfb", pfb([(0, 0, 0, 5, 2, 3)] * 2), "overlap"),
+        ("k.gslib", b"5 4 3\n1\nk\n1\n2\n", "2 values"),
+        ("k.tif", b"II*\0" + bytes(40), "libtiff"),
+        ("k.bz", b"\x1f\x8b\0\0\0", "gzip"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
 def test_refusals(tmp_path, name, content, expected):
     (tmp_path / name).write_bytes(content)
     message = refusal("info", tmp_path / name, *GRID)
@@ -127,9 +160,13 @@ def test_the_lognormal_field(tmp_path):
     field = read(tmp_path, "lognormal")
     logs = np.log(field) - np.log(1.6487)
     assert field.shape == (60, 60, 60) and field.max() / field.min() == pytest.approx(1e8) and abs(logs.mean()) < 1e-9
-    assert 0.8 < np.mean(logs[1:] * logs[:-1]) / logs.var() < 1 and not np.array_equal(read(tmp_path, "lognormal", "--seed", 2), field)
+    assert 0.8 < np.mean(logs[1:] * logs[:-1]) / logs.var() < 1 and not np.array_equal(
+        read(tmp_path, "lognormal", "--seed", 2), field
+    )
     assert np.array_equal(read(tmp_path, "lognormal", "--grid", "120x60", ranks=3)[0], field[30].repeat(2, axis=1))
-    assert np.array_equal(read(tmp_path, "lognormal", "--grid", "120x60", "--period", "60x60")[0], np.tile(field[30], 2))
+    assert np.array_equal(
+        read(tmp_path, "lognormal", "--grid", "120x60", "--period", "60x60")[0], np.tile(field[30], 2)
+    )
 
 
 @needs_shared

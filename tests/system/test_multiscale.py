@@ -8,7 +8,21 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from support import DATA, SHARED, assert_same, direct, divergence, halves, large, needs_shared, report, rough, save, solve, write_wells
+from support import (
+    DATA,
+    SHARED,
+    assert_same,
+    direct,
+    divergence,
+    halves,
+    large,
+    needs_shared,
+    report,
+    rough,
+    save,
+    solve,
+    write_wells,
+)
 
 PAPER = ["--mode", "multiscale", "--downscale", "none"]
 # Each holds what a monolithic solve of the variational form gave for the case: the outflow, and every 37th pressure.
@@ -20,8 +34,21 @@ def kept_field(shape):
 
 
 def method(subdomains, patches, alpha, pressure_degree, flux_degree):
-    return [*PAPER, "--cell", "2,1,0.5", "--subdomains", "x".join(map(str, subdomains)), "--patches", "x".join(map(str, patches)),
-            "--alpha", alpha, "--pressure-degree", pressure_degree, "--flux-degree", flux_degree]
+    return [
+        *PAPER,
+        "--cell",
+        "2,1,0.5",
+        "--subdomains",
+        "x".join(map(str, subdomains)),
+        "--patches",
+        "x".join(map(str, patches)),
+        "--alpha",
+        alpha,
+        "--pressure-degree",
+        pressure_degree,
+        "--flux-degree",
+        flux_degree,
+    ]
 
 
 @pytest.mark.parametrize("number", range(len(KEPT)))
@@ -51,28 +78,69 @@ def test_every_space_against_the_reference(tmp_path, alpha, degrees):
     assert_same(ours, right, 1e-5 if alpha in (0, "inf") else 1e-6)
 
 
-@pytest.mark.parametrize("patches, counts", [("1x1x1", [136, 288, 592, 1216, 2464, 4992]), ("4x4x1", [448, 960, 1984, 4096, 8320, 16896])])
+@pytest.mark.parametrize(
+    "patches, counts", [("1x1x1", [136, 288, 592, 1216, 2464, 4992]), ("4x4x1", [448, 960, 1984, 4096, 8320, 16896])]
+)
 def test_the_papers_counts_of_local_solves(patches, counts):
     layouts = ["4x8x1", "8x8x1", "8x16x1", "16x16x1", "16x32x1", "32x32x1"]
-    assert [report("solve", 1, "--grid", "128x128x2", *PAPER, "--space", "constant", "--subdomains", layout, "--patches", patches)["local_solves"]
-            for layout in layouts] == counts
+    assert [
+        report(
+            "solve",
+            1,
+            "--grid",
+            "128x128x2",
+            *PAPER,
+            "--space",
+            "constant",
+            "--subdomains",
+            layout,
+            "--patches",
+            patches
+        )["local_solves"]
+        for layout in layouts
+    ] == counts
 
 
 @pytest.mark.parametrize("alpha", [0, 1e-300, 1, 1e300, "inf"])
 def test_a_full_space_is_exact_for_any_alpha(tmp_path, alpha):
     k = rough((4, 6, 8))
-    assert_same(solve(tmp_path, k, *PAPER, "--leaf", "2x2x2", "--space", "quadratic", "--alpha", alpha), direct(halves(k)), 1e-9)
+    assert_same(
+        solve(tmp_path, k, *PAPER, "--leaf", "2x2x2", "--space", "quadratic", "--alpha", alpha), direct(halves(k)), 1e-9
+    )
 
 
-@pytest.mark.parametrize("space", [["adaptive"], ["constant"], ["linear", "--alpha", 0], ["quadratic", "--alpha", "inf"],
-                                   ["constant", "--flux-degree", 1, "--alpha", 1], ["linear", "--flux-degree", 0, "--alpha", 10]])
+@pytest.mark.parametrize(
+    "space",
+    [
+        ["adaptive"],
+        ["constant"],
+        ["linear", "--alpha", 0],
+        ["quadratic", "--alpha", "inf"],
+        ["constant", "--flux-degree", 1, "--alpha", 1],
+        ["linear", "--flux-degree", 0, "--alpha", 10],
+    ],
+)
 def test_every_space_downscales_and_preconditions(tmp_path, space):
     random = np.random.default_rng(3)
     k = rough((9, 14, 17), 3, 3) * (random.random((9, 14, 17)) < 0.65)
     source = random.normal(size=k.shape) * np.isfinite(direct(halves(k)).pressure) * (random.random(k.shape) < 0.02)
-    options = ["--space", *space, "--source", save(tmp_path / "q", source), "--bc", "xmin=pressure:1", "--bc", "xmax=pressure:0", "--leaf", "5x5x4"]
+    options = [
+        "--space",
+        *space,
+        "--source",
+        save(tmp_path / "q", source),
+        "--bc",
+        "xmin=pressure:1",
+        "--bc",
+        "xmax=pressure:0",
+        "--leaf",
+        "5x5x4",
+    ]
     ours = solve(tmp_path, k, "--mode", "multiscale", *options, ranks=3)
-    assert abs(divergence(ours.flux) - source).max() <= 1e-9 * ours.report["through_flow"] and ours.report["max_cell_imbalance"] <= 1e-9
+    assert (
+        abs(divergence(ours.flux) - source).max() <= 1e-9 * ours.report["through_flow"]
+        and ours.report["max_cell_imbalance"] <= 1e-9
+    )
     assert_same(solve(tmp_path, k, *options, "--tol", 1e-11), direct(halves(k), None, source))
 
 
@@ -83,7 +151,9 @@ def test_downscaling_at_high_contrast_and_with_wells(tmp_path):
     assert abs(divergence(ours.flux)).max() <= 1e-9 * ours.flux[0][..., -1].sum()
     wells = write_wells(tmp_path / "w.csv", "a,2,2,1,9,rate,5,0.05", "b,12,9,2,7,rate,-5,0.05")
     found = solve(tmp_path, k, "--mode", "multiscale", "--wells", wells, "--leaf", "4x4x3", ranks=2).report
-    assert found["max_cell_imbalance"] <= 1e-9 and [well["rate"] for well in found["wells"]] == pytest.approx([5, -5], rel=1e-9)
+    assert found["max_cell_imbalance"] <= 1e-9 and [well["rate"] for well in found["wells"]] == pytest.approx(
+        [5, -5], rel=1e-9
+    )
 
 
 @pytest.mark.parametrize("leaf, memory", [("6x6x6", 0.014), ("16x16x16", 0.035)])
@@ -96,10 +166,20 @@ def test_dropped_factors_change_nothing(tmp_path, leaf, memory):
 
 def test_compare_gives_the_true_errors(tmp_path):
     k, areas = rough((6, 13, 14)), (2, 4, 8)
-    ours, right = solve(tmp_path, k, "--cell", "4,2,1", "--mode", "multiscale", "--space", "constant", "--compare"), direct(halves(k, (4, 2, 1)))
-    error, norm = (np.sqrt(sum(((scale * u - v) ** 2).sum() / a**2 for u, v, a in zip(ours.flux, right.flux, areas))) for scale in (1, 0))
-    assert ours.report["velocity_error"] == pytest.approx(error / norm, rel=1e-5) and "error is large" in ours.report["notes"][0]
-    assert ours.report["pressure_error"] == pytest.approx(np.linalg.norm(ours.pressure - right.pressure) / np.linalg.norm(right.pressure), rel=1e-5)
+    ours, right = solve(
+        tmp_path, k, "--cell", "4,2,1", "--mode", "multiscale", "--space", "constant", "--compare"
+    ), direct(halves(k, (4, 2, 1)))
+    error, norm = (
+        np.sqrt(sum(((scale * u - v) ** 2).sum() / a**2 for u, v, a in zip(ours.flux, right.flux, areas)))
+        for scale in (1, 0)
+    )
+    assert (
+        ours.report["velocity_error"] == pytest.approx(error / norm, rel=1e-5)
+        and "error is large" in ours.report["notes"][0]
+    )
+    assert ours.report["pressure_error"] == pytest.approx(
+        np.linalg.norm(ours.pressure - right.pressure) / np.linalg.norm(right.pressure), rel=1e-5
+    )
 
 
 @large
@@ -113,8 +193,15 @@ def test_the_default_is_five_times_as_accurate_as_the_papers_method(seed):
 
 @needs_shared
 @large
-@pytest.mark.parametrize("model", [[DATA / "spe10-model2/kx.npy", "--kz", DATA / "spe10-model2/kz.npy", "--cell", "20,10,2"],
-                                   [DATA / "berea/berea_128x128x128_u8.raw", "--map", "0=1,255=0"]])
+@pytest.mark.parametrize(
+    "model",
+    [
+        [DATA / "spe10-model2/kx.npy", "--kz", DATA / "spe10-model2/kz.npy", "--cell", "20,10,2"],
+        [DATA / "berea/berea_128x128x128_u8.raw", "--map", "0=1,255=0"],
+    ],
+)
 def test_the_estimate_on_real_rock(model):
     found = report("solve", *model, "--mode", "multiscale", "--compare")
-    assert 1 / 3 < found["velocity_error_estimate"] / found["velocity_error"] < 3 and found["max_cell_imbalance"] <= 1e-9
+    assert (
+        1 / 3 < found["velocity_error_estimate"] / found["velocity_error"] < 3 and found["max_cell_imbalance"] <= 1e-9
+    )

@@ -24,7 +24,7 @@ def test_ranks_change_only_round_off(tmp_path, alone, ranks):
     assert ours.report["iterations"] == alone.report["iterations"] and ours.report["ranks"] == ranks
 
 
-@pytest.mark.parametrize("ranks, flops", [(2, 0), (4, 0), (7, 0), (12, 0), (7, 2e4)])
+@pytest.mark.parametrize("ranks, flops", [(2, 0), (4, 0), (7, 0), (12, 0), (7, 5e4)])
 def test_merges_shared_through_scalapack(tmp_path, alone, ranks, flops):
     ours = solve(tmp_path, *MODEL, "--share-above", flops, ranks=ranks)
     assert_same(ours, alone, 1e-9)
@@ -41,14 +41,22 @@ def test_threads_change_no_bit(tmp_path, options):
 
 def test_small_chunks_and_idle_ranks(tmp_path):
     k = rough((3, 5, 6, 7))
-    assert_same(solve(tmp_path, k, "--chunk", 24, "--subdomains", "2x1x1", ranks=5), solve(tmp_path, k, "--subdomains", "2x1x1"), 1e-9)
+    assert_same(
+        solve(tmp_path, k, "--chunk", 24, "--subdomains", "2x1x1", ranks=5),
+        solve(tmp_path, k, "--subdomains", "2x1x1"),
+        1e-9,
+    )
 
 
 def test_regions_and_wells_across_ranks(tmp_path):
     k = rough((12, 13, 14), 2, 1)
     k[5] = 0
-    wells = write_wells(tmp_path / "w.csv", "a,2,2,1,12,rate,5,0.05", "b,13,12,7,12,rate,-3,0.05", "c,13,2,1,4,rate,-2,0.05")
-    one, many = (solve(tmp_path, k, "--wells", wells, "--leaf", "3x3x3", "--tol", 1e-11, ranks=ranks) for ranks in (1, 7))
+    wells = write_wells(
+        tmp_path / "w.csv", "a,2,2,1,12,rate,5,0.05", "b,13,12,7,12,rate,-3,0.05", "c,13,2,1,4,rate,-2,0.05"
+    )
+    one, many = (
+        solve(tmp_path, k, "--wells", wells, "--leaf", "3x3x3", "--tol", 1e-11, ranks=ranks) for ranks in (1, 7)
+    )
     assert_same(many, one, 1e-9)
     assert abs(np.nanmean(one.pressure)) < 1e-12
 
@@ -64,8 +72,19 @@ def test_a_full_disk_leaves_earlier_results_whole(tmp_path, ranks):
     report("solve", 1, "--grid", "4x4x4", "--out", tmp_path)
     before = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
     limit = 100 * 100 * 70 * 8 + 4096  # room for the pressure, but not for a flux
-    message = refusal("solve", 1, "--grid", "100x100x70", "--max-iterations", 0, "--out", tmp_path, status=1, ranks=ranks,
-                      preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
+    message = refusal(
+        "solve",
+        1,
+        "--grid",
+        "100x100x70",
+        "--max-iterations",
+        0,
+        "--out",
+        tmp_path,
+        status=1,
+        ranks=ranks,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
+    )
     assert "flux_x.npy" in message and before == {path.name: path.read_bytes() for path in tmp_path.iterdir()}
 
 
@@ -73,15 +92,26 @@ def test_the_timeline(tmp_path):
     report("solve", *MODEL, "--timeline", tmp_path / "t.json", ranks=2, threads=2)
     spans = [event for event in json.loads((tmp_path / "t.json").read_text())["traceEvents"] if event["ph"] == "X"]
     assert {"leaf factors and MMBFs", "merge", "post messages"} <= {span["name"] for span in spans}
-    assert {(span["pid"], span["tid"]) for span in spans} == {(0, 0), (0, 1), (1, 0), (1, 1)} and min(span["dur"] for span in spans) >= 0
+    assert {(span["pid"], span["tid"]) for span in spans} == {(0, 0), (0, 1), (1, 0), (1, 1)} and min(
+        span["dur"] for span in spans
+    ) >= 0
 
 
 def planned(ranks, threads, policy):
-    return report("topology", "--topology", "pack:2 numa:2 core:8 pu:2", "--ranks", ranks, "--threads", threads, "--pin", policy)
+    return report(
+        "topology", "--topology", "pack:2 numa:2 core:8 pu:2", "--ranks", ranks, "--threads", threads, "--pin", policy
+    )
 
 
-@pytest.mark.parametrize("ranks, threads, policy, nodes", [(4, 6, "compact", [0, 1, 2, 3]), (4, 2, "compact", [0, 0, 0, 0]),
-                                                           (4, 2, "spread", [0, 1, 2, 3]), (2, 8, "spread", [0, 2])])
+@pytest.mark.parametrize(
+    "ranks, threads, policy, nodes",
+    [
+        (4, 6, "compact", [0, 1, 2, 3]),
+        (4, 2, "compact", [0, 0, 0, 0]),
+        (4, 2, "spread", [0, 1, 2, 3]),
+        (2, 8, "spread", [0, 2]),
+    ],
+)
 def test_a_rank_stays_in_one_numa_node(ranks, threads, policy, nodes):
     found = planned(ranks, threads, policy)
     assert [{seat["numa_node"] for seat in rank} for rank in found["placement"]] == [{node} for node in nodes]
@@ -91,7 +121,10 @@ def test_a_rank_stays_in_one_numa_node(ranks, threads, policy, nodes):
 
 def test_cores_are_shared_only_when_too_few():
     found = planned(8, 8, "cores")
-    assert len({seat["cpus"] for rank in found["placement"] for seat in rank}) == 64 and "share a core" in found["notes"][0]
+    assert (
+        len({seat["cpus"] for rank in found["placement"] for seat in rank}) == 64
+        and "share a core" in found["notes"][0]
+    )
     assert "topology" in refusal("topology", "--topology", "pack:banana")
 
 
@@ -106,7 +139,20 @@ def test_the_users_binding_is_honoured():
 @pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="needs two cores")
 def test_ranks_share_out_the_cores_and_warn_of_a_tight_binding():
     assert len({rank[0]["cpus"] for rank in report("topology", ranks=2)["placement"]}) == 2
-    done = launch("mpirun", "-n", 1, "--bind-to", "core", BUILD / "mrcm", "solve", 1, "--grid", "8x8", threads=2, env={"ASAN_OPTIONS": "detect_leaks=0"})
+    done = launch(
+        "mpirun",
+        "-n",
+        1,
+        "--bind-to",
+        "core",
+        BUILD / "mrcm",
+        "solve",
+        1,
+        "--grid",
+        "8x8",
+        threads=2,
+        env={"ASAN_OPTIONS": "detect_leaks=0"},
+    )
     assert done.returncode == 0 and "--map-by slot:PE=2" in done.stderr
 
 
@@ -116,7 +162,10 @@ def test_the_plan_predicts_memory_and_messages(ranks):
     model = ["lognormal", "--grid", "100x100x100"]
     plan, real = report("plan", *model, "--ranks", ranks, "--threads", 1), report("solve", *model, ranks=ranks)
     assert plan["subdomains"] == real["subdomains"]
-    assert all(plan[key] == pytest.approx(real[key], rel=0.15) for key in ("peak_memory_bytes", "message_bytes", "interface_unknowns"))
+    assert all(
+        plan[key] == pytest.approx(real[key], rel=0.15)
+        for key in ("peak_memory_bytes", "message_bytes", "interface_unknowns")
+    )
 
 
 @large

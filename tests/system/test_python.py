@@ -14,14 +14,23 @@ ENDS = {"xmin": ("pressure", 1), "xmax": ("pressure", 0)}
 
 
 def check(solution, right, tolerance=1e-6):
-    assert_same(SimpleNamespace(pressure=solution.pressure, flux=[solution.flux_x, solution.flux_y, solution.flux_z]), right, tolerance)
+    assert_same(
+        SimpleNamespace(pressure=solution.pressure, flux=[solution.flux_x, solution.flux_y, solution.flux_z]),
+        right,
+        tolerance,
+    )
 
 
 def test_arrays_and_files(tmp_path):
     k = rough((3, 5, 6, 7))
     right = direct(halves(k, (2, 3, 4)))
     check(mrcm.solve(np.asfortranarray(k), cell=(2, 3, 4)), right)
-    check(mrcm.solve(save(tmp_path / "kx", k[0]), ky=k[1], kz=save(tmp_path / "kz", k[2]), cell=(2, 3, 4), leaf=(3, 3, 3)), right)
+    check(
+        mrcm.solve(
+            save(tmp_path / "kx", k[0]), ky=k[1], kz=save(tmp_path / "kz", k[2]), cell=(2, 3, 4), leaf=(3, 3, 3)
+        ),
+        right,
+    )
     assert mrcm.read("lognormal", grid=(4, 5)).info()["grid"] == [4, 5, 1]
     assert np.array_equal(mrcm.Model(k.astype("f4")).get("kz"), k[2].astype("f4"))
 
@@ -90,11 +99,13 @@ def test_updates_factor_only_what_they_touch():
 def test_any_run_of_changes_gives_what_a_fresh_solver_gives(seed):
     random = np.random.default_rng(seed)
     k = rough((7, 11, 12), seed, 1)
-    model = mrcm.Model(k, wells=[mrcm.Well("a", 1, 1, 0, 6, "rate", 1, 0.01)], bc={"xmax": ("pressure", 0)}, threads=1 + seed % 2)
+    model = mrcm.Model(
+        k, wells=[mrcm.Well("a", 1, 1, 0, 6, "rate", 1, 0.01)], bc={"xmax": ("pressure", 0)}, threads=1 + seed % 2
+    )
     solver = mrcm.Solver(model, leaf=(3, 4, 3), tol=1e-11)
     for _ in range(12):
         z, y, x = random.integers(0, 7), random.integers(3, 11), random.integers(3, 11)
-        k[z:z + 3, y:y + 3, x:x + 1] = random.choice([0, 1e-3, 1, 1e3])
+        k[z : z + 3, y : y + 3, x : x + 1] = random.choice([0, 1e-3, 1, 1e3])
         k *= 1 + 0.2 * random.random(k.shape) * (random.random() < 0.5)
         model.update(kx=k, bc={"ymax": (random.choice(["closed", "pressure", "inflow"]), 0.5)})
         model.set_well("a", random.choice(["rate", "bhp"]), 2)
@@ -117,13 +128,18 @@ def test_a_users_own_basis():
 
 def test_upscale_and_trace():
     result = mrcm.upscale(np.array([[1.0, 3] * 2] * 2), tensor=True, coarse=(2, 1))
-    assert result.permeability == pytest.approx([1.5, 2, 2]) and result.tensor.shape == (3, 3) and result.coarse.get("kx") == pytest.approx(1.5)
+    assert (
+        result.permeability == pytest.approx([1.5, 2, 2])
+        and result.tensor.shape == (3, 3)
+        and result.coarse.get("kx") == pytest.approx(1.5)
+    )
     assert mrcm.trace(np.ones(4), porosity=0.5).time_of_flight.ravel() == pytest.approx([2, 4, 6, 8])
 
 
 @large
 def test_with_mpi4py(tmp_path):
-    (tmp_path / "job.py").write_text("""
+    (tmp_path / "job.py").write_text(
+        """
 import numpy as np, mrcm
 from mpi4py import MPI
 k = np.exp(np.random.default_rng(0).normal(size=(9, 10, 11)))
@@ -137,7 +153,8 @@ assert ours.report["factored_leaves"] < ours.report["leaves"] and ours.report["r
 slab = mrcm.solve(k[3 * rank:3 * rank + 3], grid=(11, 10, 9), first=(0, 0, 3 * rank), comm=MPI.COMM_WORLD)
 assert np.allclose(slab.flux_z, alone.flux_z[3 * rank:3 * rank + 4], atol=1e-6)
 print("agrees")
-""")
+"""
+    )
     done = launch(sys.executable, tmp_path / "job.py", ranks=3)
     assert done.returncode == 0 and done.stdout.count("agrees") == 3, done.stderr
 

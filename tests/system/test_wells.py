@@ -8,17 +8,37 @@ import pytest
 from support import SIDES, assert_same, refusal, report, rough, save, solve, write_wells
 
 
-@pytest.mark.parametrize("units, length, k, viscosity, drop, cubic_metres_a_second", [
-    ("si", 1, 9.869233e-16, 1e-3, 1e5, 1), ("metric", 1, 1, 1, 1, 1 / 86400), ("field", 1 / 0.3048, 1, 1, 14.50377377, 0.158987294928 / 86400)])
+@pytest.mark.parametrize(
+    "units, length, k, viscosity, drop, cubic_metres_a_second",
+    [
+        ("si", 1, 9.869233e-16, 1e-3, 1e5, 1),
+        ("metric", 1, 1, 1, 1, 1 / 86400),
+        ("field", 1 / 0.3048, 1, 1, 14.50377377, 0.158987294928 / 86400),
+    ],
+)
 def test_a_cubic_metre_of_one_millidarcy(units, length, k, viscosity, drop, cubic_metres_a_second):
-    found = report("solve", k, "--grid", "2x2x2", "--cell", length / 2, "--units", units, "--viscosity", viscosity,
-                   "--bc", f"xmin=pressure:{drop}", "--bc", "xmax=pressure:0")
+    found = report(
+        "solve",
+        k,
+        "--grid",
+        "2x2x2",
+        "--cell",
+        length / 2,
+        "--units",
+        units,
+        "--viscosity",
+        viscosity,
+        "--bc",
+        f"xmin=pressure:{drop}",
+        "--bc",
+        "xmax=pressure:0",
+    )
     assert found["outflow"]["xmax"] * cubic_metres_a_second == pytest.approx(9.869233e-8, rel=1e-6)
 
 
 @pytest.mark.parametrize("ky", [1, 4])
 def test_a_wells_rate_matches_the_radial_solution(tmp_path, ky):
-    """With the exact logarithm on the boundary, a unit rate a layer needs the pressure that the logarithm has at the well."""
+    """With the exact logarithm on the boundary and at the well, each layer takes a unit rate."""
     n, radius, options = 61, 0.02, []
     along = np.arange(n) - n // 2
     for side, (x, y) in zip(SIDES, [(n / 2, along)] * 2 + [(along, n / 2)] * 2):
@@ -26,7 +46,9 @@ def test_a_wells_rate_matches_the_radial_solution(tmp_path, ky):
         options += ["--bc", f"{side}=pressure:{save(tmp_path / side, np.tile(pressure, (3, 1)))}"]
     at_well = -np.log(radius * (1 + 1 / np.sqrt(ky)) / 2) / (2 * np.pi * np.sqrt(ky))
     wells = write_wells(tmp_path / "w.csv", f"w,31,31,1,3,bhp,{at_well},{radius}")
-    assert report("solve", 1, "--ky", ky, "--grid", f"{n}x{n}x3", "--wells", wells, *options)["wells"][0]["rate"] == pytest.approx(3, rel=2e-3)
+    assert report("solve", 1, "--ky", ky, "--grid", f"{n}x{n}x3", "--wells", wells, *options)["wells"][0][
+        "rate"
+    ] == pytest.approx(3, rel=2e-3)
 
 
 @pytest.mark.parametrize("ranks", [1, 3])
@@ -37,22 +59,49 @@ def test_rate_and_pressure_control_agree(tmp_path, ranks, mode):
 
     def with_injector(control, value):
         wells = write_wells(tmp_path / "w.csv", f"in,2,2,1,14,{control},{value},0.01", "out,9,8,3,12,bhp,100,0.01")
-        return solve(tmp_path, k, "--wells", wells, "--units", "metric", "--tol", 1e-11, "--leaf", "4x4x3", "--mode", mode, ranks=ranks)
+        return solve(
+            tmp_path,
+            k,
+            "--wells",
+            wells,
+            "--units",
+            "metric",
+            "--tol",
+            1e-11,
+            "--leaf",
+            "4x4x3",
+            "--mode",
+            mode,
+            ranks=ranks,
+        )
 
     by_rate = with_injector("rate", 7)
     by_pressure = with_injector("bhp", by_rate.report["wells"][0]["bhp"])
     assert_same(by_pressure, by_rate)
-    assert [well["rate"] for found in (by_rate, by_pressure) for well in found.report["wells"]] == pytest.approx([7, -7, 7, -7], rel=1e-6)
+    assert [well["rate"] for found in (by_rate, by_pressure) for well in found.report["wells"]] == pytest.approx(
+        [7, -7, 7, -7], rel=1e-6
+    )
 
 
-@pytest.mark.parametrize("text", [
-    "Wells of 2020;;;\n\nRadius;Name;I;J;K1;K2;Control;Value\n0,05;Ré;2;3;1;2;RATE;1,5\n;;;;\n".encode("latin-1"),
-    'name\ti\tj\tk1\tk2\tcontrol\tvalue\tradius\tnote\r\n"Ré"\t2\t3\t1\t2\trate\t1.5\t5D-2\t"a\tb"'.encode("utf-16"),
-    "name, i, j, k1, k2, control, value, radius\n# a comment\n Ré , 2, 3, 1, 2, rate, 1.5, 0.05,,\n".encode("utf-8-sig")])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Wells of 2020;;;\n\nRadius;Name;I;J;K1;K2;Control;Value\n0,05;Ré;2;3;1;2;RATE;1,5\n;;;;\n".encode("latin-1"),
+        'name\ti\tj\tk1\tk2\tcontrol\tvalue\tradius\tnote\r\n"Ré"\t2\t3\t1\t2\trate\t1.5\t5D-2\t"a\tb"'.encode(
+            "utf-16"
+        ),
+        "name, i, j, k1, k2, control, value, radius\n# a comment\n Ré , 2, 3, 1, 2, rate, 1.5, 0.05,,\n".encode(
+            "utf-8-sig"
+        ),
+    ],
+)
 def test_well_files_as_they_are_saved(tmp_path, text):
     options = ["solve", 1, "--grid", "4x4x2", "--bc", "xmax=pressure:0", "--wells"]
     (tmp_path / "saved.csv").write_bytes(text)
-    assert report(*options, tmp_path / "saved.csv")["wells"] == report(*options, write_wells(tmp_path / "w.csv", "Ré,2,3,1,2,rate,1.5,0.05"))["wells"]
+    assert (
+        report(*options, tmp_path / "saved.csv")["wells"]
+        == report(*options, write_wells(tmp_path / "w.csv", "Ré,2,3,1,2,rate,1.5,0.05"))["wells"]
+    )
 
 
 def test_names_stay_plain_text(tmp_path):
@@ -62,10 +111,20 @@ def test_names_stay_plain_text(tmp_path):
     assert [row["name"] for row in csv.DictReader((tmp_path / "out/wells.csv").open())] == ['\'=<a>,"b"\\&']
 
 
-@pytest.mark.parametrize("row, expected", [
-    ("w,5,1,1,1,rate,1,0.1", "line 2: w: cell 5,1,1 lies outside"), ("w,1,1,2,1,rate,1,0.1", "first layer"), ("w,1,1,1,1,flow,1,0.1", "'flow'"),
-    ("w,1,1,1,1,rate,1,5,0.1", "9 fields"), ('w,1,1,1,1,rate,"1,500",0.1', "'1,500'"), ("w,1,1,1,1,rate,1", "radius is missing"),
-    ("w,1,1,1,1,bhp,1,3", "Peaceman radius"), ("w,1,1,1,1,rate,1,0.1", "do not balance"), ("w,1.5,1,1,1,rate,1,0.1", "'1.5'"),
-    ("w,1,1,1,1,bhp,1,0.1\nw,2,1,1,1,bhp,1,0.1", "two wells")])
+@pytest.mark.parametrize(
+    "row, expected",
+    [
+        ("w,5,1,1,1,rate,1,0.1", "line 2: w: cell 5,1,1 lies outside"),
+        ("w,1,1,2,1,rate,1,0.1", "first layer"),
+        ("w,1,1,1,1,flow,1,0.1", "'flow'"),
+        ("w,1,1,1,1,rate,1,5,0.1", "9 fields"),
+        ('w,1,1,1,1,rate,"1,500",0.1', "'1,500'"),
+        ("w,1,1,1,1,rate,1", "radius is missing"),
+        ("w,1,1,1,1,bhp,1,3", "Peaceman radius"),
+        ("w,1,1,1,1,rate,1,0.1", "do not balance"),
+        ("w,1.5,1,1,1,rate,1,0.1", "'1.5'"),
+        ("w,1,1,1,1,bhp,1,0.1\nw,2,1,1,1,bhp,1,0.1", "two wells"),
+    ],
+)
 def test_refusals(tmp_path, row, expected):
     assert expected in refusal("solve", 1, "--grid", "4x4x2", "--wells", write_wells(tmp_path / "w.csv", row))

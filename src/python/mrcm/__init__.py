@@ -9,5 +9,19 @@ from .model import Model, Well, read
 from .solver import Solution, Solver, solve
 
 __version__ = version()
-__all__ = ["Error", "InputError", "Model", "NotConverged", "OutOfMemory", "Solution", "Solver", "Trace", "Upscaled",
-           "Well", "read", "solve", "trace", "upscale"]
+__all__ = [
+    "Error",
+    "InputError",
+    "Model",
+    "NotConverged",
+    "OutOfMemory",
+    "Solution",
+    "Solver",
+    "Trace",
+    "Upscaled",
+    "Well",
+    "read",
+    "solve",
+    "trace",
+    "upscale",
+]

@@ -33,7 +33,13 @@ _SIGNATURES = """
 
 
 def _load() -> dict[str, Any]:
-    types = {"p": ctypes.c_void_p, "s": ctypes.c_char_p, "i": ctypes.c_int, "d": ctypes.c_double, "v": None}
+    types: dict[str, Any] = {
+        "p": ctypes.c_void_p,
+        "s": ctypes.c_char_p,
+        "i": ctypes.c_int,
+        "d": ctypes.c_double,
+        "v": None,
+    }
     beside = Path(__file__).with_name("libmrcm.so.0")
     library = ctypes.CDLL(str(beside) if beside.exists() else beside.name)
     functions = {}
@@ -132,7 +138,11 @@ class Handle:
 def new_context(comm: Any, threads: int | None) -> Handle:
     """`comm` is an mpi4py communicator, or None for no MPI."""
     pointer = ctypes.c_void_p()
-    status = C["context_create"](ctypes.byref(pointer)) if comm is None else C["context_create_mpi"](comm.py2f(), ctypes.byref(pointer))
+    status = (
+        C["context_create"](ctypes.byref(pointer))
+        if comm is None
+        else C["context_create_mpi"](comm.py2f(), ctypes.byref(pointer))
+    )
     if status != 0:
         raise Error("the library could not start: MPI is not running, or memory is short")
     context = Handle("context", pointer.value, None)

@@ -30,9 +30,12 @@ def upscale(model: ModelLike, *, out: PathLike | None = None, **options: Any) ->
     if out is not None:
         upscaler.call("write", out)
     report, coarse = upscaler.report(), C["upscaler_coarse_model"](upscaler.pointer)
-    return Upscaled(np.array(report["effective_permeability"]),
-                    np.array(report["permeability_tensor"]) if "permeability_tensor" in report else None,
-                    Model.from_handle(Handle("model", coarse, upscaler, owned=False)) if coarse else None, report)
+    return Upscaled(
+        np.array(report["effective_permeability"]),
+        np.array(report["permeability_tensor"]) if "permeability_tensor" in report else None,
+        Model.from_handle(Handle("model", coarse, upscaler, owned=False)) if coarse else None,
+        report,
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +49,9 @@ class Trace:
     report: dict[str, Any]
 
 
-def trace(flow: Solver | ModelLike, *, out: PathLike | None = None, vtk: bool = False, png: bool = False, **options: Any) -> Trace:
+def trace(
+    flow: Solver | ModelLike, *, out: PathLike | None = None, vtk: bool = False, png: bool = False, **options: Any
+) -> Trace:
     """As `mrcm trace`, on a solver's last result, or on a model that is solved first with the keywords of `Solver`."""
     if isinstance(flow, Solver) and options:
         raise InputError(f"{', '.join(options)} cannot be given with a Solver")

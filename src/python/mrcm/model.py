@@ -50,16 +50,29 @@ class Model:
     The other keywords go to `update`.
     """
 
-    def __init__(self, permeability: npt.ArrayLike, *, grid: Sequence[int] | None = None, first: Sequence[int] | None = None,
-                 comm: Any = None, threads: int | None = None, **settings: Any) -> None:
+    def __init__(
+        self,
+        permeability: npt.ArrayLike,
+        *,
+        grid: Sequence[int] | None = None,
+        first: Sequence[int] | None = None,
+        comm: Any = None,
+        threads: int | None = None,
+        **settings: Any,
+    ) -> None:
         values = np.asarray(permeability)
         if values.ndim > 4 or (values.ndim == 4 and len(values) != 3) or (grid is None and values.ndim == 0):
-            raise InputError("the permeability must be (ny, nx), (nz, ny, nx) or (3, nz, ny, nx), or a number with a grid")
+            raise InputError(
+                "the permeability must be (ny, nx), (nz, ny, nx) or (3, nz, ny, nx), or a number with a grid"
+            )
         context, counts = new_context(comm, threads), triple((*values.shape[::-1], 1, 1, 1)[:3])
         whole = counts if grid is None else triple(_in_three(grid, 1))
-        self._attach(context.make("model", "model_create", whole) if first is None else
-                     context.make("model", "model_create_block", whole, triple(_in_three(first, 0)), counts))
-        self.update(**{**dict(zip(_PROPERTIES, values if values.ndim == 4 else [values])), **settings})
+        self._attach(
+            context.make("model", "model_create", whole)
+            if first is None
+            else context.make("model", "model_create_block", whole, triple(_in_three(first, 0)), counts)
+        )
+        self.update(**{**dict(zip(_PROPERTIES, list(values) if values.ndim == 4 else [values])), **settings})
 
     def _attach(self, handle: Handle) -> Model:
         grid, first, count = [(ctypes.c_int * 3)() for _ in range(3)]
@@ -76,7 +89,7 @@ class Model:
         return cls.__new__(cls)._attach(handle)
 
     def own_part(self, name: str, values: npt.ArrayLike, side: int | None = None) -> Array:
-        """This rank's cells of an array, or its faces on one side. It is copied only if its type or layout asks for it."""
+        """This rank's cells of an array, or its faces on one side. It is copied only if it must be converted."""
         array, whole, block = np.asarray(values), list(self.grid[::-1]), list(self.block)
         if array.dtype.kind not in "fiub":
             raise InputError(f"{name} must hold real numbers, not {array.dtype}")
@@ -88,9 +101,17 @@ class Model:
                 return np.ascontiguousarray(array.reshape(shape)[index], np.float64)
         raise InputError(f"{name} has the shape {array.shape}, but {tuple(whole)} is needed")
 
-    def update(self, *, cell: Sequence[float] | None = None, units: str | None = None, viscosity: float | None = None,
-               bc: Mapping[str, tuple[str, npt.ArrayLike]] | None = None, points: Mapping[Any, float] | None = None,
-               wells: Iterable[Well] = (), **properties: npt.ArrayLike | None) -> None:
+    def update(
+        self,
+        *,
+        cell: Sequence[float] | None = None,
+        units: str | None = None,
+        viscosity: float | None = None,
+        bc: Mapping[str, tuple[str, npt.ArrayLike]] | None = None,
+        points: Mapping[Any, float] | None = None,
+        wells: Iterable[Well] = (),
+        **properties: npt.ArrayLike | None,
+    ) -> None:
         """Sets kx, ky, kz, porosity or source to an array or a number, and changes what else is given.
 
         `bc` reads {"xmin": ("pressure", 1.0), "ymax": ("inflow", array)}; a side may also be ("closed", 0).
@@ -142,12 +163,15 @@ class Model:
 
 
 def read(source: PathLike, *, comm: Any = None, threads: int | None = None, **options: Any) -> Model:
-    """The model in a file, or "lognormal", with the command line's model options: grid=(60, 220, 85), map={0: 1, 255: 0}.
+    """The model in a file, or "lognormal", with the command line's model options, such as map={0: 1, 255: 0}.
 
     ky, kz, porosity, source and wells may name files. All else that `Model.update` takes may be given too.
     """
+
     def is_for_update(name: str) -> bool:
-        return name in ("bc", "points") or (name in (*_PROPERTIES, "wells") and not isinstance(options[name], (str, os.PathLike)))
+        return name in ("bc", "points") or (
+            name in (*_PROPERTIES, "wells") and not isinstance(options[name], (str, os.PathLike))
+        )
 
     context = new_context(comm, threads)
     reader = context.make("reader", "reader_create")
@@ -158,7 +182,10 @@ def read(source: PathLike, *, comm: Any = None, threads: int | None = None, **op
 
 
 ModelLike = Model | PathLike | npt.ArrayLike
-_MODEL_KEYWORDS = {*_PROPERTIES, *"grid first comm threads cell units viscosity bc points wells map log variable format dtype seed period".split()}
+_MODEL_KEYWORDS = {
+    *_PROPERTIES,
+    *"grid first comm threads cell units viscosity bc points wells map log variable format dtype seed period".split(),
+}
 
 
 def as_model(given: ModelLike, options: dict[str, Any]) -> Model:

@@ -13,8 +13,14 @@ import numpy.typing as npt
 from ._library import Array, InputError
 from .model import ModelLike, PathLike, as_model
 
-_BasisFunction = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int, ctypes.c_int, ctypes.POINTER(ctypes.c_int),
-                                  ctypes.POINTER(ctypes.c_double))
+_BasisFunction = ctypes.CFUNCTYPE(
+    ctypes.c_int,
+    ctypes.c_void_p,
+    ctypes.c_int,
+    ctypes.c_int,
+    ctypes.POINTER(ctypes.c_int),
+    ctypes.POINTER(ctypes.c_double),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,13 +56,13 @@ class Solver:
         self.model.update(**changes)
 
     def set_basis(self, modes: int, basis: Callable[[int, npt.NDArray[np.intc]], npt.ArrayLike]) -> None:
-        """Uses basis(axis, cells) on each patch: up to `modes` rows, with a value for each face's low cell (i, j, k)."""
+        """Uses basis(axis, cells) on each patch: up to `modes` rows, with a value for each face's low cell."""
         errors = self._basis_errors
 
         def evaluate(_data: int, axis: int, faces: int, cells: Any, values: Any) -> int:
             try:
                 rows = np.reshape(basis(axis, np.ctypeslib.as_array(cells, (faces, 3)).copy()), (-1, faces))
-                np.ctypeslib.as_array(values, (modes, faces))[:len(rows)] = rows
+                np.ctypeslib.as_array(values, (modes, faces))[: len(rows)] = rows
                 return len(rows)
             except Exception as error:  # it cannot pass through C, so it is raised again later
                 errors.append(error)
@@ -92,7 +98,9 @@ class Solver:
         """The result for one right-hand side of the last solve. It is also the one that `write` and `trace` see."""
         self.handle.call("select", index)
         shapes = [np.add(self.model.shape, extra) for extra in ((0, 0, 0), (0, 0, 1), (0, 1, 0), (1, 0, 0))]
-        pressure, flux_x, flux_y, flux_z = (self.handle.fetch("get", number, shape) for number, shape in enumerate(shapes))
+        pressure, flux_x, flux_y, flux_z = (
+            self.handle.fetch("get", number, shape) for number, shape in enumerate(shapes)
+        )
         return Solution(pressure, flux_x, flux_y, flux_z, self.handle.report())
 
     def write(self, directory: PathLike, vtk: bool = False, png: bool = False) -> None:
