@@ -93,8 +93,9 @@ typedef void ProlongKernel(int faces, const int *cell, const double *weight, con
 typedef double DotKernel(size_t count, const double *x, const double *y);
 /* y = a x + b y */
 typedef void CombineKernel(size_t count, double a, const double *x, double b, double *y);
-/* p += step d and r -= step q; returns r . r. */
-typedef double StepKernel(size_t count, double step, const double *d, const double *q, double *p, double *r);
+/* p += step d and r -= step q; returns r . r. `largest` gets the largest |step d| and |p|. */
+typedef double StepKernel(size_t count, double step, const double *d, const double *q, double *p, double *r,
+                          double largest[2]);
 
 /* A front is a column-major panel of `size` rows and `inner` columns, with a Schur complement of the
  * remaining order. Only lower triangles count. Elimination returns false unless it is definite. */

@@ -16,6 +16,7 @@ static void forget_results(Upscaler *upscaler) {
     mrcm_model_destroy(upscaler->coarse);
     upscaler->report = NULL;
     upscaler->coarse = NULL;
+    upscaler->shortfall[0] = '\0';
 }
 
 void mrcm_upscaler_destroy(mrcm_upscaler *upscaler) {
@@ -57,7 +58,8 @@ mrcm_model *mrcm_upscaler_coarse_model(const mrcm_upscaler *upscaler) {
     return upscaler->coarse;
 }
 
-/* The inflow is used, since conjugate gradients makes its error the square of the outflow's. */
+/* The inflow is used, since conjugate gradients makes its error the square of the outflow's. Against
+ * round-off the outflow does better, as its pressures lie near zero. */
 int effective_permeability(Solver *solver, int axis, double volume, double *permeability) {
     Model *model = solver->model;
     const double length = model->geometry.cell[axis] * model->grid.hi[axis];
@@ -65,10 +67,14 @@ int effective_permeability(Solver *solver, int axis, double volume, double *perm
         model->boundary[side] =
             (Boundary){side / 2 == axis ? MRCM_PRESSURE_BOUNDARY : MRCM_CLOSED, side % 2 == 0, NULL};
     model->boundary_given = true;
-    TRY(mrcm_solver_solve(solver));
-    const double inflow = 0 - solver->solved.item->balance.outflow[2 * (size_t)axis];
+    const int status = mrcm_solver_solve(solver);
+    if (status != MRCM_NOT_CONVERGED)
+        TRY(status);
+    const Case *rhs = solver->solved.item;
+    const double inflow =
+        rhs->stalled ? rhs->balance.outflow[2 * axis + 1] : 0 - rhs->balance.outflow[2 * (size_t)axis];
     *permeability = inflow == 0 ? 0 : inflow * model->viscosity / model->units->darcy * length / volume * length;
-    return MRCM_OK;
+    return status;
 }
 
 double upscaler_pore_volume(const Upscaler *upscaler, const int at[3]) {
@@ -88,6 +94,7 @@ typedef struct {
     Arena arena;
     double volume;
     Report *report;
+    char *shortfall;
 } Study;
 
 static void add_to(Report *report, const Report *solve, const char *key) {
@@ -95,13 +102,23 @@ static void add_to(Report *report, const Report *solve, const char *key) {
     report_number(report, mrcm_report_number(solve, key) + (isnan(before) ? 0 : before), "%s", key);
 }
 
-/* The report sums the effort of all solves, and keeps their worst residual. */
-static void account(Study *study) {
+/* The report sums the effort of all solves, and keeps their worst residual. One that has not converged
+ * does not stop the others. */
+static int account(Study *study, int status, const char *what) {
     static const char *const SUMMED[] = {"iterations",   "factored_leaves",   "seconds.setup", "seconds.solve",
                                          "seconds.mmbf", "seconds.interface", "seconds.mpi"};
     static const char *const LARGEST[] = {
         "active_cells", "ranks", "threads", "leaves", "interface_unknowns", "relative_residual", "max_cell_imbalance"};
     const Report *solve = mrcm_solver_report(study->solver);
+    Context *context = study->model.context;
+    if (context_blame(context, status, what) != MRCM_NOT_CONVERGED)
+        TRY(status);
+    if (status != MRCM_OK)
+        memcpy(study->shortfall, context->message, MESSAGE_SIZE);
+    context_enter(context);
+    if (study->solver->solved.item->stalled && mrcm_report_number(solve, "max_cell_imbalance") > BALANCE_TOLERANCE)
+        report_note(study->report, "%s, round-off leaves the worst cell out of balance by %.2g of the flow", what,
+                    mrcm_report_number(solve, "max_cell_imbalance"));
     for (int k = 0; k < LENGTH(LARGEST); k++)
         report_number(study->report,
                       fmax(mrcm_report_number(study->report, LARGEST[k]), mrcm_report_number(solve, LARGEST[k])), "%s",
@@ -111,15 +128,13 @@ static void account(Study *study) {
     report_flag(study->report,
                 mrcm_report_number(study->report, "converged") != 0 && mrcm_report_number(solve, "converged") != 0,
                 "converged");
+    return agree(context);
 }
 
 static int along_each_axis(Study *study, double permeability[3]) {
-    for (int axis = 0; axis < 3; axis++) {
-        TRY(context_blame(study->model.context,
-                          effective_permeability(study->solver, axis, study->volume, &permeability[axis]),
-                          (const char *[]){"along x", "along y", "along z"}[axis]));
-        account(study);
-    }
+    for (int axis = 0; axis < 3; axis++)
+        TRY(account(study, effective_permeability(study->solver, axis, study->volume, &permeability[axis]),
+                    (const char *[]){"along x", "along y", "along z"}[axis]));
     return MRCM_OK;
 }
 
@@ -177,10 +192,8 @@ static int full_tensor(Study *study, const double diagonal[3]) {
     const double scale = study->model.viscosity / study->model.units->darcy / study->volume;
     int queued[3];
     TRY(queue_linear_pressures(study, queued));
-    if (study->solver->queued.count > 0) {
-        TRY(context_blame(study->model.context, mrcm_solver_solve(study->solver), "the tensor"));
-        account(study);
-    }
+    if (study->solver->queued.count > 0)
+        TRY(account(study, mrcm_solver_solve(study->solver), "for the tensor"));
     const Case *cases = study->solver->solved.item;
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++) {
@@ -263,7 +276,7 @@ static int run(Upscaler *upscaler) {
     const Model *model = upscaler->model;
     Context *context = model->context;
     const double start = wall_time();
-    Study study = {*model, .arena = {.context = context}, .report = upscaler->report};
+    Study study = {*model, .arena = {.context = context}, .report = upscaler->report, .shortfall = upscaler->shortfall};
     study.model.property[MRCM_SOURCE] = NULL;
     study.model.wells = 0;
     model_introduce(model, study.report);
@@ -292,5 +305,6 @@ int mrcm_upscaler_run(mrcm_upscaler *upscaler) {
     const int status = report_finish(&upscaler->report, run(upscaler));
     if (status != MRCM_OK)
         forget_results(upscaler);
-    return status;
+    return *upscaler->shortfall ? FAIL(upscaler->model->context, MRCM_NOT_CONVERGED, "%s", upscaler->shortfall)
+                                : status;
 }

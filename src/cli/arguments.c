@@ -59,7 +59,8 @@ static int find_option(Run *run, const char *word, const Option **found) {
 static int read_option(Run *run, char ***next) {
     const char *word = *(*next)++, *equals = strchr(word, '=');
     const Option *option = NULL;
-    if (find_option(run, word, &option) != MRCM_OK || !option) return MRCM_ERROR_INPUT;
+    if (find_option(run, word, &option) != MRCM_OK || !option)
+        return MRCM_ERROR_INPUT;
     if (!option->argument && equals)
         return refuse(run, "--%s takes no value", option->name);
     if (option->argument && !equals && (!**next || strncmp(**next, "--", 2) == 0))

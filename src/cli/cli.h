@@ -55,7 +55,8 @@ struct Run {
     const char *source; /* MODEL */
     int settings;
     Setting *setting;
-    char error[1024]; /* the program's own message, where the library has none */
+    char error[1024];     /* the program's own message, where the library has none */
+    char shortfall[1024]; /* why the result has not converged */
     /* Whatever a command leaves here is destroyed at the end. */
     mrcm_reader *reader;
     mrcm_model *model;
@@ -88,8 +89,10 @@ int load_model(Run *run);
 /* Checks the output options, pins the threads, and starts the timeline and the progress line. */
 int prepare_job(Run *run);
 int extras_of(const Run *run);
-/* Loads and solves the model. MRCM_NOT_CONVERGED leaves a result. */
+
 int solve_model(Run *run);
+/* Passes any status but MRCM_NOT_CONVERGED, which waits until the results are written and shown. */
+int go_on(Run *run, int status);
 /* Writes the timeline, and prints the report: as JSON, or through `summarize` and with its notes. */
 int present(Run *run, mrcm_report *report, void (*summarize)(const mrcm_report *report));
 

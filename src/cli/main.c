@@ -19,6 +19,10 @@ static int run_command(int count, char **arguments, Run *run) {
         refuse(run, "cannot write to standard output");
         status = MRCM_ERROR;
     }
+    if (status == MRCM_OK && *run->shortfall) {
+        refuse(run, "%s", run->shortfall);
+        status = MRCM_NOT_CONVERGED;
+    }
     if (status != MRCM_OK && speaks(run))
         fprintf(stderr, "mrcm: %s\n", *run->error ? run->error : mrcm_context_message(run->context));
     return status;

@@ -8,18 +8,12 @@ static void summarize(const mrcm_report *report) {
     summarize_effort(report);
 }
 
-/* A result that has not converged is still written and shown, marked as such. */
 static int solve(Run *run) {
     const char *directory = value_of(run, "out", NULL);
-    const int outcome = solve_model(run);
-    if (outcome != MRCM_OK && outcome != MRCM_NOT_CONVERGED)
-        return outcome;
-    int status = directory ? mrcm_solver_write(run->solver, directory, extras_of(run)) : MRCM_OK;
-    if (status == MRCM_OK)
-        status = present(run, mrcm_solver_report(run->solver), summarize);
-    if (status != MRCM_OK)
-        run->error[0] = '\0';
-    return status == MRCM_OK ? outcome : status;
+    TRY(solve_model(run));
+    if (directory)
+        TRY(mrcm_solver_write(run->solver, directory, extras_of(run)));
+    return present(run, mrcm_solver_report(run->solver), summarize);
 }
 
 const Command SOLVE = {"solve",

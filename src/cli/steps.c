@@ -44,8 +44,7 @@ static int place_threads(Run *run) {
     if (machine)
         TRY(mrcm_context_plan_placement(run->context, machine, 1, 1, policy, &placement));
     mrcm_report_destroy(placement);
-    TRY(mrcm_context_pin(run->context, machine ? "none" : policy, &run->placement));
-    return MRCM_OK;
+    return mrcm_context_pin(run->context, machine ? "none" : policy, &run->placement);
 }
 
 int extras_of(const Run *run) {
@@ -67,6 +66,13 @@ int prepare_job(Run *run) {
     return value_of(run, "timeline", NULL) ? mrcm_context_start_timeline(run->context) : MRCM_OK;
 }
 
+int go_on(Run *run, int status) {
+    if (status != MRCM_NOT_CONVERGED)
+        return status;
+    snprintf(run->shortfall, sizeof run->shortfall, "%s", mrcm_context_message(run->context));
+    return MRCM_OK;
+}
+
 int solve_model(Run *run) {
     TRY(prepare_job(run));
     TRY(load_model(run));
@@ -74,10 +80,7 @@ int solve_model(Run *run) {
     for (const Setting *setting = run->setting; setting < run->setting + run->settings; setting++)
         if (setting->option->group & METHOD)
             TRY(mrcm_solver_set(run->solver, setting->option->name, setting->value));
-    const int status = mrcm_solver_solve(run->solver);
-    if (status == MRCM_NOT_CONVERGED)
-        refuse(run, "%s", mrcm_context_message(run->context));
-    return status;
+    return go_on(run, mrcm_solver_solve(run->solver));
 }
 
 int present(Run *run, mrcm_report *report, void (*summarize)(const mrcm_report *report)) {

@@ -36,7 +36,7 @@ static int upscale(Run *run) {
     for (const Setting *setting = run->setting; setting < run->setting + run->settings; setting++)
         if (setting->option->group & (METHOD | UPSCALING))
             TRY(mrcm_upscaler_set(run->upscaler, setting->option->name, setting->value));
-    TRY(mrcm_upscaler_run(run->upscaler));
+    TRY(go_on(run, mrcm_upscaler_run(run->upscaler)));
     if (directory)
         TRY(mrcm_upscaler_write(run->upscaler, directory));
     return present(run, mrcm_upscaler_report(run->upscaler), summarize);

@@ -29,7 +29,6 @@ typedef struct {
 int patches_create(Arena *arena, const Tiling *tiling, Box leaves, Patches *patches);
 int patches_grow(Context *context, const Problem *problem, PatchRule rule, Patches *patches);
 
-
 /* The place of the sheet on one side of a leaf in its axis's arrays. */
 static inline int64_t patches_sheet(const Patches *patches, const int leaf[3], int side) {
     int at[3] = {leaf[0], leaf[1], leaf[2]};

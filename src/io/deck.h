@@ -52,6 +52,7 @@ typedef struct {
     Alias *aliases;
     bool unit_cells; /* the file has no geometry */
     bool has_runspec, in_runspec, in_edit, past_grid, has_wells, finished;
+    bool has_late_multipliers;
     char skipped[256]; /* names of unknown keywords in the grid's sections */
 } Deck;
 

@@ -26,12 +26,12 @@ static int read_path(Deck *deck, const char *keyword, char **path, bool *closed)
 }
 
 static int close_record(Deck *deck, const char *keyword, bool closed) {
-    bool empty = true;
+    Token token = {.kind = SLASH};
     if (!closed)
-        TRY(lexer_skip_record(&deck->lexer, keyword, &empty));
-    return empty ? MRCM_OK
-                 : REFUSE_AT(deck->lexer.text, deck->lexer.keyword_line,
-                             "%s needs a slash after its name; a name with blanks needs quotes", keyword);
+        TRY(lexer_next(&deck->lexer, false, &token));
+    return token.kind == SLASH ? MRCM_OK
+                               : REFUSE_AT(deck->lexer.text, deck->lexer.keyword_line,
+                                           "%s needs a slash after its name; a name with blanks needs quotes", keyword);
 }
 
 int deck_read_paths(Deck *deck) {

@@ -11,7 +11,7 @@ static inline bool starts_comment(const char *at) {
 
 /* A comma counts as a blank where a blank follows it; between digits it is left to be refused. */
 static inline bool is_loose_comma(const char *at) {
-    return *at == ',' && (at[1] <= ' ' || at[1] == '/');
+    return *at == ',' && ((unsigned char)at[1] <= ' ' || at[1] == '/');
 }
 
 static inline bool ends_word(const char *at, bool in_path) {
@@ -34,13 +34,21 @@ static int read_quoted(TextFile *text, Token *token) {
     return MRCM_OK;
 }
 
+/* Joined files leave byte-order marks inside, and word processors no-break spaces. */
+static inline int invisible_length(const char *at) {
+    return *at == '\xef' ? 3 * (strncmp(at, "\xef\xbb\xbf", 3) == 0) : 2 * (at[0] == '\xc2' && at[1] == '\xa0');
+}
+
 int lexer_next(Lexer *lexer, bool in_path, Token *token) {
     TextFile *text = lexer->text;
     char shown[64];
     int next = 0;
-    while ((next = text_skip_blanks(text)) == '\n' || starts_comment(text->at) || is_loose_comma(text->at)) {
+    while ((next = text_skip_blanks(text)) == '\n' || starts_comment(text->at) || is_loose_comma(text->at) ||
+           invisible_length(text->at)) {
         if (next == '-')
             text_skip_line(text);
+        else if (next > 0x7f)
+            text->at += invisible_length(text->at);
         else
             text->line += *text->at++ == '\n';
     }
@@ -144,16 +152,5 @@ int lexer_record(Lexer *lexer, const char *keyword, Record *record) {
                              keyword, MOST_ITEMS);
         while (repeat-- > 0)
             record->item[record->count++] = item;
-    }
-}
-
-int lexer_skip_record(Lexer *lexer, const char *keyword, bool *empty) {
-    Token token;
-    for (*empty = true;; *empty = false) {
-        TRY(lexer_next(lexer, false, &token));
-        if (token.kind == SLASH)
-            return MRCM_OK;
-        if (token.kind == END_OF_FILE)
-            return lexer_unfinished(lexer, keyword);
     }
 }

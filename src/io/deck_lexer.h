@@ -49,8 +49,7 @@ typedef struct {
 } Record;
 
 int lexer_record(Lexer *lexer, const char *keyword, Record *record);
-/* Passes one record of any length; `*empty` says whether it was a lone slash. */
-int lexer_skip_record(Lexer *lexer, const char *keyword, bool *empty);
+
 int lexer_unfinished(const Lexer *lexer, const char *keyword);
 
 #endif

@@ -120,6 +120,9 @@ static void add_notes(const Deck *deck, const Units *own, const Units *units) {
     comm_sum(deck->request->context, counts, 2);
     if (deck->has_wells)
         report_note(notes, "the deck's wells are not used: give wells with --wells");
+    if (deck->has_late_multipliers)
+        report_note(notes,
+                    "transmissibility multipliers in SCHEDULE are not used: this is the rock before any time step");
     if (*deck->skipped)
         report_note(notes, "these keywords were skipped:%.*s", (int)strlen(deck->skipped) - 1, deck->skipped);
     if (counts[0] > 0)

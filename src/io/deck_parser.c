@@ -34,9 +34,11 @@ static const struct {
 static const char ONE_RECORD[] =
     " RPTGRID RPTGRIDL RPTINIT RPTRUNSP MAPUNITS START GDORIENT JFUNC GRIDOPTS SATOPTS EQLOPTS ENDSCALE ROCKCOMP ";
 static const char MANY_RECORDS[] = " FAULTS THPRESFT ";
-static const char HARMLESS[] = " ECHO NOECHO INIT GRIDFILE MAPAXES NOGGF NEWTRAN OLDTRAN NONNC NOPINCH MESSAGES "
-                               "COORDSYS SATNUM PVTNUM EQLNUM FIPNUM FLUXNUM MULTNUM"
-                               " IMBNUM ROCKNUM OPERNUM SWATINIT FILEUNIT NOWARN WARN DEPTH ";
+static const char NO_RECORD[] = " ECHO NOECHO INIT NOGGF NEWTRAN OLDTRAN NONNC NOPINCH NOWARN WARN OIL WATER GAS "
+                                "DISGAS VAPOIL UNIFIN UNIFOUT FMTIN FMTOUT NOSIM ";
+/* Others that are not worth a note. */
+static const char HARMLESS[] = " GRIDFILE MAPAXES MESSAGES COORDSYS SATNUM PVTNUM EQLNUM FIPNUM FLUXNUM MULTNUM IMBNUM "
+                               "ROCKNUM OPERNUM SWATINIT FILEUNIT DEPTH ";
 static const char LATER_SECTIONS[] = " PROPS REGIONS SOLUTION SUMMARY SCHEDULE ";
 static const char OPERATIONS_BY_REGION[] = " EQUALREG MULTIREG ADDREG COPYREG COPYBOX OPERATE OPERATER ";
 static const char OTHERS_READ[] = " RUNSPEC GRID EDIT TITLE DIMENS SPECGRID METRIC FIELD GRIDUNIT INCLUDE PATHS BOX "
@@ -60,7 +62,7 @@ int deck_refuse_unsupported(Deck *deck, const char *name) {
 static bool is_known(const char *name) {
     return deck_find_array(NULL, name) < DECK_ARRAYS || why_unsupported(name) || is_among(name, OTHERS_READ) ||
            is_among(name, LATER_SECTIONS) || is_among(name, OPERATIONS_BY_REGION) || is_among(name, ONE_RECORD) ||
-           is_among(name, MANY_RECORDS) || is_among(name, HARMLESS);
+           is_among(name, MANY_RECORDS) || is_among(name, NO_RECORD) || is_among(name, HARMLESS);
 }
 
 bool deck_starts_with_keyword(const char *line) {
@@ -86,6 +88,27 @@ static bool looks_like_keyword(const Token *token) {
     return true;
 }
 
+/* Passes the rest of the record that starts with `token`. A keyword alone on a line in it means a lost
+ * slash, and must not be lost with it. Only a report's record may name arrays, and then without values. */
+static int skip_record(Deck *deck, const char *keyword, Token token) {
+    Lexer *lexer = &deck->lexer;
+    for (int64_t last_line = lexer->keyword_line; token.kind != SLASH;) {
+        char name[LONGEST_NAME] = "";
+        if (token.kind == END_OF_FILE)
+            return lexer_unfinished(lexer, keyword);
+        if (token.line > last_line && !deck->past_grid && looks_like_keyword(&token) && lexer_at_line_end(lexer))
+            token_name(&token, name);
+        last_line = token.line;
+        TRY(lexer_next(lexer, false, &token));
+        const bool has_values = token.kind == WORD && !isalpha((unsigned char)*token.start);
+        if (*name && is_known(name) && (strncmp(keyword, "RPT", 3) != 0 || has_values || is_among(name, OTHERS_READ)))
+            return REFUSE_AT(lexer->text, last_line,
+                             "%s stands inside a record of %s: is a slash missing, or is there stray text?", name,
+                             keyword);
+    }
+    return MRCM_OK;
+}
+
 /* An unknown keyword may have any number of records. They end where a record would start with a word
  * that stands alone on its line, or, before PROPS, with a keyword that we know. */
 static int skip_unknown(Deck *deck, const char *keyword) {
@@ -95,7 +118,6 @@ static int skip_unknown(Deck *deck, const char *keyword) {
         text_skip_line(lexer->text);
     for (Token token;;) {
         char name[LONGEST_NAME];
-        bool empty = false;
         TRY(lexer_next(lexer, false, &token));
         if (token.kind == END_OF_FILE)
             return MRCM_OK;
@@ -106,16 +128,26 @@ static int skip_unknown(Deck *deck, const char *keyword) {
             lexer_unread(lexer, &token);
             return MRCM_OK;
         }
-        TRY(lexer_skip_record(lexer, keyword, &empty));
+        TRY(skip_record(deck, keyword, token));
     }
 }
 
 static int skip_records(Deck *deck, const char *keyword, bool many) {
-    bool empty = false;
-    do
-        TRY(lexer_skip_record(&deck->lexer, keyword, &empty));
-    while (many && !empty);
+    Token first;
+    do {
+        TRY(lexer_next(&deck->lexer, false, &first));
+        TRY(skip_record(deck, keyword, first));
+    } while (many && first.kind != SLASH);
     return MRCM_OK;
+}
+
+/* After a keyword with no record, the line holds a remark, or more such keywords. */
+static void skip_remark(TextFile *text) {
+    char name[LONGEST_NAME];
+    text_skip_blanks(text);
+    token_name(&(Token){WORD, text->at, text->at + strcspn(text->at, " \t\n"), 0}, name);
+    if (!is_among(name, NO_RECORD) && strncmp(text->at, "FIELD", 5) != 0 && strncmp(text->at, "METRIC", 6) != 0)
+        text_skip_line(text);
 }
 
 /* The title is the rest of the line, or the next line of text. It may also be left blank. */
@@ -137,10 +169,12 @@ static void skip_title(Lexer *lexer) {
         text_skip_line(text);
 }
 
-static void skip_to_endskip(TextFile *text) {
+static int skip_to_endskip(Lexer *lexer) {
     char line[LONGEST_TOKEN + 1];
-    while (text_read_line(text, line) >= 0 && strncasecmp(line, "ENDSKIP", 7) != 0)
-        continue;
+    while (text_read_line(lexer->text, line) >= 0)
+        if (strncasecmp(line, "ENDSKIP", 7) == 0)
+            return MRCM_OK;
+    return REFUSE_AT(lexer->text, lexer->keyword_line, "%s", "SKIP has no ENDSKIP in its file");
 }
 
 static int read_dimensions(Deck *deck, const char *keyword) {
@@ -210,17 +244,17 @@ static int read_grid_keyword(Deck *deck, const char *name) {
         return deck_read_box(deck);
     if (is_among(name, ONE_RECORD) || is_among(name, MANY_RECORDS))
         return skip_records(deck, name, is_among(name, MANY_RECORDS));
-    if (!is_among(name, " RUNSPEC GRID EDIT METRIC FIELD ENDBOX "))
-        return skip_unknown(deck, name);
     if (is_among(name, " METRIC FIELD "))
         deck->units = *name == 'M' ? "metric" : "field";
-    else
+    else if (is_among(name, " RUNSPEC GRID EDIT ENDBOX "))
         deck->box = deck->grid;
+    else if (!is_among(name, NO_RECORD))
+        return skip_unknown(deck, name);
     if (is_among(name, " RUNSPEC GRID EDIT ")) {
         deck->has_runspec |= deck->in_runspec = *name == 'R';
         deck->in_edit = *name == 'E';
     }
-    text_skip_line(deck->lexer.text);
+    skip_remark(deck->lexer.text);
     return MRCM_OK;
 }
 
@@ -233,7 +267,7 @@ static int read_keyword(Deck *deck, const char *name) {
     if (strcmp(name, "TITLE") == 0)
         skip_title(&deck->lexer);
     else if (is_among(name, " SKIP SKIP100 "))
-        skip_to_endskip(deck->lexer.text);
+        return skip_to_endskip(&deck->lexer);
     else if (strcmp(name, "END") == 0)
         deck->finished = true;
     else if (strcmp(name, "ENDINC") == 0)
@@ -241,8 +275,9 @@ static int read_keyword(Deck *deck, const char *name) {
     else if (!deck->past_grid)
         return read_grid_keyword(deck, name);
     else {
-        /* The later sections are only looked through for wells. */
-        deck->finished = deck->has_wells = is_among(name, " WELSPECS WELSPECL COMPDAT ");
+        /* The later sections are only looked through for what the user should know is not used. */
+        deck->has_wells |= is_among(name, " WELSPECS WELSPECL COMPDAT ");
+        deck->has_late_multipliers |= is_among(name, " MULTX MULTY MULTZ MULTX- MULTY- MULTZ- MULTFLT MULTREGT ");
         return skip_unknown(deck, name);
     }
     return MRCM_OK;
@@ -257,6 +292,10 @@ static int read_next(Deck *deck) {
         deck->finished = !lexer_pop(lexer);
     if (token.kind == END_OF_FILE || token.kind == SLASH)
         return MRCM_OK;
+    if (token.kind == WORD && (*token.start == '#' || *token.start == '=')) {
+        text_skip_line(lexer->text);
+        return MRCM_OK;
+    }
     if (!looks_like_keyword(&token))
         return REFUSE_AT(lexer->text, token.line, "'%s' stands where a keyword should",
                          text_show(token.start, token.end - token.start, shown));

@@ -92,6 +92,9 @@ static int read_names(const Request *request, TextFile *text, char *line, Header
                           header->variables);
         for (size_t end = strlen(line); end > 0 && strchr(",;\"", line[end - 1]); end--)
             line[end - 1] = '\0';
+        if (strcasecmp(line, "x") == 0)
+            report_note(request->notes, "%s: its coordinates are not used: the rows are taken in order, with x fastest",
+                        request->path);
         match_name(wanted, line + (*line == '"'), v, header);
         snprintf(names + strlen(names), sizeof names - strlen(names), "%s'%s'", v ? ", " : "",
                  text_show(line, strlen(line), shown));
@@ -111,22 +114,9 @@ static int read_names(const Request *request, TextFile *text, char *line, Header
 
 static int read_rows(const Request *request, TextFile *text, const Header *header, Field *field) {
     Values values = {text, header->variables == 1 || values_line_has_decimal_commas(text)};
-    Filler filler[3];
-    int64_t count = 0, repeat = 0;
-    double value = 0;
+    int64_t count = 0;
     values.decimal_comma &= memchr(text->at, ',', text->end - text->at) && !memchr(text->at, '.', text->end - text->at);
-    for (int c = 0; c < header->components; c++)
-        filler[c] = (Filler){box_of(field->grid), field->block, field->values[c]};
-    for (int column = 0;; count++, column = column + 1 == header->variables ? 0 : column + 1) {
-        TRY(values_next(&values, &repeat, &value));
-        if (repeat == 0)
-            break;
-        if (repeat > 1)
-            return REFUSE_AT(text, text->line, "%s", "GSLIB files have no repeat counts");
-        for (int c = 0; c < header->components; c++)
-            if (header->column[c] == column)
-                filler_put(&filler[c], value);
-    }
+    TRY(values_read_columns(&values, header->variables, header->column, field, &count));
     const int64_t needed = box_size(box_of(field->grid)) * header->variables;
     if (count != needed)
         return REFUSE(request->context, "%s: it has %lld values, but %d for each of %dx%dx%d cells make %lld",

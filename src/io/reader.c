@@ -190,7 +190,7 @@ static int load(const Reader *reader, const char *source, Report *notes, Model *
     for (int property = MRCM_KY; property < PROPERTIES; property++)
         if (reader->property[property])
             TRY(load_property(reader, property, notes, *model));
-    TRY(reader_add_flow(reader, *model));
+    TRY(reader_add_flow(reader, notes, *model));
     return agree(reader->arena.context);
 }
 

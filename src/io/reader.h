@@ -39,7 +39,7 @@ typedef struct mrcm_reader Reader;
 /* Whether the source is built in or binary, so that no text must be scanned. */
 bool reader_reads_windows_quickly(const Reader *reader, const char *source);
 /* Collective: the boundaries, points and wells. */
-int reader_add_flow(const Reader *reader, Model *model);
+int reader_add_flow(const Reader *reader, Report *notes, Model *model);
 
 typedef struct {
     const char *name;
@@ -50,6 +50,6 @@ typedef struct {
 } WellEntry;
 
 /* `*wells` comes from memory_take, and the names from the arena. */
-int wells_parse(Arena *arena, TextFile *text, WellEntry **wells, int *count);
+int wells_parse(Arena *arena, TextFile *text, Report *notes, WellEntry **wells, int *count);
 
 #endif

@@ -16,12 +16,12 @@ static int add_boundary_file(const BoundaryOption *option, int side, Model *mode
     return status;
 }
 
-static int add_wells(const char *path, Model *model) {
+static int add_wells(const char *path, Report *notes, Model *model) {
     Arena arena = {.context = model->context};
     TextFile text;
     WellEntry *wells = NULL;
     int count = 0, status = text_open(model->context, path, &text);
-    status = agree_on(model->context, status == MRCM_OK ? wells_parse(&arena, &text, &wells, &count) : status);
+    status = agree_on(model->context, status == MRCM_OK ? wells_parse(&arena, &text, notes, &wells, &count) : status);
     for (int w = 0; w < count && status == MRCM_OK; w++) {
         const WellEntry *well = &wells[w];
         char place[MESSAGE_SIZE / 2];
@@ -36,7 +36,7 @@ static int add_wells(const char *path, Model *model) {
     return status;
 }
 
-int reader_add_flow(const Reader *reader, Model *model) {
+int reader_add_flow(const Reader *reader, Report *notes, Model *model) {
     for (int side = 0; side < 6; side++) {
         const BoundaryOption *option = &reader->boundary[side];
         if (reader->has_boundary[side])
@@ -45,5 +45,5 @@ int reader_add_flow(const Reader *reader, Model *model) {
     }
     for (const Point *point = reader->points; point; point = point->next)
         TRY(context_blame(model->context, mrcm_model_add_point(model, point->cell, point->rate), "point"));
-    return reader->wells ? add_wells(reader->wells, model) : MRCM_OK;
+    return reader->wells ? add_wells(reader->wells, notes, model) : MRCM_OK;
 }

@@ -1,12 +1,26 @@
 /* Bare text arrays, x fastest: MODFLOW's, CSV, and SPE10's .dat, whose three blocks are kx, ky and kz. */
 #include "io/values.h"
 
+#include <ctype.h>
 #include <string.h>
 
 enum { MOST_TITLE_LINES = 100 };
 
-/* Passes comments and titles, and gives the number of the last title. */
-static int skip_titles(TextFile *text, int64_t *last_title) {
+typedef struct {
+    Values values;
+    int64_t count, last_title; /* the values, and the number of the last line of titles */
+    bool by_columns;           /* that line heads columns of kx, ky and kz */
+} Reading;
+
+static bool names_three_columns(const char *line) {
+    char letters[24] = "";
+    for (size_t used = 0; *line && *line != '\n' && used + 1 < sizeof letters; line++)
+        if (isalpha((unsigned char)*line))
+            letters[used++] = (char)tolower(*line);
+    return strcmp(letters, "kxkykz") == 0 || strcmp(letters, "permxpermypermz") == 0;
+}
+
+static int skip_titles(TextFile *text, Reading *reading) {
     for (int titles = 0, next = 0; (next = text_skip_blanks(text)) != EOF && !values_line_is_data(text);
          text_skip_line(text)) {
         const char *content = text->at + strspn(text->at, ",;\" \t");
@@ -15,7 +29,8 @@ static int skip_titles(TextFile *text, int64_t *last_title) {
         if (++titles > MOST_TITLE_LINES || memchr(text->at, '\0', MIN(text->end - text->at, 64)))
             return REFUSE_AT(text, text->line, "%s",
                              "this does not look like a table of numbers; --format names the format");
-        *last_title = text->line;
+        reading->last_title = text->line;
+        reading->by_columns = names_three_columns(text->at);
     }
     return MRCM_OK;
 }
@@ -45,24 +60,27 @@ static int read_blocks(const Request *request, Values *values, Field *field, int
     return MRCM_OK;
 }
 
-typedef struct {
-    Values values;
-    int64_t count, last_title;
-} Reading;
+static int read_columns(const Request *request, Reading *reading, Field *field) {
+    while (field->components < 3)
+        TRY(field_grow(request, field));
+    return values_read_columns(&reading->values, 3, (int[]){0, 1, 2}, field, &reading->count);
+}
 
 static int read_once(const Request *request, TextFile *text, bool force_decimal_comma, Field *field, Reading *reading) {
     *reading = (Reading){.values = {.text = text}};
     field_release(field);
-    TRY(skip_titles(text, &reading->last_title));
+    TRY(skip_titles(text, reading));
     reading->values.decimal_comma = force_decimal_comma || values_line_has_decimal_commas(text);
     if (request->grid[0])
         TRY(field_shape(request, request->grid, field));
-    return read_blocks(request, &reading->values, field, &reading->count);
+    reading->by_columns &= request->grid[0] > 0;
+    return reading->by_columns ? read_columns(request, reading, field)
+                               : read_blocks(request, &reading->values, field, &reading->count);
 }
 
 static bool fills_grid(const Request *request, const Reading *reading) {
     const int64_t cells = box_size(box_of(request->grid));
-    return cells > 0 && (reading->count == cells || reading->count == 3 * cells);
+    return cells > 0 && ((reading->count == cells && !reading->by_columns) || reading->count == 3 * cells);
 }
 
 static int refuse_count(const Request *request, const Reading *reading) {
@@ -105,6 +123,12 @@ int table_read(const Request *request, TextFile *text, Field *field) {
         TRY(request->context->status);
         return refuse_count(request, &reading);
     }
+    if (!reading.by_columns && field->components == 3 && reading.values.row_length == 3 &&
+        (n[0] != 3 || reading.last_title))
+        return REFUSE(request->context,
+                      "%s: it has a row of three values for each cell, which may be three columns or three blocks: "
+                      "head columns of permeability with the line kx,ky,kz",
+                      request->path);
     if (reading.values.row_length == n[1] && reading.values.rows == n[0] && n[0] != n[1] && n[0] > 1 && n[1] > 1)
         report_note(request->notes,
                     "%s: it has %d rows of %d values, but a row runs along x: should the grid be %dx%d?", request->path,

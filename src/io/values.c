@@ -36,6 +36,13 @@ static bool parse_token(char *token, size_t length, int64_t *repeat, double *val
     return strlen(token) == length && parse_number(token, value);
 }
 
+bool could_mark_thousands(const char *number, char mark) {
+    number += *number == '-' || *number == '+';
+    const size_t before = strspn(number, "0123456789");
+    return before >= 1 && before <= 3 && *number != '0' && number[before] == mark &&
+           strspn(number + before + 1, "0123456789") == 3 && !number[before + 4];
+}
+
 /* Anything but a plain number with a decimal point. */
 static int read_unusual_token(Values *values, int64_t *repeat, double *value) {
     TextFile *text = values->text;
@@ -44,10 +51,10 @@ static int read_unusual_token(Values *values, int64_t *repeat, double *value) {
     char *comma = memchr(memcpy(token, text->at, length), ',', length);
     token[length] = '\0';
     values->points += values->decimal_comma && memchr(token, '.', length);
+    values->grouped += could_mark_thousands(token, '.');
     if (comma) {
         values->inner_commas++;
-        values->thousands += comma > token && comma - token <= 3 && *token != '0' && token + length == comma + 4 &&
-                             strspn(comma + 1, "0123456789") == 3;
+        values->thousands += could_mark_thousands(token, ',');
         *comma = '.';
     }
     if (length == LONGEST_TOKEN)
@@ -59,22 +66,41 @@ static int read_unusual_token(Values *values, int64_t *repeat, double *value) {
     return MRCM_OK;
 }
 
-int values_next(Values *values, int64_t *repeat, double *value) {
+/* Passes separators, comments and ends of rows. Returns how many cells have ended since the last value of the row. */
+static int pass_separators(Values *values) {
     TextFile *text = values->text;
-    for (int next = text_skip_blanks(text); next == EOF || separates(text->at, values->decimal_comma);
+    int cells = 0;
+    for (int next = text_skip_blanks(text); next != EOF && separates(text->at, values->decimal_comma);
          next = text_skip_blanks(text)) {
-        if (next == EOF || next == '\n' || next == '#')
+        /* A spreadsheet's #DIV/0! or #N/A is a bad value, not a comment. */
+        if (next == '#' && (strncmp(text->at, "#N/A", 4) == 0 || text->at[strcspn(text->at, "! \t\n")] == '!'))
+            break;
+        if (next == '\n' || next == '#')
             end_row(values);
-        if (next == EOF) {
-            *repeat = 0;
-            return text->context->status;
-        }
+        cells = values->in_row == 0 ? 0 : cells + (next == ',' || next == ';');
         if (next == '#')
             text_skip_line(text);
         else
             text->at += next == '"' && text->at[1] == ',' ? 2 : 1;
         text->line += next == '\n';
     }
+    return cells;
+}
+
+int values_next(Values *values, int64_t *repeat, double *value) {
+    TextFile *text = values->text;
+    const int cells = pass_separators(values);
+    char shown[64];
+    *repeat = 0;
+    if (text->at == text->end) {
+        end_row(values);
+        return text->context->status;
+    }
+    if (cells > 1)
+        return REFUSE_AT(text, text->line, "the cell after value %lld of the row is empty", (long long)values->in_row);
+    if (*text->at == '#')
+        return REFUSE_AT(text, text->line, "'%s' is not a number",
+                         text_show(text->at, strcspn(text->at, ",; \t\n"), shown));
     const char *end = values->decimal_comma ? NULL : scan_number(text->at, text->end, value);
     *repeat = 1;
     if (end && (end == text->end ? text->ended : separates(end, false))) {
@@ -84,6 +110,33 @@ int values_next(Values *values, int64_t *repeat, double *value) {
         TRY(read_unusual_token(values, repeat, value));
     values->in_row = MIN(values->in_row + *repeat, LARGEST_REPEAT);
     return MRCM_OK;
+}
+
+/* A long row may be wrapped over several lines, but no line may run on into the next row. */
+int values_read_columns(Values *values, int columns, const int *column, Field *field, int64_t *count) {
+    Filler filler[3];
+    int64_t repeat = 0;
+    double value = 0;
+    for (int c = 0; c < field->components; c++)
+        filler[c] = (Filler){box_of(field->grid), field->block, field->values[c]};
+    for (int place = 0;; ++*count, place = place + 1 == columns ? 0 : place + 1) {
+        TRY(values_next(values, &repeat, &value));
+        if (repeat == 0)
+            return MRCM_OK;
+        if (repeat > 1)
+            return REFUSE_AT(values->text, values->text->line, "%s", "columns cannot have repeat counts");
+        if (columns > 1 && place == 0 && values->in_row > 1)
+            return REFUSE_AT(values->text, values->text->line, "this row, or the one before, does not have %d values",
+                             columns);
+        for (int c = 0; c < field->components; c++) {
+            if (column[c] != place)
+                continue;
+            if (value == 1e21)
+                return REFUSE_AT(values->text, values->text->line, "%s",
+                                 "1e21 marks a missing value: write 0 to close the cell");
+            filler_put(&filler[c], value);
+        }
+    }
 }
 
 bool values_line_is_data(TextFile *text) {
@@ -114,6 +167,9 @@ bool values_line_has_decimal_commas(TextFile *text) {
 }
 
 int values_check_commas(const Values *values, const Request *request) {
+    if (values->inner_commas == 0 && values->points > 0 && values->grouped == values->points)
+        report_note(request->notes, "%s: its points were read as decimal marks, not as thousands separators",
+                    request->path);
     if (!values->decimal_comma || values->inner_commas == 0)
         return MRCM_OK;
     if (values->points > 0)

@@ -1,6 +1,7 @@
 /* Wells from CSV. The header names the columns, in any order; a title may come before it. */
 #include "base/parse.h"
 #include "io/reader.h"
+#include "io/values.h"
 
 #include <string.h>
 #include <strings.h>
@@ -44,6 +45,7 @@ static void split(const char *line, char separator, Row *row) {
 typedef struct {
     char separator;
     int fields, column[NEEDED];
+    bool has_comma, has_point; /* in the numbers so far */
 } Header;
 
 /* Returns how many of the columns the line names. */
@@ -64,6 +66,29 @@ static int match_header(const char *line, char separator, Header *header) {
     return found;
 }
 
+static void note_unused_columns(const TextFile *text, const char *line, const Header *header, Report *notes) {
+    char shown[64];
+    Row row;
+    split(line, header->separator, &row);
+    for (int f = 0; f < row.count; f++) {
+        bool used = !*row.field[f];
+        for (int c = 0; c < NEEDED; c++)
+            used |= header->column[c] == f;
+        if (!used)
+            report_note(notes, "%s: the column '%s' is not used", text->path,
+                        text_show(row.field[f], strlen(row.field[f]), shown));
+    }
+}
+
+static bool looks_like_well(const char *line, char separator) {
+    Row row;
+    split(line, separator, &row);
+    for (int f = 0; f < row.count && row.count >= NEEDED; f++)
+        if (strcasecmp(row.field[f], "rate") == 0 || strcasecmp(row.field[f], "bhp") == 0)
+            return true;
+    return false;
+}
+
 static int find_header(TextFile *text, char *line, Header *header) {
     for (int64_t number = text->line; text_read_line(text, line) >= 0; number = text->line)
         for (const char *separator = ",;\t|"; *separator; separator++) {
@@ -73,6 +98,9 @@ static int find_header(TextFile *text, char *line, Header *header) {
                     return REFUSE_AT(text, number, "the header needs exactly one column '%s'", COLUMNS[c]);
             if (found == NEEDED)
                 return MRCM_OK;
+            if (looks_like_well(line, *separator))
+                return REFUSE_AT(text, number, "%s",
+                                 "a well comes before the header, name,i,j,k1,k2,control,value,radius");
         }
     return REFUSE(text->context,
                   "%s: it has no header line, which must name the columns name,i,j,k1,k2,control,value,radius",
@@ -80,11 +108,12 @@ static int find_header(TextFile *text, char *line, Header *header) {
 }
 
 /* A comma in a number is a decimal mark, unless it could as well mark thousands where it need not be one. */
-static bool parse_cell(char *cell, char separator, double *value) {
+static bool parse_cell(char *cell, Header *header, double *value) {
     char *comma = strchr(cell, ',');
-    const char *digits = cell + (*cell == '-' || *cell == '+');
-    if (comma && separator != ';' && *digits != '0' && comma - digits <= 3 && strlen(comma + 1) == 3)
+    if (header->separator != ';' && could_mark_thousands(cell, ','))
         return false;
+    header->has_comma |= comma != NULL;
+    header->has_point |= strchr(cell, '.') != NULL;
     if (comma)
         *comma = '.';
     const bool valid = parse_number(cell, value);
@@ -93,7 +122,7 @@ static bool parse_cell(char *cell, char separator, double *value) {
     return valid;
 }
 
-static int read_well(const TextFile *text, int64_t number, const Header *header, const Row *row, WellEntry *well) {
+static int read_well(const TextFile *text, int64_t number, Header *header, const Row *row, WellEntry *well) {
     double value[NEEDED] = {0};
     char shown[64];
     if (row->count > header->fields)
@@ -107,11 +136,14 @@ static int read_well(const TextFile *text, int64_t number, const Header *header,
             return REFUSE_AT(text, number, "the control '%s' is neither rate nor bhp", shown);
         if (c == CONTROL)
             value[c] = strcasecmp(cell, "rate") == 0 ? MRCM_RATE : MRCM_BHP;
-        else if (c != NAME && !parse_cell(cell, header->separator, &value[c]))
+        else if (c != NAME && !parse_cell(cell, header, &value[c]))
             return REFUSE_AT(text, number, "the %s '%s' is not a plain number", COLUMNS[c], shown);
         if (c >= I && c <= K2 && !(value[c] >= 1 && value[c] <= INT32_MAX && value[c] == (int)value[c]))
             return REFUSE_AT(text, number, "the %s '%s' is not an index from 1", COLUMNS[c], shown);
     }
+    if (header->has_comma && header->has_point)
+        return REFUSE_AT(text, number, "%s",
+                         "some numbers hold a comma and some a point, so one of them marks thousands");
     *well = (WellEntry){row->field[header->column[NAME]],
                         {(int)value[I] - 1, (int)value[J] - 1, (int)value[K1] - 1, (int)value[K2] - 1},
                         (int)value[CONTROL],
@@ -136,11 +168,12 @@ static const char *keep_name(Arena *arena, const char *name) {
     return copy;
 }
 
-int wells_parse(Arena *arena, TextFile *text, WellEntry **wells, int *count) {
+int wells_parse(Arena *arena, TextFile *text, Report *notes, WellEntry **wells, int *count) {
     char line[LONGEST_TOKEN + 1];
     Header header;
     Row row;
     TRY(find_header(text, line, &header));
+    note_unused_columns(text, line, &header, notes);
     for (int64_t number = text->line, length = 0; (length = text_read_line(text, line)) >= 0; number = text->line) {
         if (length > LONGEST_TOKEN || (size_t)length != strlen(line))
             return REFUSE_AT(text, number, "it is binary, or longer than the limit of %d characters", LONGEST_TOKEN);

@@ -1,4 +1,4 @@
-/* Converged mode: preconditioned conjugate gradients, with both stopping rules. */
+/* Converged mode: preconditioned conjugate gradients, and when to stop it. */
 #include "solver/case.h"
 #include "solver/operator.h"
 
@@ -8,6 +8,11 @@
 /* The iteration aims below the bound, so that the rate at either end is itself good to 1e-6. */
 static const double BALANCE_AIM = BALANCE_TOLERANCE / 2;
 
+/* Where permeable rock at the inlet makes |b| huge, the residual and the net balance can both be small
+ * while cells inside are far out. So the residual must also be small beside the through-flow, and the last
+ * step beside the pressure. Each bound is this at the default tolerance, and loosens with a larger one. */
+static const double CELL_AIM = 1e-6, STEP_AIM = 1e-5, DEFAULT_TOLERANCE = 1e-8;
+
 typedef struct {
     Case *rhs;
     Column column;
@@ -15,6 +20,7 @@ typedef struct {
     double target;            /* for the residual's norm */
     double norm;              /* of the residual, by recurrence */
     double product;           /* the last r . z; 0 to start afresh */
+    double step;              /* the last one's largest change, over the largest pressure */
     double shortfall;         /* the factor by which the last true residual missed the rules */
     bool exact, broken, done; /* the residual is the true one; the recurrence cannot go on */
 } Iteration;
@@ -95,21 +101,23 @@ static void start(Hierarchy *hierarchy, Iteration *iteration) {
     iteration->norm = operator_residual(hierarchy, column, P, R);
 }
 
-/* The recurrence is trusted until it says that both rules hold, or that nothing but round-off can be
- * left of the imbalance. The true residual then decides, and restarts the iteration while that helps. */
+/* The recurrence is trusted until it says that all rules hold, or that nothing but round-off can be left
+ * of the imbalance. The true residual then decides, and restarts the iteration while that helps. */
 static void review(Hierarchy *hierarchy, Iteration *iteration) {
     const bool out_of_time = iteration->rhs->iterations >= hierarchy->options.max_iterations;
-    if (iteration->norm > iteration->target && !out_of_time && !iteration->broken)
+    const bool must_look = out_of_time || iteration->broken || iteration->norm <= 1e-25 * iteration->target;
+    const double leeway = fmax(hierarchy->options.tolerance / DEFAULT_TOLERANCE, 1);
+    if (!must_look && (iteration->norm > iteration->target || iteration->step > leeway * STEP_AIM))
         return;
     double through_flow = 0;
     const double imbalance = imbalance_ratio(hierarchy, iteration, &through_flow);
+    const double target = fmin(iteration->target, leeway * CELL_AIM * through_flow);
     const double largest_net = iteration->norm * sqrt((double)box_size(hierarchy->problem.rock.grid));
-    const bool spent = largest_net <= MAX(BALANCE_AIM / 4 * through_flow, 1e-25 * iteration->target);
-    if (imbalance > 1 && !spent && !out_of_time && !iteration->broken)
+    if (!must_look && (iteration->norm > target || (imbalance > 1 && largest_net > BALANCE_AIM / 4 * through_flow)))
         return;
     if (!iteration->exact)
         find_true_residual(hierarchy, iteration);
-    const double shortfall = MAX(iteration->norm > 0 ? iteration->norm / iteration->target : 0, imbalance);
+    const double shortfall = MAX(iteration->norm > 0 ? iteration->norm / target : 0, imbalance);
     iteration->rhs->stalled = !(shortfall <= 1) && !(shortfall < iteration->shortfall / 2) && !out_of_time;
     iteration->done = shortfall <= 1 || iteration->rhs->stalled || out_of_time;
     iteration->shortfall = shortfall;
@@ -117,11 +125,12 @@ static void review(Hierarchy *hierarchy, Iteration *iteration) {
 }
 
 static void take_step(Visit *visit) {
-    *visit->sum = visit->kernels->step(visit->length, visit->column->factor, visit->part[D], visit->part[T],
-                                       visit->part[P], visit->part[R]);
+    *visit->sum =
+        visit->kernels->step(visit->length, visit->column->factor, visit->part[D], visit->part[T], visit->part[P],
+                             visit->part[R], visit->column->largest[visit->batch - visit->hierarchy->layout.batch]);
 }
 
-static void step_all(Hierarchy *hierarchy, const Columns *columns, double *squares) {
+static void step_all(Hierarchy *hierarchy, const Columns *columns, double *squares, double (*largest)[2]) {
     for (int colour = BLACK; colour >= RED; colour--)
         sweep(hierarchy, (Pass){"step", colour, NO_HALO, take_step}, columns, NULL);
     for (int c = 0; c < columns->count; c++)
@@ -132,13 +141,16 @@ static void step_all(Hierarchy *hierarchy, const Columns *columns, double *squar
         const int64_t wells = hierarchy->layout.length;
         squares[c] +=
             kernels_find("plain")->step(hierarchy->problem.rock.wells, columns->column[c]->factor, vector[D] + wells,
-                                        vector[T] + wells, vector[P] + wells, vector[R] + wells);
+                                        vector[T] + wells, vector[P] + wells, vector[R] + wells, largest[c]);
+        for (int b = 0; b < 2 * layout_batch_count(&hierarchy->layout); b++)
+            largest[c][b % 2] = MAX(largest[c][b % 2], columns->column[c]->largest[b / 2][b % 2]);
     }
+    comm_max(hierarchy->context, largest[0], 2 * columns->count);
 }
 
 static void iterate(Hierarchy *hierarchy, int count, Iteration *const *active) {
     Columns columns = {.count = count};
-    double product[MOST_COLUMNS], energy[MOST_COLUMNS], squares[MOST_COLUMNS];
+    double product[MOST_COLUMNS], energy[MOST_COLUMNS], squares[MOST_COLUMNS], largest[MOST_COLUMNS][2];
     for (int c = 0; c < count; c++)
         columns.column[c] = &active[c]->column;
     precondition(hierarchy, &columns, product);
@@ -150,9 +162,10 @@ static void iterate(Hierarchy *hierarchy, int count, Iteration *const *active) {
         active[c]->product = product[c];
         columns.column[c]->factor = active[c]->broken ? 0 : product[c] / energy[c];
     }
-    step_all(hierarchy, &columns, squares);
+    step_all(hierarchy, &columns, squares, largest);
     for (int c = 0; c < count; c++) {
         active[c]->norm = sqrt(squares[c]);
+        active[c]->step = largest[c][0] > 0 ? largest[c][0] / largest[c][1] : 0;
         active[c]->exact = false;
         active[c]->rhs->iterations++;
     }

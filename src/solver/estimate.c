@@ -31,14 +31,15 @@ static void compare_leaf(const Visit *visit, const Leaf *leaf, const Comparison 
             const double *flux = result_face(&comparison->rhs->result, at, 2 * axis),
                          *x = visit->part[X] + box_index(leaf->cells, at) * lanes + leaf->lane;
             for (int cell[3] = {at[0], at[1], at[2]}; cell[0] < leaf->cells.hi[0]; cell[0]++, x += lanes, flux++) {
+                const double ours = over_area * *flux / comparison->rhs->unit;
+                comparison->sums[SMOOTH_FLUX][batch] += cell[axis] == 0 ? ours * ours : 0;
                 if (cell[axis] == 0)
                     continue;
                 const double before =
                     cell[axis] > leaf->cells.lo[axis]
                         ? x[-step]
                         : visit->ghosts.side[2 * (size_t)axis][box_index(side, cell) * lanes + leaf->lane];
-                const double ours = over_area * *flux / comparison->rhs->unit,
-                             smooth = over_area * t[box_index(faces, cell) * lanes] * (before - *x);
+                const double smooth = over_area * t[box_index(faces, cell) * lanes] * (before - *x);
                 comparison->sums[DIFFERENCE][batch] += (ours - smooth) * (ours - smooth);
                 comparison->sums[SMOOTH_FLUX][batch] += smooth * smooth;
             }

@@ -248,7 +248,9 @@ static int check_convergence(const Solver *solver) {
         return FAIL(solver->model->context, MRCM_NOT_CONVERGED,
                     "not converged after %d iterations: the residual is %.2g, above the tolerance of %.2g%s",
                     rhs->iterations, rhs->residual, tolerance,
-                    rhs->iterations < solver->options.max_iterations ? ", and round-off prevents a smaller one" : "");
+                    rhs->iterations < solver->options.max_iterations
+                        ? ", and round-off prevents a smaller one at this contrast; a larger tol would accept it"
+                        : "");
     }
     return MRCM_OK;
 }

@@ -101,10 +101,13 @@ static void explain(const Solver *solver, const Case *rhs, double active, Report
     else if (extremes[2] == 0)
         report_note(report, "nothing flows: the model does not percolate, since no connected path of open cells joins "
                             "two different fixed pressures");
-    if (solver->options.mode == CONVERGED && rhs->stalled && !is_balanced(rhs))
+    const double net = share_of_flow(rhs, rhs->balance.net_inflow), worst = share_of_flow(rhs, rhs->balance.worst_cell);
+    if (solver->options.mode == CONVERGED ? rhs->stalled && fmax(net, worst) > BALANCE_TOLERANCE
+                                          : solver->options.downscale && worst > 1e-9)
         report_note(report,
-                    "round-off prevents inflow and outflow from agreeing to better than %.2g of the through-flow",
-                    share_of_flow(rhs, rhs->balance.net_inflow));
+                    "round-off prevents a better mass balance at this contrast: inflow and outflow differ by %.2g of "
+                    "the through-flow, and the worst cell by %.2g",
+                    net, worst);
     if (solver->options.mode == MULTISCALE && rhs->estimate > LARGE_ERROR)
         report_note(report,
                     "the velocity error is large, about %.0f%%: use a smaller tau or more patches, or converged mode",

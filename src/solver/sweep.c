@@ -105,6 +105,7 @@ int column_create(Arena *arena, const Hierarchy *hierarchy, VectorName first, do
         column->vector[v] += v * STAGGER;
     }
     TAKE(arena, column->interface, hierarchy->recursion.length);
+    TAKE(arena, column->largest, layout_batch_count(&hierarchy->layout));
     TAKE(arena, column->partial, layout_batch_count(&hierarchy->layout));
     return MRCM_OK;
 }

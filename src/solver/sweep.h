@@ -12,8 +12,9 @@ typedef enum { P, R, D, X, T, VECTORS, NO_HALO = VECTORS } VectorName;
 typedef struct {
     double *vector[VECTORS];
     double *interface;
-    double *partial; /* a sum for each batch */
-    double factor;   /* a scalar for the pass at hand */
+    double *partial;      /* a sum for each batch */
+    double (*largest)[2]; /* for each batch: the largest change of the last step, and the largest pressure */
+    double factor;        /* a scalar for the pass at hand */
 } Column;
 
 typedef struct {

@@ -92,11 +92,24 @@ def test_a_random_two_valued_field(tmp_path):
     assert found["iterations"] <= 20 and found["flow_imbalance"] <= 1e-6
 
 
-def test_a_contrast_past_round_off_is_still_solved(tmp_path):
+def test_cells_balance_when_a_barrier_limits_the_flow(tmp_path):
+    """Permeable rock at the inlet makes |b| huge, so the residual alone would stop far too soon."""
+    k = np.full((40, 48), 1e4)
+    k[:, 20] = 1e-4
+    np.testing.assert_allclose(solve(tmp_path, k).flux[0], 1 / (47e-4 + 1e4), rtol=1e-4)
+
+
+def test_pressures_in_isolated_permeable_clusters(tmp_path):
+    k = np.where(np.random.default_rng(1).random((14, 15, 16)) < 0.36, 1e5, 1e-5)
+    np.testing.assert_allclose(solve(tmp_path, k).pressure, direct(halves(k)).pressure, atol=2e-5)
+
+
+@pytest.mark.parametrize("command", ["solve", "upscale", "trace"])
+def test_round_off_in_the_residual_is_named_and_leaves_a_result(tmp_path, command):
     k = np.ones((8, 8, 24))
     k[2:6, 2:6, 5:19] = 1e17
-    done = run("solve", save(tmp_path / "k", k), "--json")
-    assert done.returncode == 3 and "not converged" in done.stderr or done.returncode == 0, done.stderr
+    done = run(command, save(tmp_path / "k", k), "--out", tmp_path)
+    assert done.returncode == 3 and "round-off" in done.stderr and (tmp_path / "report.json").exists(), done.stderr
 
 
 @pytest.mark.parametrize("scale", [1e-18, 1e-150, 1e120])

@@ -47,6 +47,7 @@ SPELLINGS = {
     ),
     "later sections": SIZES + PERMS + "PROPS\nEQUALS\nPERMX 0 /\n/\nSCHEDULE\nINCLUDE\n'gone' /\nEND\nPERMX",
     "skipped": SIZES + PERMS + "SKIP\nMULTIPLY\nPERMX 2 /\n/\nENDSKIP\n",
+    "stray text": SIZES + "INIT  # write it\n# a remark\n=====\nNOECHO\n\ufeff\u00a0" + PERMS,
     "vectors and top layers": "DIMENS 5 4 3 /\nDXV\n5*2 /\nDY\n20*3 /\nDZV\n3*.5 /\nTOPS\n20*900 /\n" + PERMS,
     "corner points": corner_points(2 * np.arange(6), 3 * np.arange(5), 0.5 * np.arange(4)[:, None, None]) + PERMS,
 }
@@ -115,7 +116,7 @@ def test_dipping_grids(tmp_path):
 def test_notes_and_units(tmp_path):
     deck = write(
         tmp_path,
-        "RUNSPEC\nFIELD\nGRID\n"
+        "RUNSPEC\nOIL (heavy)\nWATER FIELD\nTABDIMS\n/\nGRID\n"
         + SIZES
         + "PERMX\n60*5 /\nPERMQ\n60*1 /\nPORO\n0 59*0.2 /\nSCHEDULE\nWELSPECS\n'P' G 1 1 /\n/\n",
     )
@@ -163,6 +164,11 @@ FLAT = (2 * np.arange(6), 3 * np.arange(5))
         ("INCLUDE\nmodel.DATA /\n", "limit of 32"),
         ("INCLUDE\n'gone.inc' /\n", "line 1: INCLUDE"),
         (PERMS, "--grid"),
+        (SIZES + PERMS + "SKIP\n", "ENDSKIP"),
+        *[
+            (SIZES + PERMS + start + "\nMULTX\n60*2 /\n", "MULTX stands inside")
+            for start in ("SATNUM\n60*1", "RPTGRID", "FAULTS\nF 1 1 1 1 1 1 X /", "NEWKEY\n- a remark")
+        ],
         (SIZES, "no PERMX"),
         ("DIMENS\n100000 100000 100 /\n", "does not fit"),
         (SIZES + "X" * 5000, "limit of 4096"),

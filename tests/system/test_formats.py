@@ -83,6 +83,11 @@ def test_text_longer_than_the_window(tmp_path):
         assert np.array_equal(read(tmp_path, tmp_path / "k.dat", "--grid", "40x30x20"), field)
 
 
+def test_columns_of_kx_ky_and_kz(tmp_path):
+    (tmp_path / "k.csv").write_text("KX,KY,KZ\n" + "".join(f"{k},{2 * k},{3 * k}\n" for k in FIELD.ravel()))
+    assert np.array_equal(read(tmp_path, tmp_path / "k.csv", *GRID), [FIELD, 2 * FIELD, 3 * FIELD])
+
+
 def test_gslib_variables_and_headers(tmp_path):
     path = tmp_path / "k.gslib"
     path.write_text(
@@ -140,6 +145,11 @@ def npy_bytes(shape, descr="<f8", count=60):
         ("k.txt", b"9999999999999*1", "9999999999999 values"),
         ("k.csv", (rows(";", comma)[:-1] + ".5").encode(), "is not a number"),
         ("k.txt", rows().replace("4.25", "-4.25", 1).encode(), "-4.25 in cell 4,1,1"),
+        ("k.csv", b"x,y,k\n" + b"1,2,3\n" * 60, "three columns or three blocks"),
+        ("k.csv", b"1,2\n3,,4\n", "line 2: the cell after value 1"),
+        ("k.csv", b"1,#DIV/0!,4\n", "'#DIV/0!'"),
+        ("k.gslib", b"t\n3\nkx\nky\nkz\n1 2\n3 4 5 6\n", "line 7: this row"),
+        ("k.gslib", b"t\n1\nk\n1e21\n", "missing value"),
         ("k.raw", bytes(61), "61 bytes"),
         ("k.raw", np.ones(60, "<i4").tobytes(), "--dtype"),
         ("k.pfb", pfb([(0, 0, 0, 5, 4, 3)])[:-8], "572 bytes"),

@@ -164,6 +164,12 @@ def test_dropped_factors_change_nothing(tmp_path, leaf, memory):
     assert_same(dropped, kept, 1e-13)
 
 
+@pytest.mark.parametrize("grid", ["1x40x40", "40x30x20"])
+def test_an_exact_result_gets_no_warning(grid):
+    found = report("solve", 1, "--grid", grid, "--mode", "multiscale")
+    assert found["velocity_error_estimate"] < 1e-8 and not found["notes"]
+
+
 def test_compare_gives_the_true_errors(tmp_path):
     k, areas = rough((6, 13, 14)), (2, 4, 8)
     ours, right = solve(

@@ -104,6 +104,17 @@ def test_well_files_as_they_are_saved(tmp_path, text):
     )
 
 
+def test_nothing_in_a_well_file_is_dropped_silently(tmp_path):
+    path, header = tmp_path / "w.csv", "name;i;j;k1;k2;control;value;radius;skin\n"
+    options = ["info", 1, "--grid", "4x4x2", "--wells", path]
+    path.write_text(header + "w;1;1;1;1;bhp;1;0,1;50\n")
+    assert "'skin' is not used" in report(*options)["notes"][0]
+    path.write_text(header + "w;1;1;1;1;bhp;1.200;0,1\n")
+    assert "thousands" in refusal(*options)
+    path.write_text("w;1;1;1;1;bhp;1;0,1\n" + header)
+    assert "line 1: a well comes before" in refusal(*options)
+
+
 def test_names_stay_plain_text(tmp_path):
     wells = write_wells(tmp_path / "w.csv", '"=<a>,""b""\\&",2,3,1,2,rate,1,0.05')
     found = solve(tmp_path, 1, "--grid", "4x4x2", "--bc", "xmax=pressure:0", "--wells", wells, "--vtk").report
