@@ -11,7 +11,7 @@ set(environment OMP_NUM_THREADS=1 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROO
     OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader PYTHONDONTWRITEBYTECODE=1
     MRCM_BUILD=${PROJECT_BINARY_DIR} PYTHONPATH=${PROJECT_BINARY_DIR}/python)
 
-# fontconfig keeps memory until the process ends. A leak anywhere else fails a run on one rank.
+# fontconfig and OpenMP's workers keep memory until the process ends. A leak anywhere else fails a run on one rank.
 if(MRCM_SANITIZE)
   list(APPEND environment MRCM_QUICK=1 LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp:print_suppressions=0)
 endif()
@@ -34,6 +34,8 @@ find_library(SUITESPARSE_CONFIG_LIBRARY suitesparseconfig REQUIRED)
 target_link_libraries(test_allocation PRIVATE ${SUITESPARSE_CONFIG_LIBRARY})
 target_link_options(test_allocation PRIVATE -Wl,--wrap=posix_memalign,--wrap=free,--wrap=mmap64,--wrap=munmap)
 add_mrcm_test(unit.test_allocation_on_ranks env ASAN_OPTIONS=detect_leaks=0 mpirun -n 3 $<TARGET_FILE:test_allocation>)
+# Its ranks meet thousands of times, and each meeting costs a time slice when another test holds a core.
+set_tests_properties(unit.test_allocation_on_ranks PROPERTIES RUN_SERIAL ON)
 
 # Without libFuzzer, the fuzz target replays the inputs that are kept beside it.
 add_executable(fuzz_replay fuzz/target.c fuzz/replay.c)

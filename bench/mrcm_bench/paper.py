@@ -100,7 +100,8 @@ def error_by_alpha() -> list[Row]:
 def error_by_space() -> list[Row]:
     methods = {space: paper_method((32, 32), 1, 1e6, space) for space in ("constant", "linear", "quadratic")}
     methods["constant, H/4"] = paper_method((32, 32), 4, 1e6)
-    for name, tau in (("tau 20", ["--tau", "20"]), ("tau 8", ["--tau", "8"]), ("default", [])):
+    taus: dict[str, list[str]] = {"tau 20": ["--tau", "20"], "tau 8": ["--tau", "8"], "default": []}
+    for name, tau in taus.items():
         methods[f"adaptive, {name}"] = ["--mode", "multiscale", "--subdomains", "32x32", *tau]
     return [{"space": name, **errors(*SLICE, *method)} for name, method in methods.items()]
 
