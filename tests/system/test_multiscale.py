@@ -164,9 +164,9 @@ def test_dropped_factors_change_nothing(tmp_path, leaf, memory):
     assert_same(dropped, kept, 1e-13)
 
 
-@pytest.mark.parametrize("grid, space", [("1x40x40", "adaptive"), ("40x30x20", "constant")])
-def test_an_exact_result_gets_no_warning(grid, space):
-    found = report("solve", 1, "--grid", grid, "--mode", "multiscale", "--space", space)
+@pytest.mark.parametrize("grid, method", [("1x40x40", []), ("40x30x20", ["--alpha", "inf"])])
+def test_an_exact_result_gets_no_warning(grid, method):
+    found = report("solve", 1, "--grid", grid, "--mode", "multiscale", *method)
     assert found["velocity_error_estimate"] < 1e-8 and not found["notes"]
 
 
