@@ -1,5 +1,6 @@
-/* The kernels of an iteration, over a model too large for the cache, for each instruction set. Bytes
- * are those that must cross the bus: a vector that is written is read first, and written back. */
+/* The kernels of an iteration, over a model too large for the cache, for each instruction set. They run as in
+ * the solver: in its passes and its precisions. Bytes are those that must cross the bus: a vector that is written
+ * is read first, and written back. */
 #include "bench/micro.h"
 #include "solver/leaf.h"
 
@@ -9,111 +10,118 @@
 
 typedef struct {
     Hierarchy *hierarchy;
-    double *in, *out;
-} Vectors;
+    Column column;
+    Pass pass;
+} Rig;
 
-static Ghosts no_ghosts(const Layout *layout) {
-    return (Ghosts){{layout->zeros, layout->zeros, layout->zeros, layout->zeros, layout->zeros, layout->zeros}, 0};
+static void run_pass(void *data) {
+    Rig *rig = data;
+    const Columns one = just(&rig->column);
+    for (rig->pass.colour = RED; rig->pass.colour <= BLACK; rig->pass.colour++)
+        sweep(rig->hierarchy, rig->pass, &one, NULL);
 }
 
-static void solve_all(void *data) {
-    const Vectors *vectors = data;
-    const Layout *layout = &vectors->hierarchy->layout;
-    for (const Batch *batch = layout->batch, *end = batch + layout_batch_count(layout); batch < end; batch++) {
-        const Batch *next = batch + 1 < end ? batch + 1 : batch;
-        const Lookahead ahead = {
-            &next->factors.packed,
-            3,
-            {vectors->in + next->offset, vectors->out + next->offset, next->factors.packed.inverse_pivot}};
-        double *x =
-            memcpy(vectors->out + batch->offset, vectors->in + batch->offset, batch_length(layout, batch) * sizeof *x);
-        layout->kernels->leaf_solve(&batch->shape->pattern, &batch->factors.packed, &ahead, x);
-    }
+static void solve_leaves(Visit *visit) {
+    visit->kernels->leaf_solve(&visit->batch->shape->pattern, &visit->batch->factors.packed, &visit->work->ahead,
+                               memcpy(visit->part[X], visit->part[D], visit->bytes));
 }
 
-static void multiply_all(void *data) {
-    const Vectors *vectors = data;
-    const Layout *layout = &vectors->hierarchy->layout;
-    const Ghosts ghosts = no_ghosts(layout);
-    for (const Batch *batch = layout->batch; batch < layout->batch + layout_batch_count(layout); batch++)
-        layout->kernels->product(&batch->stencil, &ghosts, vectors->in + batch->offset, vectors->out + batch->offset);
+static void apply_stencil(Visit *visit) {
+    visit->kernels->step(&visit->stencil, &visit->ghosts, -1, visit->part[D], visit->part[P], visit->part[R],
+                         visit->partial->largest);
 }
 
-static void smooth_all(void *data) {
-    const Vectors *vectors = data;
-    const Layout *layout = &vectors->hierarchy->layout;
-    for (const Batch *batch = layout->batch; batch < layout->batch + layout_batch_count(layout); batch++) {
-        const double *pivots = vectors->hierarchy->inverse_pivots + batch->offset;
-        layout->kernels->forward(&batch->stencil, pivots, vectors->in + batch->offset, vectors->out + batch->offset);
-        layout->kernels->backward(&batch->stencil, pivots, vectors->out + batch->offset, vectors->out + batch->offset);
-    }
+static void apply_smoother(Visit *visit) {
+    visit->kernels->forward(&visit->stencil, memcpy(visit->part[X], visit->part[D], visit->bytes));
+    visit->kernels->backward(&visit->stencil, visit->part[X]);
 }
 
-/* The checks look at the first leaf, whose entries start each vector. */
-static double solve_error(Vectors *vectors) {
-    Hierarchy *hierarchy = vectors->hierarchy;
-    const Batch *batch = hierarchy->layout.batch;
-    solve_all(vectors);
-    suite_assemble(hierarchy, batch->leaf[0]);
-    return leaf_error(batch->shape, hierarchy->workspace->factorizer.matrix, vectors->out, vectors->in,
-                      hierarchy->layout.lanes, hierarchy->workspace->ports.diagonal);
+/* The checks look at the first leaf, whose entries start each vector. This copies them to scratch number `slot`. */
+static double *first_leaf(const Rig *rig, const void *vector, Precision precision, size_t slot) {
+    const Layout *layout = &rig->hierarchy->layout;
+    double *values = rig->hierarchy->workspace->faces + slot * layout->most_cells;
+    for (size_t c = 0; c < (size_t)layout->batch->shape->cells; c++)
+        values[c] = precision_get(precision, vector, c * layout->lanes);
+    return values;
 }
 
-static double product_error(Vectors *vectors) {
-    const Layout *layout = &vectors->hierarchy->layout;
+static double *first_part(const Rig *rig, VectorName name, size_t slot) {
+    return first_leaf(rig, rig->column.vector[name], column_precision(&rig->column, name), slot);
+}
+
+static double solve_error(const Rig *rig) {
+    const Batch *batch = rig->hierarchy->layout.batch;
+    Workspace *work = rig->hierarchy->workspace;
+    suite_assemble(rig->hierarchy, batch->leaf[0]);
+    return leaf_error(batch->shape, work->factorizer.matrix, first_part(rig, X, 0), first_part(rig, D, 1), 1,
+                      work->ports.diagonal);
+}
+
+static double stencil_error(const Rig *rig) {
+    const Layout *layout = &rig->hierarchy->layout;
     const Shape *shape = layout->batch->shape;
-    Workspace *work = vectors->hierarchy->workspace;
+    Workspace *work = rig->hierarchy->workspace;
     double *diagonal = memset(work->ports.diagonal, 0, shape->cells * sizeof *diagonal);
-    multiply_all(vectors);
     for (int f = 0; f < shape_faces(shape); f++)
         diagonal[shape->side_cell[f]] += layout->batch->t[(size_t)shape->side_t[f] * layout->lanes];
     leaf_assemble(layout, layout->batch->leaf[0], false, 0, diagonal, work->factorizer.matrix);
-    return leaf_error(shape, work->factorizer.matrix, vectors->in, vectors->out, layout->lanes, diagonal);
+    return leaf_error(shape, work->factorizer.matrix, first_part(rig, D, 0), first_part(rig, R, 1), 1, diagonal);
 }
 
-/* (D + L) D^-1 (D + L') out must give `in` back. */
-static double smoother_error(Vectors *vectors) {
-    const Layout *layout = &vectors->hierarchy->layout;
+/* (D + L) D^-1 (D + L') times the result must give the input back. */
+static double smoother_error(const Rig *rig) {
+    const Layout *layout = &rig->hierarchy->layout;
     const Shape *shape = layout->batch->shape;
+    const Precision precision = rig->column.precision;
     const InnerFace *const end = shape->inner + shape->inner_faces;
-    const double *inverse = vectors->hierarchy->inverse_pivots, *t = layout->batch->t;
+    const double *inverse = first_leaf(rig, rig->hierarchy->inverse_pivots[precision], precision, 0),
+                 *in = first_part(rig, D, 1), *out = first_part(rig, X, 2), *t = layout->batch->t;
     const size_t lanes = layout->lanes;
-    double *y = vectors->hierarchy->workspace->ports.diagonal, *back = y + shape->cells, worst = 0;
-    smooth_all(vectors);
-    for (int c = 0; c < shape->cells; c++)
-        y[c] = vectors->out[c * lanes];
+    double *y = rig->hierarchy->workspace->ports.diagonal, *back = y + shape->cells, worst = 0;
+    memcpy(y, out, shape->cells * sizeof *y);
     for (const InnerFace *face = shape->inner; face < end; face++)
-        y[face->cell[0]] -= inverse[face->cell[0] * lanes] * t[face->t * lanes] * vectors->out[face->cell[1] * lanes];
+        y[face->cell[0]] -= inverse[face->cell[0]] * t[face->t * lanes] * out[face->cell[1]];
     for (int c = 0; c < shape->cells; c++)
-        back[c] = y[c] / inverse[c * lanes];
+        back[c] = y[c] / inverse[c];
     for (const InnerFace *face = shape->inner; face < end; face++)
         back[face->cell[1]] -= t[face->t * lanes] * y[face->cell[0]];
     for (int c = 0; c < shape->cells; c++)
-        worst = fmax(worst, fabs(back[c] - vectors->in[c * lanes]));
+        worst = fmax(worst, fabs(back[c] - in[c]));
     return worst;
 }
 
 static int measure_set(Suite *suite, Hierarchy *hierarchy) {
     const Layout *layout = &hierarchy->layout;
     const Shape *shape = layout->shape;
-    const double cells = (double)layout->length, stencil = 8.0 * shape->t_start[3] / shape->cells;
-    Column column;
-    TRY(column_create(&hierarchy->arena, hierarchy, X, (double *[VECTORS]){NULL}, &column));
-    Vectors vectors = {hierarchy, column.vector[X], column.vector[T]};
-    for (int64_t i = 0; i < layout->length; i++)
-        vectors.in[i] = sin((double)i);
+    const double cells = (double)layout->length, faces = (double)shape->t_start[3] / shape->cells;
+    const double size = (double)precision_bytes(hierarchy->precision);
     const struct {
-        const char *name;
-        double bytes, error, tolerance;
-        Trial *trial;
-    } kinds[] = {
-        {"batched leaf solve", 4 * shape->entries / shape->cells + 8 + 24, solve_error(&vectors), 1e-4, solve_all},
-        {"stencil", stencil + 24, product_error(&vectors), 1e-12, multiply_all},
-        {"smoother", stencil + 8 + 24, smoother_error(&vectors), 1e-12, smooth_all}};
+        Pass pass;
+        double bytes, (*error)(const Rig *), tolerance;
+    } kinds[] = {{{"batched leaf solve", RED, NO_HALO, solve_leaves, 1 << D | 1 << X | USES_FACTORS},
+                  4.0 * (double)shape_factor_values(shape) / shape->cells + 3 * size,
+                  solve_error,
+                  1e-4},
+                 {{"stencil", RED, NO_HALO, apply_stencil, 1 << P | 1 << R | 1 << D | USES_EXACT_STENCIL},
+                  8 * faces + 32 + size,
+                  stencil_error,
+                  1e-12},
+                 {{"smoother", RED, NO_HALO, apply_smoother, 1 << D | 1 << X | USES_STENCIL | USES_PIVOTS},
+                  (faces + 4) * size,
+                  smoother_error,
+                  1e-5}};
+    Rig rig = {hierarchy};
+    TRY(column_create(&hierarchy->arena, hierarchy, P, &rig.column));
+    rig.column.precision = hierarchy->precision;
+    for (int64_t i = 0; i < layout->length; i++)
+        precision_set(rig.column.precision, rig.column.vector[D], i, sin((double)i));
     for (int k = 0; k < LENGTH(kinds); k++) {
-        Entry entry = {"", MEMORY_BOUND, kinds[k].bytes * cells, cells, "cell", kinds[k].error, kinds[k].tolerance};
-        snprintf(entry.name, sizeof entry.name, "%s 6^3, %s", kinds[k].name, layout->kernels->name);
-        suite_measure(suite, &entry, kinds[k].trial, &vectors);
+        rig.pass = kinds[k].pass;
+        run_pass(&rig);
+        Entry entry = {"",     MEMORY_BOUND,         kinds[k].bytes * cells, cells,
+                       "cell", kinds[k].error(&rig), kinds[k].tolerance};
+        snprintf(entry.name, sizeof entry.name, "%s 6^3, %s", rig.pass.name, layout->kernels->name);
+        suite_measure(suite, &entry, run_pass, &rig);
     }
     return MRCM_OK;
 }

@@ -2,9 +2,12 @@
  *
  * A batch is `lanes` leaves of one shape. Its arrays are interleaved: entry i of lane l is at
  * [i * lanes + l]. Cells run x fastest. The faces of a side run along its lower tangent axis first.
- * Every kernel is compiled once for each instruction set; the plain set has one lane. */
+ * Every kernel is compiled once for each instruction set; the plain set has one lane. The kernels of a
+ * pass are also compiled for each precision, and their `void` arrays hold numbers of that precision. */
 #ifndef MRCM_KERNELS_H
 #define MRCM_KERNELS_H
+
+#include "kernels/lookahead.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -12,15 +15,38 @@
 
 enum { MAX_LANES = 8 };
 
+typedef enum { FULL, SINGLE, PRECISIONS } Precision;
+
+static inline size_t precision_bytes(Precision precision) {
+    return precision == SINGLE ? sizeof(float) : sizeof(double);
+}
+
+static inline double precision_get(Precision precision, const void *array, size_t index) {
+    return precision == SINGLE ? ((const float *)array)[index] : ((const double *)array)[index];
+}
+
+static inline void precision_set(Precision precision, void *array, size_t index, double value) {
+    if (precision == SINGLE)
+        ((float *)array)[index] = (float)value;
+    else
+        ((double *)array)[index] = value;
+}
+
+static inline void precision_add(Precision precision, void *array, size_t index, double value) {
+    precision_set(precision, array, index, precision_get(precision, array, index) + value);
+}
+
 /* Face transmissibilities of a batch, outer faces included: t[a] has n[a] + 1 entries along axis a. */
 typedef struct {
     int n[3];
-    const double *t[3];
+    const void *t[3];
+    const void *inverse; /* the smoother's inverse pivots */
+    Lookahead *ahead;
 } Stencil;
 
 /* Values in the cells just outside each side. A side whose bit in `present` is clear holds zeros. */
 typedef struct {
-    const double *side[6];
+    const void *side[6];
     unsigned present;
 } Ghosts;
 
@@ -42,60 +68,57 @@ typedef struct {
     const uint16_t *cell, *row;
 } Pattern;
 
-/* A batch's factors: L in `single` or else in `full`, and 1 / D by column. */
+/* Each column of a factor starts with 1 / D, and goes on with L. The first of these that is given
+ * counts: one leaf's factor for all lanes, or a factor for each lane in either precision. */
 typedef struct {
+    const double *shared;
+    double *full;
     float *single;
-    double *full, *inverse_pivot;
 } PackedFactor;
 
-/* out = rhs - A x, summed from face fluxes so that constants cancel exactly. */
-typedef void ResidualKernel(const Stencil *a, const Ghosts *ghosts, const double *x, const double *rhs, double *out);
-/* out = A x; returns x . out. */
-typedef double ProductKernel(const Stencil *a, const Ghosts *ghosts, const double *x, double *out);
+/* out = scale rhs - A x, summed from face fluxes so that constants cancel exactly. */
+typedef void ResidualKernel(const Stencil *a, const Ghosts *ghosts, const void *x, double scale, const double *rhs,
+                            void *out);
+/* sums[0] is the sum of T (jump of x)^2 over the inner faces, and over the sides of the lanes whose bits
+ * are set in `counted`. sums[1] is that of T x^2 over each cell's low faces. */
+typedef void EnergyKernel(const Stencil *a, const Ghosts *ghosts, const uint8_t counted[6], const void *x,
+                          double sums[2]);
+/* p += step d and r -= step A d, in full precision, which `a` must have; returns r . r. `largest` gets the
+ * largest |step d| and |p|. */
+typedef double StepKernel(const Stencil *a, const Ghosts *ghosts, double step, const void *d, double *p, double *r,
+                          double largest[2]);
 /* Fills the `faces` ghosts of one side from `count` >= 1 maps into `vector`; other lanes get zero. */
-typedef void GatherKernel(int faces, int count, const LaneMap *maps, const double *vector, double *ghost);
+typedef void GatherKernel(int faces, int count, const LaneMap *maps, const void *vector, void *ghost);
 
 /* Incomplete Cholesky. On entry `inverse` holds what to add to the diagonal, and `earlier` the inverse
  * pivots of neighbours that precede the batch; on return it holds inverse pivots, 0 in closed cells. */
-typedef void PivotKernel(const Stencil *a, const Ghosts *earlier, double *inverse);
-/* x += scale * T * ghost on every side; `scale` is an array of cells, or NULL for 1. */
-typedef void InflowKernel(const Stencil *a, const Ghosts *ghosts, const double *scale, double *x);
-/* Forward: out = (D + L)^-1 in. Backward: out = (D + L')^-1 D in. `in` may be `out`. */
-typedef void SweepKernel(const Stencil *a, const double *inverse, const double *in, double *out);
-
-/* Memory that the caller will want next, and that a leaf solve fetches while it computes: a factor,
- * and ranges that are each as long as x. */
-enum { MOST_RANGES = 12 };
-typedef struct {
-    const PackedFactor *factor; /* or NULL */
-    int ranges;
-    const double *range[MOST_RANGES];
-} Lookahead;
+typedef void PivotKernel(const Stencil *a, const Ghosts *earlier, void *inverse);
+/* x += T ghost on every side; over the pivot if `divided`. */
+typedef void InflowKernel(const Stencil *a, const Ghosts *ghosts, bool divided, void *x);
+/* Forward: x = (D + L)^-1 x. Backward: x = (D + L')^-1 D x. */
+typedef void SweepKernel(const Stencil *a, void *x);
 
 /* x = A^-1 x for every lane. */
-typedef void LeafSolveKernel(const Pattern *pattern, const PackedFactor *factor, const Lookahead *ahead, double *x);
-/* x = A^-1 x for `lanes` right-hand sides of one leaf. Each column of `values` starts with 1 / D. */
-typedef void SharedSolveKernel(const Pattern *pattern, const double *values, double *x);
-/* Interleaves `lanes` factors that are laid out as for the shared solve, `stride` apart. */
-typedef void PackKernel(const Pattern *pattern, const double *values, size_t stride, const PackedFactor *factor);
+typedef void LeafSolveKernel(const Pattern *pattern, const PackedFactor *factor, Lookahead *ahead, void *x);
+/* Interleaves `lanes` shared factors of `count` values each, which follow each other. */
+typedef void PackKernel(size_t count, const double *values, const PackedFactor *factor);
 /* rows[port[f]] += weight[f] * x[cell[f]], on whole vectors; `weight` and `port` are one lane's. */
 typedef void GramKernel(int faces, const int *cell, const double *weight, const uint16_t *port, const double *x,
                         double *rows, size_t row_stride);
 
 /* y[port[f]] += weight[f] * x[cell[f]], where each lane has its own weights and ports. */
-typedef void RestrictKernel(int faces, const int *cell, const double *weight, const uint16_t *port, const double *x,
+typedef void RestrictKernel(int faces, const int *cell, const double *weight, const uint16_t *port, const void *x,
                             double *y);
 /* Its transpose: x[cell[f]] += weight[f] * y[port[f]]. */
 typedef void ProlongKernel(int faces, const int *cell, const double *weight, const uint16_t *port, const double *y,
-                           double *x);
+                           void *x);
 
-/* Vector updates over `count` doubles, a multiple of the lanes. */
-typedef double DotKernel(size_t count, const double *x, const double *y);
+/* Vector updates over `count` numbers, a multiple of the lanes. */
+typedef double DotKernel(size_t count, const double *x, const void *y);
+/* y = a x */
+typedef void ScaleKernel(size_t count, double a, const double *x, void *y);
 /* y = a x + b y */
-typedef void CombineKernel(size_t count, double a, const double *x, double b, double *y);
-/* p += step d and r -= step q; returns r . r. `largest` gets the largest |step d| and |p|. */
-typedef double StepKernel(size_t count, double step, const double *d, const double *q, double *p, double *r,
-                          double largest[2]);
+typedef void CombineKernel(size_t count, double a, const void *x, double b, void *y);
 
 /* A front is a column-major panel of `size` rows and `inner` columns, with a Schur complement of the
  * remaining order. Only lower triangles count. Elimination returns false unless it is definite. */
@@ -115,23 +138,27 @@ typedef bool GaussKernel(int n, int half, double *rows);
 typedef void SymmetricKernel(int n, double scale, const double *s, const double *x, double *y);
 
 typedef struct {
-    const char *name;
-    int lanes;
     ResidualKernel *residual;
-    ProductKernel *product;
+    EnergyKernel *energy;
+    StepKernel *step;
     GatherKernel *gather;
     PivotKernel *pivots;
     InflowKernel *inflow;
     SweepKernel *forward, *backward;
     LeafSolveKernel *leaf_solve;
-    SharedSolveKernel *shared_solve;
-    PackKernel *pack;
-    GramKernel *gram;
     RestrictKernel *to_ports;
     ProlongKernel *from_ports;
     DotKernel *dot;
+    ScaleKernel *scale;
     CombineKernel *combine;
-    StepKernel *step;
+} PassKernels;
+
+typedef struct {
+    const char *name;
+    int lanes;
+    const PassKernels *pass[PRECISIONS];
+    PackKernel *pack;
+    GramKernel *gram;
     EliminateKernel *eliminate;
     FrontSolveKernel *front_forward, *front_backward;
     GaussKernel *gauss;
@@ -140,5 +167,10 @@ typedef struct {
 
 /* "plain", "avx2" or "avx512"; "auto" is the widest. NULL if this processor cannot run the set. */
 const Kernels *kernels_find(const char *name);
+
+/* Single precision underflows soon, and subnormal numbers are slow. This makes the calling thread take them
+ * as zero, and returns the mode to restore. */
+unsigned kernels_flush_subnormals(void);
+void kernels_restore_mode(unsigned mode);
 
 #endif

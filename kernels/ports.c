@@ -4,23 +4,16 @@
 
 #include <string.h>
 
-void KERNEL(gram)(int faces, const int *cell, const double *weight, const uint16_t *port, const double *x, double *rows,
-                  size_t row_stride) {
-    for (ptrdiff_t f = 0; f < faces; f++)
-        *(Vec *)(rows + port[f * LANES] * row_stride) += weight[f * LANES] * ((const Vec *)x)[cell[f]];
-}
-
 INLINE bool same_ports(const uint16_t *a, const uint16_t *b) {
     return memcmp(a, b, LANES * sizeof *a) == 0;
 }
 
-void KERNEL(to_ports)(int faces, const int *cell, const double *weight, const uint16_t *port, const double *x,
-                      double *y) {
+void PASS(to_ports)(int faces, const int *cell, const double *weight, const uint16_t *port, const void *x, double *y) {
     for (ptrdiff_t f = 0; f < faces;) {
         const uint16_t *run = port + f * LANES;
         Vec sum = ZERO;
         do
-            sum += ((const Vec *)weight)[f] * ((const Vec *)x)[cell[f]];
+            sum += ((const Vec *)weight)[f] * TO_VEC(((const Pack *)x)[cell[f]]);
         while (++f < faces && same_ports(run, port + f * LANES));
 #pragma GCC unroll 8
         for (int lane = 0; lane < LANES; lane++)
@@ -28,8 +21,8 @@ void KERNEL(to_ports)(int faces, const int *cell, const double *weight, const ui
     }
 }
 
-void KERNEL(from_ports)(int faces, const int *cell, const double *weight, const uint16_t *port, const double *y,
-                        double *x) {
+void PASS(from_ports)(int faces, const int *cell, const double *weight, const uint16_t *port, const double *y,
+                      void *x) {
     for (ptrdiff_t f = 0; f < faces;) {
         const uint16_t *run = port + f * LANES;
         Vec value = ZERO;
@@ -37,7 +30,7 @@ void KERNEL(from_ports)(int faces, const int *cell, const double *weight, const 
         for (int lane = 0; lane < LANES; lane++)
             LANE(value, lane) = y[run[lane] * LANES + lane];
         do
-            ((Vec *)x)[cell[f]] += ((const Vec *)weight)[f] * value;
+            ((Pack *)x)[cell[f]] += TO_PACK(((const Vec *)weight)[f] * value);
         while (++f < faces && same_ports(run, port + f * LANES));
     }
 }

@@ -18,3 +18,22 @@ const Kernels *kernels_find(const char *name) {
 #endif
     return asks_for(name, &kernels_plain) ? &kernels_plain : NULL;
 }
+
+unsigned kernels_flush_subnormals(void) {
+#ifdef __x86_64__
+    enum { FLUSH_TO_ZERO = 0x8000, DENORMALS_ARE_ZERO = 0x40 };
+    const unsigned mode = __builtin_ia32_stmxcsr();
+    __builtin_ia32_ldmxcsr(mode | FLUSH_TO_ZERO | DENORMALS_ARE_ZERO);
+    return mode;
+#else
+    return 0;
+#endif
+}
+
+void kernels_restore_mode(unsigned mode) {
+#ifdef __x86_64__
+    __builtin_ia32_ldmxcsr(mode);
+#else
+    (void)mode;
+#endif
+}

@@ -20,6 +20,7 @@
 #define KERNEL(name) name##_plain
 #endif
 
+#define EXPANDED_KERNEL(name) KERNEL(name)
 #define INLINE static inline __attribute__((always_inline))
 
 #if LANES > 1
@@ -100,21 +101,42 @@ INLINE double sum_lanes(Vec x) {
 #endif
 }
 
-ResidualKernel KERNEL(residual);
-ProductKernel KERNEL(product);
-GatherKernel KERNEL(gather);
-PivotKernel KERNEL(pivots);
-InflowKernel KERNEL(inflow);
-SweepKernel KERNEL(forward), KERNEL(backward);
-LeafSolveKernel KERNEL(leaf_solve);
-SharedSolveKernel KERNEL(shared_solve);
+/* A Pack is a vector of the precision being compiled. */
+#ifdef KERNELS_SINGLE
+typedef float Real;
+typedef Narrow Pack;
+#define PASS(name) EXPANDED_KERNEL(name##_single)
+#define TO_PACK(vec) narrow(vec)
+#define TO_VEC(pack) widen(&(pack))
+#define FROM_NARROW(pointer) (*(pointer))
+#else
+typedef double Real;
+typedef Vec Pack;
+#define PASS(name) EXPANDED_KERNEL(name##_full)
+#define TO_PACK(vec) (vec)
+#define TO_VEC(pack) (pack)
+#define FROM_NARROW(pointer) widen(pointer)
+#endif
+
+static const Pack NONE = {0};
+
+extern const PassKernels KERNEL(kernels_full), KERNEL(kernels_single);
+ResidualKernel PASS(residual);
+EnergyKernel PASS(energy);
+StepKernel PASS(step);
+GatherKernel PASS(gather);
+PivotKernel PASS(pivots);
+InflowKernel PASS(inflow);
+SweepKernel PASS(forward), PASS(backward);
+LeafSolveKernel PASS(leaf_solve);
+RestrictKernel PASS(to_ports);
+ProlongKernel PASS(from_ports);
+DotKernel PASS(dot);
+ScaleKernel PASS(scale);
+CombineKernel PASS(combine);
+
 PackKernel KERNEL(pack);
 GramKernel KERNEL(gram);
-RestrictKernel KERNEL(to_ports);
-ProlongKernel KERNEL(from_ports);
-DotKernel KERNEL(dot);
-CombineKernel KERNEL(combine);
-StepKernel KERNEL(step);
 EliminateKernel KERNEL(eliminate);
 FrontSolveKernel KERNEL(front_forward), KERNEL(front_backward);
 GaussKernel KERNEL(gauss);

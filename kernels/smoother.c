@@ -2,34 +2,36 @@
 #include "kernels/simd.h"
 
 /* Round-off can drive a pivot to zero on a nearly cut-off chain of cells. */
-static const double SMALLEST_PIVOT = 1e-13;
+static const Real SMALLEST_PIVOT = sizeof(Real) == sizeof(float) ? 1e-6F : 1e-13F;
 
-INLINE Vec safe_inverse(Vec pivot, Vec diagonal) {
-    const Vec least = SMALLEST_PIVOT * diagonal;
+INLINE Pack safe_inverse(Pack pivot, Pack diagonal) {
+    const Pack least = SMALLEST_PIVOT * diagonal;
 #if LANES > 1
-    typedef int64_t Bits __attribute__((vector_size(8 * LANES)));
+    typedef __typeof__(pivot > least) Bits;
     const Bits sound = pivot > least;
-    const Vec inverse = 1 / (Vec)(((Bits)pivot & sound) | ((Bits)least & ~sound));
-    return (Vec)((Bits)inverse & (diagonal > 0));
+    const Pack inverse = 1 / (Pack)(((Bits)pivot & sound) | ((Bits)least & ~sound));
+    return (Pack)((Bits)inverse & (diagonal > 0));
 #else
     return diagonal > 0 ? 1 / (pivot > least ? pivot : least) : 0;
 #endif
 }
 
-void KERNEL(pivots)(const Stencil *a, const Ghosts *earlier, double *inverse) {
+void PASS(pivots)(const Stencil *a, const Ghosts *earlier, void *inverse) {
     const ptrdiff_t nx = a->n[0], ny = a->n[1], step[3] = {1, nx, nx * ny};
-    const Vec *const *ghost = (const Vec *const *)earlier->side;
-    Vec *cell = (Vec *)inverse;
+    const Pack *ghost[6];
+    for (int side = 0; side < 6; side++)
+        ghost[side] = earlier->side[side];
+    Pack *cell = inverse;
     for (ptrdiff_t k = 0, c = 0; k < a->n[2]; k++)
         for (ptrdiff_t j = 0; j < ny; j++)
             for (ptrdiff_t i = 0; i < nx; i++, c++) {
                 const ptrdiff_t at[3] = {i, j, k}, face[3] = {c + k * ny + j, c + k * nx, c};
                 const ptrdiff_t on_side[3] = {k * ny + j, k * nx + i, j * nx + i};
-                Vec diagonal = cell[c], eliminated = ZERO;
+                Pack diagonal = cell[c], eliminated = NONE;
 #pragma GCC unroll 3
-                for (int axis = 0; axis < 3; axis++) {
-                    const Vec *t = (const Vec *)a->t[axis] + face[axis];
-                    const Vec low = t[0], high = t[step[axis]];
+                for (ptrdiff_t axis = 0; axis < 3; axis++) {
+                    const Pack *t = (const Pack *)a->t[axis] + face[axis];
+                    const Pack low = t[0], high = t[step[axis]];
                     diagonal += low + high;
                     eliminated += low * (low * (at[axis] > 0 ? cell[c - step[axis]] : ghost[2 * axis][on_side[axis]]));
                     if (at[axis] + 1 == a->n[axis])
@@ -39,65 +41,68 @@ void KERNEL(pivots)(const Stencil *a, const Ghosts *earlier, double *inverse) {
             }
 }
 
-INLINE void side_inflow(const Stencil *a, int side, const Vec *ghost, const Vec *scale, Vec *x) {
+INLINE void side_inflow(const Stencil *a, int side, const Pack *ghost, bool divided, Pack *x) {
     const int axis = side / 2, u = axis == 0 ? 1 : 0, v = axis == 2 ? 1 : 2, high = side % 2;
     const ptrdiff_t nx = a->n[0], ny = a->n[1], cell_step[3] = {1, nx, nx * ny};
     const ptrdiff_t face_step[3] = {1, nx + (axis == 0), (nx + (axis == 0)) * (ny + (axis == 1))};
-    const Vec *t = (const Vec *)a->t[axis] + face_step[axis] * high * a->n[axis];
+    const Pack *t = (const Pack *)a->t[axis] + face_step[axis] * high * a->n[axis], *inverse = a->inverse;
     const ptrdiff_t first = cell_step[axis] * high * (a->n[axis] - 1), nu = a->n[u], nv = a->n[v];
-    for (ptrdiff_t q = 0; q < nv; q++)
+    for (ptrdiff_t q = 0; q < nv; q++) {
+        lookahead_tick(a->ahead);
         for (ptrdiff_t p = 0; p < nu; p++) {
             const ptrdiff_t c = first + p * cell_step[u] + q * cell_step[v];
-            const Vec inflow = t[p * face_step[u] + q * face_step[v]] * *ghost++;
-            if (scale)
-                x[c] += scale[c] * inflow;
+            const Pack inflow = t[p * face_step[u] + q * face_step[v]] * *ghost++;
+            if (divided)
+                x[c] += inverse[c] * inflow;
             else
                 x[c] += inflow;
         }
+    }
 }
 
-void KERNEL(inflow)(const Stencil *a, const Ghosts *ghosts, const double *scale, double *x) {
+void PASS(inflow)(const Stencil *stencil, const Ghosts *ghosts, bool divided, void *x) {
+    const Stencil a = *stencil;
 #pragma GCC unroll 6
     for (int side = 0; side < 6; side++)
         if (ghosts->present >> side & 1)
-            side_inflow(a, side, (const Vec *)ghosts->side[side], (const Vec *)scale, (Vec *)x);
+            side_inflow(&a, side, ghosts->side[side], divided, x);
 }
 
 /* One row of a sweep that runs in direction `way`. Its y and z neighbours exist where `has_y`, `has_z`. */
-INLINE void sweep_row(const Stencil *a, int way, ptrdiff_t j, ptrdiff_t k, bool has_y, bool has_z, const Vec *inverse,
-                      const Vec *in, Vec *out) {
+INLINE void sweep_row(const Stencil *a, int way, ptrdiff_t j, ptrdiff_t k, bool has_y, bool has_z, Pack *x) {
     const ptrdiff_t nx = a->n[0], plane = nx * a->n[1], line = k * a->n[1] + j, back = way < 0;
-    const Vec *tx = (const Vec *)a->t[0] + line + back, *ty = (const Vec *)a->t[1] + (k + back) * nx;
-    const Vec *tz = (const Vec *)a->t[2] + back * plane;
-    Vec previous = ZERO;
+    const Pack *tx = (const Pack *)a->t[0] + line + back, *ty = (const Pack *)a->t[1] + (k + back) * nx;
+    const Pack *tz = (const Pack *)a->t[2] + back * plane, *inverse = a->inverse;
+    Pack previous = NONE;
+    lookahead_tick(a->ahead);
     for (ptrdiff_t i = 0, c = line * nx + back * (nx - 1); i < nx; i++, c += way) {
-        Vec sum = back ? ZERO : in[c];
+        Pack sum = back ? NONE : x[c];
         if (has_z)
-            sum += tz[c] * out[c - way * plane];
+            sum += tz[c] * x[c - way * plane];
         if (has_y)
-            sum += ty[c] * out[c - way * nx];
-        const Vec known = back ? in[c] + inverse[c] * sum : inverse[c] * sum;
-        out[c] = previous = known + inverse[c] * tx[c] * previous;
+            sum += ty[c] * x[c - way * nx];
+        const Pack known = back ? x[c] + inverse[c] * sum : inverse[c] * sum;
+        x[c] = previous = known + inverse[c] * tx[c] * previous;
     }
 }
 
-INLINE void sweep(const Stencil *stencil, int way, const Vec *inverse, const Vec *in, Vec *out) {
+INLINE void sweep(const Stencil *stencil, int way, Pack *x) {
     const Stencil a = *stencil;
     const ptrdiff_t first_j = way > 0 ? 0 : a.n[1] - 1, first_k = way > 0 ? 0 : a.n[2] - 1;
-    sweep_row(&a, way, first_j, first_k, false, false, inverse, in, out);
+    sweep_row(&a, way, first_j, first_k, false, false, x);
     for (ptrdiff_t j = 1; j < a.n[1]; j++)
-        sweep_row(&a, way, first_j + way * j, first_k, true, false, inverse, in, out);
+        sweep_row(&a, way, first_j + way * j, first_k, true, false, x);
     for (ptrdiff_t k = 1; k < a.n[2]; k++) {
-        sweep_row(&a, way, first_j, first_k + way * k, false, true, inverse, in, out);
+        sweep_row(&a, way, first_j, first_k + way * k, false, true, x);
         for (ptrdiff_t j = 1; j < a.n[1]; j++)
-            sweep_row(&a, way, first_j + way * j, first_k + way * k, true, true, inverse, in, out);
+            sweep_row(&a, way, first_j + way * j, first_k + way * k, true, true, x);
     }
 }
 
-void KERNEL(forward)(const Stencil *a, const double *inverse, const double *in, double *out) {
-    sweep(a, 1, (const Vec *)inverse, (const Vec *)in, (Vec *)out);
+void PASS(forward)(const Stencil *a, void *x) {
+    sweep(a, 1, x);
 }
 
-void KERNEL(backward)(const Stencil *a, const double *inverse, const double *in, double *out) {
-    sweep(a, -1, (const Vec *)inverse, (const Vec *)in, (Vec *)out);
+void PASS(backward)(const Stencil *a, void *x) {
+    sweep(a, -1, x);
 }

@@ -14,7 +14,7 @@ enum { REPEATS = 3 };
 /* Two streams, as the solver's own dot product reads them. */
 double probe_stream(size_t count, const double *values, double *sum) {
     const double start = wall_time();
-    *sum = kernels_find("auto")->dot(count / 2, values, values + count / 2);
+    *sum = kernels_find("auto")->pass[FULL]->dot(count / 2, values, values + count / 2);
     return wall_time() - start;
 }
 

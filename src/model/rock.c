@@ -43,3 +43,16 @@ bool rock_is_current(const Rock *rock, const Model *model) {
             return false;
     return rock->revision == model->revision;
 }
+
+void rock_faces(const Rock *rock, int axis, int64_t cell, int count, double *t) {
+    const int64_t stride = box_stride(rock->box, axis);
+    const double *low = rock->k[axis] + cell, *high = low + stride, scale = rock->scale[axis];
+    if (rock->shape[2 * (size_t)axis] || rock->shape[2 * axis + 1]) {
+        for (int i = 0; i < count; i++)
+            t[i] = rock_face(rock, axis, cell + i, stride);
+        return;
+    }
+#pragma omp simd
+    for (int i = 0; i < count; i++)
+        t[i] = in_series(low[i] * scale, high[i] * scale);
+}

@@ -5,6 +5,8 @@
 
 #include "model/model.h"
 
+#include <float.h>
+
 typedef struct {
     int cell[3], well;
     double conductance; /* Peaceman's well index over the viscosity; positive */
@@ -40,13 +42,16 @@ static inline double rock_half(const Rock *rock, int side, int64_t cell) {
 }
 
 static inline double in_series(double a, double b) {
-    return a > 0 ? a * (b / (a + b)) : 0;
+    return a * (b / (a + b + DBL_MIN));
 }
 
 /* The transmissibility between `cell` and the next along `axis`, which lies `stride` further on. */
 static inline double rock_face(const Rock *rock, int axis, int64_t cell, int64_t stride) {
     return in_series(rock_half(rock, 2 * axis + 1, cell), rock_half(rock, 2 * axis, cell + stride));
 }
+
+/* The same for `count` cells along x. */
+void rock_faces(const Rock *rock, int axis, int64_t cell, int count, double *t);
 
 /* The sum of the cell's halves: zero only if it is inactive. */
 static inline double rock_strength(const Rock *rock, int64_t cell) {

@@ -110,7 +110,7 @@ static void load_batch(Visit *visit) {
     memset(visit->part[loading->name], 0, visit->length * sizeof(double));
     for (int lane = 0; lane < visit->batch->count && loading->values; lane++) {
         const Box cells = visit->batch->leaf[lane]->cells;
-        double *x = visit->part[loading->name] + lane;
+        double *x = (double *)visit->part[loading->name] + lane;
         FOR_ROWS (at, cells)
             for (int64_t c = box_index(problem->rock.own, at), end = c + box_width(cells, 0); c < end;
                  c++, x += lanes) {
@@ -137,6 +137,5 @@ void case_load(Hierarchy *hierarchy, const Case *rhs, bool above_datum, Column *
     case_load_array(hierarchy, rhs, rhs->drive.source, false, column, name);
     case_visit_terms(hierarchy, rhs, above_datum, add_term, &(Loading){hierarchy, rhs, .vector = column->vector[name]});
     for (int w = 0; w < rock->wells; w++)
-        column_wells(hierarchy, column, name)[w] =
-            rock->bore[w].control == MRCM_RATE ? rhs->drive.target[w] / rhs->unit : 0;
+        column->wells[name][w] = rock->bore[w].control == MRCM_RATE ? rhs->drive.target[w] / rhs->unit : 0;
 }

@@ -77,9 +77,14 @@ int result_create(const Hierarchy *hierarchy, size_t room, Case *rhs);
 /* Adds the pressures `x` of a visit's batch, and the fluxes that they drive. `outflow` has the rates
  * out through the faces between leaves, of which each side adds half. */
 void result_add_batch(const Visit *visit, const double *x, const double *outflow, Case *rhs);
-/* Collective: the rest of a solution that has been added: its wells, and both sides of the borders. */
-void result_add_wells_and_borders(Hierarchy *hierarchy, const double *x, const double *well_pressure, Case *rhs);
-/* Adds the terms of the right-hand side to the fluxes. Call it once, before the first result_add_wells_and_borders. */
+/* Collective: overwrites the arrays with the pressures in the column's P, and the fluxes that they drive.
+ * P may lie in a flux's array. */
+void result_set(Hierarchy *hierarchy, const Column *column, Case *rhs);
+/* Collective: adds the wells' part of the solution `x`; if that is NULL, of the result's own pressures. */
+void result_add_wells(Hierarchy *hierarchy, const double *x, const double *well_pressure, Case *rhs);
+/* Collective: the mean of the two ranks' fluxes on each border. */
+void result_average_borders(const Hierarchy *hierarchy, Result *result);
+/* Adds the terms of the right-hand side to the fluxes. Call it once, before the first result_add_wells. */
 void result_add_drive(const Hierarchy *hierarchy, Case *rhs);
 /* The net rate into each of `count` cells along x. */
 void result_imbalance(const Result *result, const int at[3], int count, double *imbalance);

@@ -45,10 +45,16 @@ static void load_leaf(const Hierarchy *hierarchy, const Shape *shape, const Leaf
         close_dead_cells(&hierarchy->problem, shape, leaf, lanes, t);
 }
 
+static void round_batch(const Layout *layout, const Batch *batch) {
+    if (batch->rounded_t)
+        layout->kernels->pass[SINGLE]->scale(batch_faces(layout, batch), 1, batch->t, batch->rounded_t);
+}
+
 static void load_batch(Visit *visit) {
     const Batch *batch = visit->batch;
     for (int lane = 0; lane < batch->count; lane++)
         load_leaf(visit->hierarchy, batch->shape, batch->leaf[lane], visit->hierarchy->layout.lanes, batch->t + lane);
+    round_batch(&visit->hierarchy->layout, batch);
 }
 
 /* The factor by which a face has changed: infinite if it has opened or closed. */
@@ -94,6 +100,7 @@ static void reload_batch(Visit *visit) {
             *(atomic_bool *)visit->data = false;
         for (int f = 0; f < batch->shape->t_start[3]; f++)
             batch->t[f * lanes + lane] = fresh[f];
+        round_batch(&visit->hierarchy->layout, batch);
     }
 }
 

@@ -3,7 +3,6 @@
 #include "solver/operator.h"
 
 #include <math.h>
-#include <string.h>
 
 /* The iteration aims below the bound, so that the rate at either end is itself good to 1e-6. */
 static const double BALANCE_AIM = BALANCE_TOLERANCE / 2;
@@ -13,9 +12,13 @@ static const double BALANCE_AIM = BALANCE_TOLERANCE / 2;
  * step beside the pressure. Each bound is this at the default tolerance, and loosens with a larger one. */
 static const double CELL_AIM = 1e-6, STEP_AIM = 1e-5, DEFAULT_TOLERANCE = 1e-8;
 
+/* Past this ratio of a direction's gross energy to its energy, rounding it would show in the answer. */
+static const double MOST_CANCELLATION = 5e4;
+
 typedef struct {
     Case *rhs;
     Column column;
+    double *spare;            /* the one vector that the result has no room for in full precision */
     Balance given;            /* the sources and well rates, which do not depend on the pressure */
     double target;            /* for the residual's norm */
     double norm;              /* of the residual, by recurrence */
@@ -33,8 +36,9 @@ typedef struct {
 
 static void tally_term(void *data, const Term *term) {
     Tally *tally = data;
-    const double pressure = tally->iteration->rhs->unit *
-                            tally->iteration->column.vector[P][layout_index(&tally->hierarchy->layout, term->cell)];
+    const double pressure =
+        tally->iteration->rhs->unit *
+        ((const double *)tally->iteration->column.vector[P])[layout_index(&tally->hierarchy->layout, term->cell)];
     balance_add(&tally->balance, term->rate + term->conductance * (term->pressure - pressure));
 }
 
@@ -58,13 +62,14 @@ static void find_true_residual(Hierarchy *hierarchy, Iteration *iteration) {
 /* A rate-controlled well starts at the pressure that gives its rate. */
 static void guess_wells(Hierarchy *hierarchy, Iteration *iteration) {
     const Rock *rock = &hierarchy->problem.rock;
-    double *pressure = column_wells(hierarchy, &iteration->column, P);
+    double *pressure = iteration->column.wells[P];
     for (int p = 0; p < rock->perforations; p++) {
         const Perforation *perforation = &rock->perforation[p];
         const int64_t cell =
             box_holds(rock->own, perforation->cell) ? layout_index(&hierarchy->layout, perforation->cell) : -1;
         if (cell >= 0)
-            pressure[perforation->well] += perforation->conductance * iteration->column.vector[P][cell];
+            pressure[perforation->well] +=
+                perforation->conductance * ((const double *)iteration->column.vector[P])[cell];
     }
     comm_sum(hierarchy->context, pressure, rock->wells);
     for (int w = 0, p = 0; w < rock->wells; w++) {
@@ -124,114 +129,105 @@ static void review(Hierarchy *hierarchy, Iteration *iteration) {
     iteration->broken = false;
 }
 
-static void take_step(Visit *visit) {
-    *visit->sum =
-        visit->kernels->step(visit->length, visit->column->factor, visit->part[D], visit->part[T], visit->part[P],
-                             visit->part[R], visit->column->largest[visit->batch - visit->hierarchy->layout.batch]);
+/* The result's arrays serve as the vectors first. In single precision, X and T share one of them. */
+static void place_vectors(const Hierarchy *hierarchy, Precision precision, Iteration *iteration) {
+    const Result *result = &iteration->rhs->result;
+    Column *column = &iteration->column;
+    column->precision = precision;
+    column_place(column, P, result->flux[2]);
+    column_place(column, R, result->pressure);
+    column_place(column, D, result->flux[0]);
+    column_place(column, X, result->flux[1]);
+    column_place(column, T,
+                 precision == SINGLE ? (void *)((float *)result->flux[1] + hierarchy->layout.length)
+                                     : iteration->spare);
 }
 
-static void step_all(Hierarchy *hierarchy, const Columns *columns, double *squares, double (*largest)[2]) {
-    for (int colour = BLACK; colour >= RED; colour--)
-        sweep(hierarchy, (Pass){"step", colour, NO_HALO, take_step}, columns, NULL);
-    for (int c = 0; c < columns->count; c++)
-        squares[c] = column_sum(hierarchy, columns->column[c]);
-    comm_sum(hierarchy->context, squares, columns->count);
-    for (int c = 0; c < columns->count; c++) {
-        double *const *vector = columns->column[c]->vector;
-        const int64_t wells = hierarchy->layout.length;
-        squares[c] +=
-            kernels_find("plain")->step(hierarchy->problem.rock.wells, columns->column[c]->factor, vector[D] + wells,
-                                        vector[T] + wells, vector[P] + wells, vector[R] + wells, largest[c]);
-        for (int b = 0; b < 2 * layout_batch_count(&hierarchy->layout); b++)
-            largest[c][b % 2] = MAX(largest[c][b % 2], columns->column[c]->largest[b / 2][b % 2]);
+/* Puts the residual and the preconditioned residual equally far from the ends of single precision's range. */
+static double scale_for(const Hierarchy *hierarchy, const Iteration *iteration) {
+    const Regions *regions = &hierarchy->problem.regions;
+    if (iteration->column.precision == FULL || !(iteration->norm > 0))
+        return 1;
+    return ldexp(1, ilogb(regions->least_half * regions->largest_half) / 4 - ilogb(iteration->norm));
+}
+
+/* Sets the column's step length and returns true, unless the direction is lost in the rounding of single
+ * precision. The iteration then starts afresh from its present pressure, in full precision. */
+static bool accept_direction(Hierarchy *hierarchy, double product, Energy energy, Iteration *iteration) {
+    const bool sound = product > 0 && energy.total > 0;
+    const bool clear = sound && isfinite(product + energy.total) && energy.gross < MOST_CANCELLATION * energy.total;
+    if (iteration->column.precision == SINGLE && !clear) {
+        place_vectors(hierarchy, FULL, iteration);
+        smoother_prepare(hierarchy, FULL);
+        iteration->product = 0;
+        return false;
     }
-    comm_max(hierarchy->context, largest[0], 2 * columns->count);
+    iteration->broken = !sound;
+    iteration->product = product;
+    iteration->column.factor = sound ? product / energy.total : 0;
+    return true;
 }
 
 static void iterate(Hierarchy *hierarchy, int count, Iteration *const *active) {
-    Columns columns = {.count = count};
-    double product[MOST_COLUMNS], energy[MOST_COLUMNS], squares[MOST_COLUMNS], largest[MOST_COLUMNS][2];
-    for (int c = 0; c < count; c++)
+    Columns columns = {.count = count}, stepping = {0};
+    Iteration *stepper[MOST_COLUMNS];
+    double product[MOST_COLUMNS], norm[MOST_COLUMNS], change[MOST_COLUMNS];
+    Energy energy[MOST_COLUMNS];
+    for (int c = 0; c < count; c++) {
         columns.column[c] = &active[c]->column;
+        columns.column[c]->scale = scale_for(hierarchy, active[c]);
+    }
     precondition(hierarchy, &columns, product);
     for (int c = 0; c < count; c++)
         columns.column[c]->factor = active[c]->product > 0 ? product[c] / active[c]->product : 0;
-    operator_advance(hierarchy, &columns, energy);
-    for (int c = 0; c < count; c++) {
-        active[c]->broken = !(product[c] > 0 && energy[c] > 0);
-        active[c]->product = product[c];
-        columns.column[c]->factor = active[c]->broken ? 0 : product[c] / energy[c];
+    operator_turn(hierarchy, &columns, energy);
+    for (int c = 0; c < count; c++)
+        if (accept_direction(hierarchy, product[c], energy[c], active[c])) {
+            stepper[stepping.count] = active[c];
+            stepping.column[stepping.count++] = columns.column[c];
+        }
+    if (stepping.count == 0)
+        return;
+    operator_step(hierarchy, &stepping, norm, change);
+    for (int c = 0; c < stepping.count; c++) {
+        stepper[c]->norm = norm[c];
+        stepper[c]->step = change[c];
+        stepper[c]->exact = false;
+        stepper[c]->rhs->iterations++;
     }
-    step_all(hierarchy, &columns, squares, largest);
-    for (int c = 0; c < count; c++) {
-        active[c]->norm = sqrt(squares[c]);
-        active[c]->step = largest[c][0] > 0 ? largest[c][0] / largest[c][1] : 0;
-        active[c]->exact = false;
-        active[c]->rhs->iterations++;
-    }
-    context_progress(hierarchy->context, "iterating", active[0]->rhs->iterations,
-                     active[0]->norm / active[0]->rhs->norm);
+    context_progress(hierarchy->context, "iterating", stepper[0]->rhs->iterations, norm[0] / stepper[0]->rhs->norm);
 }
 
-/* The rate out through each face between leaves, from the pressures on both sides. */
-static void add_solution(Visit *visit) {
-    const Shape *shape = visit->batch->shape;
-    const size_t lanes = visit->hierarchy->layout.lanes;
-    double *outflow = visit->work->ghosts;
-    for (int side = 0; side < 6; side++) {
-        const double *ghost = visit->ghosts.side[side];
-        for (size_t f = shape->side_start[side]; f < (size_t)shape->side_start[side + 1]; f++, ghost += lanes)
-            for (size_t lane = 0; lane < lanes; lane++)
-                outflow[f * lanes + lane] = visit->batch->t[shape->side_t[f] * lanes + lane] *
-                                            (visit->part[P][shape->side_cell[f] * lanes + lane] - ghost[lane]);
-    }
-    result_add_batch(visit, visit->part[P], outflow, visit->data);
-}
-
-/* The result's arrays serve as the iteration's vectors first, all but the pressure. */
-static int borrow_vectors(Arena *arena, Hierarchy *hierarchy, Iteration *iteration) {
-    const Result *result = &iteration->rhs->result;
+static int make_vectors(Arena *arena, Hierarchy *hierarchy, Iteration *iteration) {
     TRY(result_create(hierarchy, vector_room(hierarchy), iteration->rhs));
-    return agree_on(hierarchy->context, column_create(arena, hierarchy, P,
-                                                      (double *[]){NULL, result->pressure, result->flux[0],
-                                                                   result->flux[1], result->flux[2]},
-                                                      &iteration->column));
+    iteration->spare = arena_take(arena, vector_room(hierarchy), sizeof(double));
+    TRY(agree_on(hierarchy->context, column_create(arena, hierarchy, VECTORS, &iteration->column)));
+    place_vectors(hierarchy, hierarchy->precision, iteration);
+    return MRCM_OK;
 }
 
-static void clear_borrowed(Visit *visit) {
-    for (VectorName v = R; v < VECTORS; v++)
-        memset(visit->part[v], 0, visit->length * sizeof(double));
-}
-
-static int conclude(Arena *arena, Hierarchy *hierarchy, Iteration *iteration) {
+static int conclude(Arena *arena, Hierarchy *hierarchy, Iteration *iteration, Column *check) {
     Case *rhs = iteration->rhs;
-    Column *column = &iteration->column;
-    const Columns one = just(column);
-    sweep_all(hierarchy, "clear", clear_borrowed, column, NULL);
-    for (VectorName v = R; v < VECTORS; v++)
-        memset(column_wells(hierarchy, column, v), 0, hierarchy->problem.rock.wells * sizeof(double));
-    for (int colour = RED; colour <= BLACK; colour++)
-        sweep(hierarchy, (Pass){"fluxes", colour, P, add_solution}, &one, rhs);
-    result_add_drive(hierarchy, rhs);
-    result_add_wells_and_borders(hierarchy, column->vector[P], column_wells(hierarchy, column, P), rhs);
+    result_set(hierarchy, &iteration->column, rhs);
     result_measure(hierarchy, rhs);
     TRY(result_finish(hierarchy, rhs));
     /* Without a datum, the returned pressure is the very one whose residual was just found. */
     rhs->residual = rhs->norm > 0 ? iteration->norm / rhs->norm : 0;
-    if (!rhs->shifted)
-        return MRCM_OK;
-    column->vector[X] = column->vector[P];
-    column->vector[T] = arena_take(arena, vector_room(hierarchy), sizeof(double));
-    TRY(agree(hierarchy->context));
-    result_check_residual(hierarchy, column, rhs);
+    if (rhs->shifted && !check->partial) {
+        TRY(agree_on(hierarchy->context, column_create(arena, hierarchy, T, check)));
+        column_place(check, X, iteration->spare);
+    }
+    if (rhs->shifted)
+        result_check_residual(hierarchy, check, rhs);
     return MRCM_OK;
 }
 
 static int run(Arena *arena, Hierarchy *hierarchy, int count, Case *cases) {
+    Column check = {0};
     Iteration all[MOST_COLUMNS], *active[MOST_COLUMNS];
     for (int c = 0; c < count; c++) {
         all[c] = (Iteration){.rhs = &cases[c]};
-        TRY(borrow_vectors(arena, hierarchy, &all[c]));
+        TRY(make_vectors(arena, hierarchy, &all[c]));
     }
     for (int c = 0; c < count; c++)
         start(hierarchy, &all[c]);
@@ -249,7 +245,7 @@ static int run(Arena *arena, Hierarchy *hierarchy, int count, Case *cases) {
             TRY(agree(hierarchy->context)); /* CHOLMOD's own solves allocate */
     }
     for (int c = 0; c < count; c++)
-        TRY(conclude(arena, hierarchy, &all[c]));
+        TRY(conclude(arena, hierarchy, &all[c], &check));
     return MRCM_OK;
 }
 

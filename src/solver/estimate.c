@@ -25,20 +25,20 @@ static void compare_leaf(const Visit *visit, const Leaf *leaf, const Comparison 
     const ptrdiff_t lanes = layout->lanes, batch = visit->batch - layout->batch;
     for (int axis = 0; axis < 3; axis++) {
         const Box faces = box_faces(leaf->cells, axis), side = box_side(leaf->cells, 2 * axis);
-        const double over_area = rock->cell[axis] / rock->cell[0], *t = visit->batch->stencil.t[axis] + leaf->lane;
+        const double over_area = rock->cell[axis] / rock->cell[0],
+                     *t = (const double *)visit->stencil.t[axis] + leaf->lane;
+        const double *ghost = visit->ghosts.side[2 * (size_t)axis];
         const ptrdiff_t step = box_stride(leaf->cells, axis) * lanes;
         FOR_ROWS (at, leaf->cells) {
             const double *flux = result_face(&comparison->rhs->result, at, 2 * axis),
-                         *x = visit->part[X] + box_index(leaf->cells, at) * lanes + leaf->lane;
+                         *x = (const double *)visit->part[X] + box_index(leaf->cells, at) * lanes + leaf->lane;
             for (int cell[3] = {at[0], at[1], at[2]}; cell[0] < leaf->cells.hi[0]; cell[0]++, x += lanes, flux++) {
                 const double ours = over_area * *flux / comparison->rhs->unit;
                 comparison->sums[SMOOTH_FLUX][batch] += cell[axis] == 0 ? ours * ours : 0;
                 if (cell[axis] == 0)
                     continue;
                 const double before =
-                    cell[axis] > leaf->cells.lo[axis]
-                        ? x[-step]
-                        : visit->ghosts.side[2 * (size_t)axis][box_index(side, cell) * lanes + leaf->lane];
+                    cell[axis] > leaf->cells.lo[axis] ? x[-step] : ghost[box_index(side, cell) * lanes + leaf->lane];
                 const double smooth = over_area * t[box_index(faces, cell) * lanes] * (before - *x);
                 comparison->sums[DIFFERENCE][batch] += (ours - smooth) * (ours - smooth);
                 comparison->sums[SMOOTH_FLUX][batch] += smooth * smooth;
@@ -58,8 +58,8 @@ static void hold_wells(Hierarchy *hierarchy, Column *column) {
     for (const Perforation *perforation = rock->perforation;
          perforation && perforation < rock->perforation + rock->perforations; perforation++)
         if (box_holds(rock->own, perforation->cell) && problem_role(&hierarchy->problem, perforation->cell) != DEAD)
-            column->vector[R][layout_index(&hierarchy->layout, perforation->cell)] +=
-                perforation->conductance * column_wells(hierarchy, column, X)[perforation->well];
+            ((double *)column->vector[R])[layout_index(&hierarchy->layout, perforation->cell)] +=
+                perforation->conductance * column->wells[X][perforation->well];
     memset(column->interface, 0, hierarchy->recursion.length * sizeof(double));
 }
 
@@ -82,12 +82,12 @@ int estimate_velocity_error(Arena *arena, Hierarchy *hierarchy, Column *column, 
     const Comparison comparison = {
         rhs, {arena_take(arena, batches, sizeof(double)), arena_take(arena, batches, sizeof(double))}};
     double sums[2] = {0, 0}, before = INFINITY, *pivots = arena_take(arena, hierarchy->layout.length, sizeof *pivots);
-    column->vector[R] = arena_take(arena, vector_room(hierarchy), sizeof(double));
+    column->vector[R] = arena_take(arena, hierarchy->layout.length, sizeof(double));
     TRY(agree(hierarchy->context));
     case_load(hierarchy, rhs, true, column, R);
     hold_wells(hierarchy, column);
-    hierarchy->inverse_pivots = pivots;
-    smoother_prepare(hierarchy);
+    hierarchy->inverse_pivots[FULL] = pivots;
+    smoother_prepare(hierarchy, FULL);
     for (int done = 0, steps = FIRST_STEPS; steps <= MOST_STEPS; steps *= 2) {
         for (; done < steps; done++)
             smooth(hierarchy, &one);
@@ -96,7 +96,8 @@ int estimate_velocity_error(Arena *arena, Hierarchy *hierarchy, Column *column, 
             break;
         before = sums[DIFFERENCE];
     }
-    hierarchy->inverse_pivots = NULL;
+    hierarchy->inverse_pivots[FULL] = NULL;
+    hierarchy->has_pivots[FULL] = false;
     rhs->estimate = sums[DIFFERENCE] == 0 ? 0 : sqrt(sums[DIFFERENCE] / sums[SMOOTH_FLUX]);
     return MRCM_OK;
 }

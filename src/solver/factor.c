@@ -81,7 +81,7 @@ int factorizer_run(Factorizer *factorizer, const Shape *shape, const int corner[
 }
 
 void factorizer_export(const Factorizer *factorizer, const Shape *shape, double *values) {
-    memcpy(values, factorizer->factor[shape->index]->x, ((size_t)shape->entries + shape->cells) * sizeof *values);
+    memcpy(values, factorizer->factor[shape->index]->x, shape_factor_values(shape) * sizeof *values);
     for (int j = 0; j < shape->cells; j++)
         values[shape->pattern.start[j] + j] = 1 / values[shape->pattern.start[j] + j];
 }

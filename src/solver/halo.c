@@ -42,17 +42,18 @@ int halo_create(Arena *arena, const Borders *borders, const Patches *patches, La
     return halo->requests ? MRCM_OK : MRCM_ERROR_MEMORY;
 }
 
-static void pack(const Layout *layout, const Peer *peer, const double *vector, double *values) {
+static void pack(const Layout *layout, const Peer *peer, Vector vector, double *values) {
     for (const Outlet *outlet = peer->outlet; outlet < peer->outlet + peer->outlets; outlet++) {
         const Batch *batch = &layout->batch[outlet->leaf->batch];
         const Shape *shape = batch->shape;
-        const double *x = vector + batch->offset + outlet->leaf->lane;
+        const size_t first = batch->offset + outlet->leaf->lane;
         for (int f = shape->side_start[outlet->side]; f < shape->side_start[outlet->side + 1]; f++)
-            *values++ = x[(size_t)shape->side_cell[f] * layout->lanes];
+            *values++ =
+                precision_get(vector.precision, vector.values, first + (size_t)shape->side_cell[f] * layout->lanes);
     }
 }
 
-void halo_start(Context *context, const Layout *layout, Halo *halo, int colour, int count, double *const *vectors) {
+void halo_start(Context *context, const Layout *layout, Halo *halo, int colour, int count, const Vector *vectors) {
     halo->pending = 0;
     for (int outgoing = 0; outgoing < 2; outgoing++)
         for (int p = 0; p < halo->peers; p++) {
@@ -71,30 +72,31 @@ void halo_finish(Context *context, Halo *halo) {
     halo->pending = 0;
 }
 
-Ghosts halo_gather(const Layout *layout, const Halo *halo, const Batch *batch, int column, const double *vector,
-                   double *buffer) {
+Ghosts halo_gather(const Layout *layout, const Halo *halo, const Batch *batch, int column, Vector vector,
+                   void *buffer) {
     const Shape *shape = batch->shape;
-    const size_t lanes = layout->lanes;
+    const size_t lanes = layout->lanes, face_bytes = lanes * precision_bytes(vector.precision);
     Ghosts ghosts = {.present = 0};
     for (int side = 0; side < 6; side++) {
         const int maps = batch->map_start[side + 1] - batch->map_start[side];
-        double *ghost = buffer + shape->side_start[side] * lanes;
+        void *ghost = (char *)buffer + shape->side_start[side] * face_bytes;
         ghosts.side[side] = maps > 0 ? ghost : layout->zeros;
         ghosts.present |= (unsigned)(maps > 0) << side;
         if (maps > 0)
-            layout->kernels->gather(side_faces(shape, side), maps, batch->maps + batch->map_start[side], vector, ghost);
+            layout->kernels->pass[vector.precision]->gather(side_faces(shape, side), maps,
+                                                            batch->maps + batch->map_start[side], vector.values, ghost);
     }
     for (int r = 0; r < batch->remotes; r++) {
         const RemoteSide remote = batch->remote[r];
         const Peer *peer = &halo->peer[batch->colour][remote.peer];
         const double *values = peer->values + (size_t)column * peer->faces + remote.offset;
         const int faces = side_faces(shape, remote.side);
-        double *ghost = buffer + shape->side_start[remote.side] * lanes;
+        void *ghost = (char *)buffer + shape->side_start[remote.side] * face_bytes;
         if (!(ghosts.present >> remote.side & 1))
-            ghosts.side[remote.side] = memset(ghost, 0, faces * lanes * sizeof *ghost);
+            ghosts.side[remote.side] = memset(ghost, 0, faces * face_bytes);
         ghosts.present |= 1U << remote.side;
         for (int f = 0; f < faces; f++)
-            ghost[f * lanes + remote.lane] = values[f];
+            precision_set(vector.precision, ghost, f * lanes + remote.lane, values[f]);
     }
     return ghosts;
 }

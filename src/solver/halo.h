@@ -27,12 +27,16 @@ typedef struct {
     MPI_Request *requests;
 } Halo;
 
+typedef struct {
+    const void *values;
+    Precision precision;
+} Vector;
+
 int halo_create(Arena *arena, const Borders *borders, const Patches *patches, Layout *layout, Halo *halo);
 /* Starts to fetch, for the batches of `colour`, their neighbours' entries of `count` vectors. */
-void halo_start(Context *context, const Layout *layout, Halo *halo, int colour, int count, double *const *vectors);
+void halo_start(Context *context, const Layout *layout, Halo *halo, int colour, int count, const Vector *vectors);
 void halo_finish(Context *context, Halo *halo);
 /* The ghosts of vector number `column` of the last exchange. They lie in `buffer`, by the shape's faces. */
-Ghosts halo_gather(const Layout *layout, const Halo *halo, const Batch *batch, int column, const double *vector,
-                   double *buffer);
+Ghosts halo_gather(const Layout *layout, const Halo *halo, const Batch *batch, int column, Vector vector, void *buffer);
 
 #endif

@@ -110,7 +110,7 @@ static int decompose(Hierarchy *hierarchy) {
 
 static int lay_out(Hierarchy *hierarchy) {
     Arena *arena = &hierarchy->arena;
-    TRY(layout_batches(arena, &hierarchy->problem, &hierarchy->layout));
+    TRY(layout_batches(arena, &hierarchy->problem, hierarchy->precision, &hierarchy->layout));
     TRY(halo_create(arena, &hierarchy->problem.regions.borders, &hierarchy->patches, &hierarchy->layout,
                     &hierarchy->halo));
     TRY(recursion_create(arena, &hierarchy->tree, &hierarchy->layout, hierarchy->options.kernels, hierarchy->single,
@@ -119,8 +119,11 @@ static int lay_out(Hierarchy *hierarchy) {
         TRY(make_workspace(hierarchy, &hierarchy->workspace[w]));
     if (hierarchy->keeps_factors)
         TRY(make_factor_storage(hierarchy));
-    if (hierarchy->options.mode == CONVERGED)
-        TAKE(arena, hierarchy->inverse_pivots, hierarchy->layout.length);
+    for (Precision p = FULL; p <= hierarchy->precision && hierarchy->options.mode == CONVERGED; p++) {
+        hierarchy->inverse_pivots[p] = arena_take(arena, hierarchy->layout.length, precision_bytes(p));
+        if (!hierarchy->inverse_pivots[p])
+            return MRCM_ERROR_MEMORY;
+    }
     coefficients_load(hierarchy, false);
     return coefficients_place_contacts(hierarchy);
 }
@@ -162,8 +165,9 @@ static int factor_stale_leaves(Hierarchy *hierarchy) {
         batch->stale = stale > 0;
         hierarchy->factored_leaves += stale;
     }
-    if (hierarchy->inverse_pivots)
-        smoother_prepare(hierarchy);
+    hierarchy->has_pivots[FULL] = hierarchy->has_pivots[SINGLE] = false;
+    if (hierarchy->options.mode == CONVERGED)
+        smoother_prepare(hierarchy, hierarchy->precision);
     if (hierarchy->first_size && comm_max_one(hierarchy->context, hierarchy->factored_leaves) == 0)
         return MRCM_OK;
     hierarchy->recursion.keeps_schur = hierarchy->options.updates;
@@ -206,8 +210,8 @@ static bool suits_single(const Hierarchy *hierarchy) {
     const double highest_contrast = hierarchy->single ? 3e12 : 3e11;
     const Regions *regions = &hierarchy->problem.regions;
     return hierarchy->options.mode == CONVERGED && hierarchy->space.adaptive &&
-           regions->largest_half <= highest_contrast * regions->least_half && regions->least_half > 1e-40 &&
-           regions->largest_half < 1e40;
+           regions->largest_half <= highest_contrast * regions->least_half && regions->least_half > 1e-30 &&
+           regions->largest_half < 1e30;
 }
 
 static int check_memory(Hierarchy *hierarchy, const Model *model) {
@@ -231,6 +235,8 @@ static int check_memory(Hierarchy *hierarchy, const Model *model) {
 int hierarchy_build(Hierarchy *hierarchy, const Model *model, double shift) {
     release_build(hierarchy);
     hierarchy->single = shift == 0 && suits_single(hierarchy);
+    hierarchy->precision =
+        hierarchy->single && !tiling_is_supernodal(&hierarchy->outline.method.tiling) ? SINGLE : FULL;
     hierarchy->shift = shift;
     TRY(agree_on(hierarchy->context, decompose(hierarchy)));
     TRY(check_memory(hierarchy, model));

@@ -37,7 +37,8 @@ typedef struct {
 
     double shift; /* the share added to each leaf's diagonal after a breakdown */
     bool keeps_factors;
-    bool single; /* factors may be stored in single precision */
+    bool single;         /* factors may be stored in single precision */
+    Precision precision; /* in which the preconditioner starts */
     Patches patches;
     Tree tree;
     Layout layout;
@@ -45,9 +46,10 @@ typedef struct {
     Recursion recursion;
     int workspaces;
     Workspace *workspace;
-    double *inverse_pivots; /* of the smoother, as a vector */
-    double factored_leaves; /* on this rank, by the last build or update */
-    size_t first_size;      /* of the arena after the build; 0 before it */
+    void *inverse_pivots[PRECISIONS]; /* of the smoother, as a vector */
+    bool has_pivots[PRECISIONS];      /* they are those of the present transmissibilities */
+    double factored_leaves;           /* on this rank, by the last build or update */
+    size_t first_size;                /* of the arena after the build; 0 before it */
 } Hierarchy;
 
 /* Collective: leaves, ranks and the rock on them. The regions then need roles before hierarchy_build. */

@@ -127,31 +127,30 @@ static int map_neighbours(Arena *arena, const Layout *layout, Batch *batch) {
     return MRCM_OK;
 }
 
-static int place_batches(Arena *arena, Layout *layout) {
+static int place_batches(Arena *arena, Precision least, Layout *layout) {
     Batch *const end = layout->batch + layout_batch_count(layout);
     size_t faces = 0;
     double *t = NULL;
+    float *rounded = NULL;
     for (const Batch *batch = layout->batch; batch < end; batch++)
-        faces += batch->shape->t_start[3];
-    TAKE(arena, t, faces * layout->lanes);
+        faces += batch_faces(layout, batch);
+    TAKE(arena, t, faces);
+    if (least == SINGLE)
+        TAKE(arena, rounded, faces);
+    faces = 0;
     for (Batch *batch = layout->batch; batch < end; batch++) {
-        const Shape *shape = batch->shape;
         batch->offset = layout->length;
-        batch->t = t;
-        for (int axis = 0; axis < 3; axis++) {
-            batch->stencil.n[axis] = shape->n[axis];
-            batch->stencil.t[axis] =
-                layout->flat[axis] ? layout->zeros : t + (size_t)shape->t_start[axis] * layout->lanes;
-        }
+        batch->t = t + faces;
+        batch->rounded_t = rounded ? rounded + faces : NULL;
         layout->length += (int64_t)batch_length(layout, batch);
-        t += (size_t)shape->t_start[3] * layout->lanes;
+        faces += batch_faces(layout, batch);
     }
     for (Batch *batch = layout->batch; batch < end; batch++)
         TRY(map_neighbours(arena, layout, batch));
     return MRCM_OK;
 }
 
-int layout_batches(Arena *arena, const Problem *problem, Layout *layout) {
+int layout_batches(Arena *arena, const Problem *problem, Precision least, Layout *layout) {
     TRY(list_leaves(arena, layout));
     deal_leaves(problem, RED, layout);
     deal_leaves(problem, BLACK, layout);
@@ -164,6 +163,20 @@ int layout_batches(Arena *arena, const Problem *problem, Layout *layout) {
         batch->shape = layout_shape_of(layout, leaf->cells);
         batch->colour = leaf->batch >= layout->first_batch[BLACK];
         batch->leaf[batch->count++] = leaf;
+        for (int side = 0; side < 6; side++)
+            batch->on_boundary[side] |= leaf_on_boundary(layout, leaf, side) << leaf->lane;
     }
-    return place_batches(arena, layout);
+    return place_batches(arena, least, layout);
+}
+
+Stencil layout_stencil(const Layout *layout, const Batch *batch, Precision precision) {
+    Stencil stencil = {.ahead = NULL};
+    for (int axis = 0; axis < 3; axis++) {
+        const size_t first = (size_t)batch->shape->t_start[axis] * layout->lanes;
+        stencil.n[axis] = batch->shape->n[axis];
+        stencil.t[axis] = layout->flat[axis]    ? layout->zeros
+                          : precision == SINGLE ? (void *)(batch->rounded_t + first)
+                                                : batch->t + first;
+    }
+    return stencil;
 }

@@ -66,11 +66,12 @@ typedef struct {
     Leaf *leaf[MAX_LANES];
     int64_t offset; /* in a vector */
     double *t;
-    Stencil stencil;
+    float *rounded_t; /* if the preconditioner can run in single precision */
     int map_start[7];
     LaneMap *maps;
     int remotes;
     RemoteSide *remote;
+    uint8_t on_boundary[6]; /* for each side, a bit for each lane */
     bool has_contacts, stale;
     int most_ports;
     Factors factors;
@@ -89,7 +90,7 @@ typedef struct {
     Leaf *leaf;
     int first_batch[3]; /* red, black, end */
     Batch *batch;
-    int64_t length;  /* of a vector's cells; the wells' pressures follow them */
+    int64_t length;  /* of a vector */
     int *leaf_of[3]; /* for each own cell index along an axis, its leaf's */
     double *zeros;
 } Layout;
@@ -100,7 +101,9 @@ bool tiling_is_supernodal(const Tiling *tiling);
 int layout_shapes(Arena *arena, cholmod_common *common, const Tiling *tiling, Box leaves, const bool fixed[6],
                   const Kernels *kernels, Layout *layout);
 /* Puts the live leaves in batches, and finds their neighbours on this rank. */
-int layout_batches(Arena *arena, const Problem *problem, Layout *layout);
+int layout_batches(Arena *arena, const Problem *problem, Precision least, Layout *layout);
+/* The batch's transmissibilities, without pivots or a lookahead. */
+Stencil layout_stencil(const Layout *layout, const Batch *batch, Precision precision);
 bool leaf_is_live(const Problem *problem, const Leaf *leaf);
 const Shape *layout_shape_of(const Layout *layout, Box cells);
 
@@ -110,6 +113,10 @@ static inline int layout_batch_count(const Layout *layout) {
 
 static inline size_t batch_length(const Layout *layout, const Batch *batch) {
     return (size_t)batch->shape->cells * layout->lanes;
+}
+
+static inline size_t batch_faces(const Layout *layout, const Batch *batch) {
+    return (size_t)batch->shape->t_start[3] * layout->lanes;
 }
 
 /* Whether a side of the leaf lies on the grid's boundary. */

@@ -11,34 +11,33 @@ static size_t in_lines(size_t bytes) {
     return (bytes + 63) / 64 * 64;
 }
 
-/* The bytes of each part: weights, Robin terms, pivots, L, ports. */
-static void factor_parts(const Shape *shape, int lanes, int modes, bool multiscale, size_t part[5]) {
-    const size_t faces = (size_t)shape_faces(shape) * lanes, packed = shape->supernodal ? 0 : lanes;
-    part[0] = in_lines(faces * modes * sizeof(double));
-    part[1] = multiscale ? in_lines(faces * sizeof(double)) : 0;
-    part[2] = in_lines(packed * shape->cells * sizeof(double));
-    part[3] = in_lines(packed * (size_t)shape->entries * (multiscale ? sizeof(double) : sizeof(float)));
-    part[4] = in_lines(faces * sizeof(uint16_t));
+enum { WEIGHTS, PORTS, FACTOR, ROBIN_TERMS, PARTS };
+
+static void factor_parts(const Shape *shape, int lanes, int modes, bool multiscale, size_t bytes[PARTS]) {
+    const size_t faces = (size_t)shape_faces(shape) * lanes;
+    bytes[WEIGHTS] = in_lines(faces * modes * sizeof(double));
+    bytes[PORTS] = in_lines(faces * sizeof(uint16_t));
+    bytes[FACTOR] = in_lines(shape_factor_values(shape) * lanes * (multiscale ? sizeof(double) : sizeof(float)));
+    bytes[ROBIN_TERMS] = multiscale ? in_lines(faces * sizeof(double)) : 0;
 }
 
 size_t factors_bytes(const Shape *shape, int lanes, int modes, bool multiscale) {
-    size_t part[5];
-    factor_parts(shape, lanes, modes, multiscale, part);
-    return part[0] + part[1] + part[2] + part[3] + part[4];
+    size_t bytes[PARTS];
+    factor_parts(shape, lanes, modes, multiscale, bytes);
+    return bytes[WEIGHTS] + bytes[PORTS] + bytes[FACTOR] + bytes[ROBIN_TERMS];
 }
 
 void factors_carve(void *storage, const Shape *shape, int lanes, int modes, bool multiscale, Factors *factors) {
-    size_t part[5];
-    void *start[5] = {storage};
-    factor_parts(shape, lanes, modes, multiscale, part);
-    for (int p = 1; p < 5; p++)
-        start[p] = (char *)start[p - 1] + part[p - 1];
-    *factors = (Factors){.weight = start[0],
-                         .robin = multiscale ? start[1] : NULL,
-                         .port = start[4],
-                         .packed = {.inverse_pivot = start[2],
-                                    .single = multiscale ? NULL : start[3],
-                                    .full = multiscale ? start[3] : NULL}};
+    size_t bytes[PARTS];
+    void *start[PARTS] = {storage};
+    factor_parts(shape, lanes, modes, multiscale, bytes);
+    for (int p = 1; p < PARTS; p++)
+        start[p] = (char *)start[p - 1] + bytes[p - 1];
+    *factors =
+        (Factors){.weight = start[WEIGHTS],
+                  .robin = multiscale ? start[ROBIN_TERMS] : NULL,
+                  .port = start[PORTS],
+                  .packed = {.single = multiscale ? NULL : start[FACTOR], .full = multiscale ? start[FACTOR] : NULL}};
 }
 
 void leaf_assemble(const Layout *layout, const Leaf *leaf, bool with_boundary, double shift, double *diagonal,
@@ -65,42 +64,32 @@ void leaf_solve_fresh(const Layout *layout, const Shape *shape, const double *va
     if (shape->supernodal)
         factorizer_solve(&work->factorizer, shape, work->factorizer.factor[shape->index], x);
     else
-        layout->kernels->shared_solve(&shape->pattern, values, x);
-}
-
-static void round_to_single(const Pattern *pattern, double *values) {
-    for (int j = 0; j < pattern->columns; j++)
-        for (int e = pattern->start[j]; e < pattern->start[j + 1]; e++)
-            values[e + j + 1] = (float)values[e + j + 1];
+        layout->kernels->pass[FULL]->leaf_solve(&shape->pattern, &(PackedFactor){.shared = values}, &work->ahead, x);
 }
 
 /* A lane is rounded or not on its own merits, so that no result depends on who shares its batch. */
 static int pack_batch(Hierarchy *hierarchy, Batch *batch, const bool *fits_single, size_t stride, Workspace *work,
                       PackedFactor *packed) {
-    const Shape *shape = batch->shape;
     const int lanes = hierarchy->layout.lanes;
     bool all_single = true;
     for (int lane = 0; lane < batch->count; lane++)
         all_single &= fits_single[lane];
     if (packed->single && !all_single && !batch->spare_full)
-        TAKE(&hierarchy->arena, batch->spare_full, (size_t)shape->entries * lanes);
+        TAKE(&hierarchy->arena, batch->spare_full, stride * lanes);
     if (packed->single)
         packed->full = all_single ? NULL : batch->spare_full;
     for (int lane = 0; lane < batch->count && !all_single; lane++)
-        if (fits_single[lane])
-            round_to_single(&shape->pattern, work->lane_factors + lane * stride);
+        for (size_t e = lane * stride; e < (lane + 1) * stride && fits_single[lane]; e++)
+            work->lane_factors[e] = (float)work->lane_factors[e];
     memset(work->lane_factors + batch->count * stride, 0, (lanes - batch->count) * stride * sizeof(double));
-    hierarchy->layout.kernels->pack(&shape->pattern, work->lane_factors, stride, packed);
+    hierarchy->layout.kernels->pack(stride, work->lane_factors, packed);
     return MRCM_OK;
 }
 
 /* A leaf that is not stale keeps its factor, which its S was made from, even if its faces have drifted. */
-static void unpack_lane(const Pattern *pattern, const PackedFactor *packed, size_t lanes, size_t lane, double *values) {
-    for (size_t j = 0, e = 0; j < (size_t)pattern->columns; j++) {
-        *values++ = packed->inverse_pivot[j * lanes + lane];
-        for (; e < (size_t)pattern->start[j + 1]; e++)
-            *values++ = packed->full ? packed->full[e * lanes + lane] : packed->single[e * lanes + lane];
-    }
+static void unpack_lane(size_t count, const PackedFactor *packed, size_t lanes, size_t lane, double *values) {
+    for (size_t e = 0; e < count; e++)
+        values[e] = packed->full ? packed->full[e * lanes + lane] : packed->single[e * lanes + lane];
 }
 
 static void keep_supernodal(const Hierarchy *hierarchy, const Shape *shape, Factorizer *factorizer, Factors *factors) {
@@ -115,13 +104,13 @@ int leaves_factor(Hierarchy *hierarchy, Batch *batch, bool condense, Workspace *
     const Shape *shape = batch->shape;
     const PortSource source = {layout, &hierarchy->problem.rock, &hierarchy->patches, &hierarchy->tree,
                                &hierarchy->space};
-    const size_t stride = shape->supernodal ? 0 : (size_t)shape->entries + shape->cells;
+    const size_t stride = shape_factor_values(shape);
     bool fits_single[MAX_LANES];
     for (int lane = 0; lane < batch->count; lane++) {
         Leaf *leaf = batch->leaf[lane];
         double weakest = 0, *values = work->lane_factors + lane * stride;
         if (condense && !leaf->stale) {
-            unpack_lane(&shape->pattern, &factors->packed, layout->lanes, lane, values);
+            unpack_lane(stride, &factors->packed, layout->lanes, lane, values);
             fits_single[lane] = !factors->packed.full;
             continue;
         }

@@ -2,7 +2,7 @@
 #ifndef MRCM_SOLVER_LEAF_H
 #define MRCM_SOLVER_LEAF_H
 
-#include "solver/hierarchy.h"
+#include "solver/sweep.h"
 
 /* The storage that factors_carve lays out for a batch of this shape. */
 size_t factors_bytes(const Shape *shape, int lanes, int modes, bool multiscale);
@@ -20,13 +20,11 @@ int leaves_factor(Hierarchy *hierarchy, Batch *batch, bool condense, Workspace *
 /* Computes S from the ports and the fresh factor in the workspace, and stores the leaf's algebra. */
 int leaf_condense(Hierarchy *hierarchy, const Factors *factors, const double *values, Workspace *work, Leaf *leaf);
 
-/* The particular solutions for `rhs`, as each leaf's h. `wells` holds the wells' own right-hand sides. */
-void leaves_up(Hierarchy *hierarchy, Batch *batch, const double *rhs, const double *wells, Workspace *work,
-               double *interface);
-/* The leaves' pressures for `rhs` and their P, in work->cells. If `outflow` is given, it gets each
- * port face's rate out of its leaf. */
-void leaves_down(Hierarchy *hierarchy, Batch *batch, const double *rhs, const double *interface, Workspace *work,
-                 double *outflow);
+/* The particular solutions for the vector T and its wells, as each leaf's h. */
+void leaves_up(const Visit *visit);
+/* The leaves' pressures for T and their P, in the workspace's cells. If `outflow` is given, it gets each
+ * port face's rate out of its leaf; that needs full precision. */
+void leaves_down(const Visit *visit, double *outflow);
 /* The pressure of a rate-controlled well, as its leaf last got it; 0 for any other contact. */
 double leaf_well_pressure(const Leaf *leaf, int well, const double *interface);
 

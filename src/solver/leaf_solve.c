@@ -14,13 +14,13 @@ static const Factors *factors_of(Hierarchy *hierarchy, Batch *batch, Workspace *
     return leaves_factor(hierarchy, batch, false, work, &work->spare) == MRCM_OK ? &work->spare : NULL;
 }
 
-static void solve_batch(const Hierarchy *hierarchy, const Batch *batch, const Factors *factors, Workspace *work) {
-    const Layout *layout = &hierarchy->layout;
-
-    if (batch->shape->supernodal)
-        factorizer_solve(&work->factorizer, batch->shape, factors->supernodal, work->cells);
+static void solve_batch(const Visit *visit, const Factors *factors) {
+    const Shape *shape = visit->batch->shape;
+    Workspace *work = visit->work;
+    if (shape->supernodal)
+        factorizer_solve(&work->factorizer, shape, factors->supernodal, work->cells);
     else
-        layout->kernels->leaf_solve(&batch->shape->pattern, &factors->packed, &work->ahead, work->cells);
+        visit->kernels->leaf_solve(&shape->pattern, &factors->packed, &work->ahead, work->cells);
 }
 
 /* Zeroed room for a value at each port of each lane, followed by room for one lane's. */
@@ -45,34 +45,31 @@ static void respond(const Hierarchy *hierarchy, const Leaf *leaf, const double *
     hierarchy->options.kernels->symmetric((int)n, 1, leaf->condensed.schur, gained, h);
 }
 
-static bool is_zero(size_t count, const double *x) {
-    size_t i = 0;
-    while (i < count && x[i] == 0)
-        i++;
-    return i == count;
+static bool is_zero(size_t bytes, const char *x) {
+    return x[0] == 0 && memcmp(x, x + 1, bytes - 1) == 0;
 }
 
-void leaves_up(Hierarchy *hierarchy, Batch *batch, const double *rhs, const double *wells, Workspace *work,
-               double *interface) {
-    const Layout *layout = &hierarchy->layout;
-    const size_t lanes = layout->lanes, length = batch_length(layout, batch), faces = shape_faces(batch->shape);
-    const Factors *factors = is_zero(length, rhs) ? NULL : factors_of(hierarchy, batch, work);
-    double *gained = NULL, *y = port_values(hierarchy, batch, work, &gained),
-           *x = memcpy(work->cells, rhs, length * sizeof *x);
+void leaves_up(const Visit *visit) {
+    Hierarchy *hierarchy = visit->hierarchy;
+    Batch *batch = visit->batch;
+    const size_t lanes = hierarchy->layout.lanes, faces = shape_faces(batch->shape);
+    const Factors *factors = is_zero(visit->bytes, visit->part[T]) ? NULL : factors_of(hierarchy, batch, visit->work);
+    double *gained = NULL, *y = port_values(hierarchy, batch, visit->work, &gained);
+    const void *x = memcpy(visit->work->cells, visit->part[T], visit->bytes);
     if (factors)
-        solve_batch(hierarchy, batch, factors, work);
+        solve_batch(visit, factors);
     for (size_t mode = 0; factors && mode < (size_t)hierarchy->space.modes; mode++)
-        layout->kernels->to_ports((int)faces, batch->shape->side_cell, factors->weight + mode * faces * lanes,
-                                  factors->port, x, y + mode * lanes);
+        visit->kernels->to_ports((int)faces, batch->shape->side_cell, factors->weight + mode * faces * lanes,
+                                 factors->port, x, y + mode * lanes);
     for (int lane = 0; lane < batch->count; lane++) {
         const Leaf *leaf = batch->leaf[lane];
         const Tap *taps = leaf->algebra.tap, *end = taps + leaf->algebra.taps;
-        double *h = interface + leaf->condensed.up;
+        double *h = visit->column->interface + leaf->condensed.up;
         for (const Tap *tap = taps; tap < end; tap++)
-            y[tap->port * lanes + lane] += tap->weight * x[tap->cell * lanes + lane];
+            y[tap->port * lanes + lane] += tap->weight * precision_get(visit->precision, x, tap->cell * lanes + lane);
         respond(hierarchy, leaf, y + lane, gained, h);
         for (const Tap *tap = taps; tap < end; tap++)
-            h[tap->port] += tap->head ? wells[tap->well] : 0;
+            h[tap->port] += tap->head ? visit->column->wells[T][tap->well] : 0;
     }
 }
 
@@ -103,25 +100,26 @@ static void port_outflows(const Hierarchy *hierarchy, const Shape *shape, const 
         }
 }
 
-void leaves_down(Hierarchy *hierarchy, Batch *batch, const double *rhs, const double *interface, Workspace *work,
-                 double *outflow) {
-    const Layout *layout = &hierarchy->layout;
-    const size_t lanes = layout->lanes, faces = shape_faces(batch->shape);
-    const Factors *factors = factors_of(hierarchy, batch, work);
-    double *q = NULL, *minus_s = port_values(hierarchy, batch, work, &q),
-           *x = memcpy(work->cells, rhs, batch_length(layout, batch) * sizeof *x);
+void leaves_down(const Visit *visit, double *outflow) {
+    Hierarchy *hierarchy = visit->hierarchy;
+    Batch *batch = visit->batch;
+    const size_t lanes = hierarchy->layout.lanes, faces = shape_faces(batch->shape);
+    const Factors *factors = factors_of(hierarchy, batch, visit->work);
+    double *q = NULL, *minus_s = port_values(hierarchy, batch, visit->work, &q);
+    void *x = memcpy(visit->work->cells, visit->part[T], visit->bytes);
     if (!factors)
         return;
     for (int lane = 0; lane < batch->count; lane++) {
         const Leaf *leaf = batch->leaf[lane];
-        drive_ports(hierarchy, leaf, interface, q, minus_s + lane);
+        drive_ports(hierarchy, leaf, visit->column->interface, q, minus_s + lane);
         for (const Tap *tap = leaf->algebra.tap; tap < leaf->algebra.tap + leaf->algebra.taps; tap++)
-            x[tap->cell * lanes + lane] += tap->weight * minus_s[tap->port * lanes + lane];
+            precision_add(visit->precision, x, tap->cell * lanes + lane,
+                          tap->weight * minus_s[tap->port * lanes + lane]);
     }
     for (size_t mode = 0; mode < (size_t)hierarchy->space.modes; mode++)
-        layout->kernels->from_ports((int)faces, batch->shape->side_cell, factors->weight + mode * faces * lanes,
-                                    factors->port, minus_s + mode * lanes, x);
-    solve_batch(hierarchy, batch, factors, work);
+        visit->kernels->from_ports((int)faces, batch->shape->side_cell, factors->weight + mode * faces * lanes,
+                                   factors->port, minus_s + mode * lanes, x);
+    solve_batch(visit, factors);
     if (outflow)
         port_outflows(hierarchy, batch->shape, factors, x, minus_s, outflow);
 }

@@ -19,6 +19,8 @@ int method_choose(Context *context, const Options *options, const int grid[3], T
                                tau,
                                {MAX(tiles[0], 1), MAX(tiles[1], 1), MAX(tiles[2], 1)},
                                !space.adaptive && options->mode == MULTISCALE && !options->downscale};
+    /* In rough rock, the smoother overshoots in chains of well-connected cells. */
+    method->damping = options->mode == CONVERGED ? 1 - 0.1 * texture.roughness : 1;
     method->tiling = options->leaf[0]
                          ? tiling_by_size(grid, options->leaf)
                          : default_tiling(grid, texture, space.adaptive ? fmin(fmax(14 / tau, 1), 8) : space.modes);

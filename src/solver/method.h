@@ -9,6 +9,7 @@
 typedef struct {
     Tiling tiling;
     PatchRule rule;
+    double damping; /* of the smoother */
 } Method;
 
 int method_choose(Context *context, const Options *options, const int grid[3], Texture texture, Method *method);

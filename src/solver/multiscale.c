@@ -9,13 +9,11 @@ static const double WORST_IMBALANCE = 1e-10;
 enum { MOST_REFINEMENTS = 3 };
 
 static void particular_solutions(Visit *visit) {
-    leaves_up(visit->hierarchy, visit->batch, visit->part[T], column_wells(visit->hierarchy, visit->column, T),
-              visit->work, visit->column->interface);
+    leaves_up(visit);
 }
 
 static void add_solution(Visit *visit) {
-    leaves_down(visit->hierarchy, visit->batch, visit->part[T], visit->column->interface, visit->work,
-                visit->work->ghosts);
+    leaves_down(visit, visit->work->ghosts);
     visit->kernels->combine(visit->length, 1, visit->work->cells, 0, visit->part[X]);
     result_add_batch(visit, visit->part[X], visit->work->ghosts, visit->data);
 }
@@ -25,8 +23,9 @@ static int add_one_solve(Hierarchy *hierarchy, Column *column, Case *rhs) {
     sweep_all(hierarchy, "leaves up", particular_solutions, column, NULL);
     recursion_solve(&hierarchy->recursion, 1, &column->interface);
     sweep_all(hierarchy, "leaves down", add_solution, column, rhs);
-    wells_read_pressures(hierarchy, column->interface, column_wells(hierarchy, column, X));
-    result_add_wells_and_borders(hierarchy, column->vector[X], column_wells(hierarchy, column, X), rhs);
+    wells_read_pressures(hierarchy, column->interface, column->wells[X]);
+    result_add_wells(hierarchy, column->vector[X], column->wells[X], rhs);
+    result_average_borders(hierarchy, &rhs->result);
     if (hierarchy->options.downscale) {
         context_progress(hierarchy->context, "downscaling", 0, 0);
         downscale(hierarchy, rhs);
@@ -42,7 +41,7 @@ static void load_imbalance(Visit *visit) {
     for (int lane = 0; lane < visit->batch->count; lane++) {
         result_leaf_imbalance(&rhs->result, visit->batch->leaf[lane], visit->work->cells);
         for (size_t c = 0; c < (size_t)visit->batch->shape->cells; c++)
-            visit->part[T][c * lanes + lane] = visit->work->cells[c] / rhs->unit;
+            ((double *)visit->part[T])[c * lanes + lane] = visit->work->cells[c] / rhs->unit;
     }
 }
 
@@ -52,10 +51,9 @@ static int refine(Hierarchy *hierarchy, Column *column, Case *rhs) {
          round < MOST_REFINEMENTS && rhs->balance.worst_cell > WORST_IMBALANCE * rhs->balance.through_flow; round++) {
         sweep_all(hierarchy, "imbalance", load_imbalance, column, rhs);
         for (int w = 0; w < rock->wells; w++)
-            column_wells(hierarchy, column, T)[w] =
-                rock->bore[w].control == MRCM_RATE
-                    ? (rhs->drive.target[w] - result_well_rate(&rhs->result, w)) / rhs->unit
-                    : 0;
+            column->wells[T][w] = rock->bore[w].control == MRCM_RATE
+                                      ? (rhs->drive.target[w] - result_well_rate(&rhs->result, w)) / rhs->unit
+                                      : 0;
         TRY(add_one_solve(hierarchy, column, rhs));
     }
     return MRCM_OK;
@@ -63,7 +61,7 @@ static int refine(Hierarchy *hierarchy, Column *column, Case *rhs) {
 
 static int run(Arena *arena, Hierarchy *hierarchy, Case *rhs) {
     Column column;
-    TRY(agree_on(hierarchy->context, column_create(arena, hierarchy, X, (double *[VECTORS]){NULL}, &column)));
+    TRY(agree_on(hierarchy->context, column_create(arena, hierarchy, X, &column)));
     TRY(result_create(hierarchy, 0, rhs));
     case_load(hierarchy, rhs, true, &column, T);
     result_add_drive(hierarchy, rhs);

@@ -113,8 +113,9 @@ static const double LEAST_ALPHA = 1e-30, LARGEST_ALPHA = 1e30;
 
 Space options_space(const Options *o, const int grid[3]) {
     const bool polynomial = o->basis.function || (o->space == UNSET ? has_polynomial_options(o) : o->space != ADAPTIVE);
+    /* A large gamma makes one solve accurate. A smaller one leaves less to the smoother. */
     if (!polynomial)
-        return (Space){.adaptive = true, .modes = 1};
+        return (Space){.adaptive = true, .modes = 1, .gamma = o->mode == MULTISCALE ? 100 : 20};
     const int degree = MAX(o->space - CONSTANT, 0);
     Space space = {.pressure_degree = o->pressure_degree >= 0 ? o->pressure_degree : degree,
                    .flux_degree = o->flux_degree >= 0 ? o->flux_degree : degree,

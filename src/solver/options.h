@@ -31,8 +31,8 @@ typedef struct {
 typedef struct {
     bool adaptive;
     int pressure_degree, flux_degree;
-    int modes; /* the most that a patch can have */
-    double alpha;
+    int modes;           /* the most that a patch can have */
+    double alpha, gamma; /* the Robin parameters of the polynomial spaces and of the adaptive one */
     UserBasis basis;
 } Space;
 

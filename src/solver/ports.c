@@ -139,7 +139,7 @@ static int add_side(PortSource source, const Leaf *leaf, int side, Factors *fact
     view.low_cells.lo[view.axis] -= side % 2 == 0;
     view.low_cells.hi[view.axis] -= side % 2 == 0;
     if (source.space->adaptive)
-        space_adaptive(&view, ports);
+        space_adaptive(source.space->gamma, &view, ports);
     else
         TRY(space_polynomial(source.space, source.rock, &view, ports));
     for (int f = 0; f < view.faces; f++)

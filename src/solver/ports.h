@@ -38,7 +38,7 @@ typedef struct {
 } PortSide;
 
 /* Both append the side's ports, and fill ports->robin from ports->half. */
-void space_adaptive(const PortSide *side, Ports *ports);
+void space_adaptive(double gamma, const PortSide *side, Ports *ports);
 int space_polynomial(const Space *space, const Rock *rock, const PortSide *side, Ports *ports);
 
 typedef struct {

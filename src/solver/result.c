@@ -96,8 +96,7 @@ double *result_face(const Result *result, const int cell[3], int side) {
     return result->flux[side / 2] + box_index(faces, cell) + side % 2 * box_stride(faces, side / 2);
 }
 
-/* Each rank has added its own side's rate in full. */
-static void average_borders(const Hierarchy *hierarchy, Result *result) {
+void result_average_borders(const Hierarchy *hierarchy, Result *result) {
     const Borders *borders = &hierarchy->problem.regions.borders;
     for (int receiving = 0; receiving < 2; receiving++) {
         if (receiving)
@@ -131,16 +130,18 @@ void result_add_drive(const Hierarchy *hierarchy, Case *rhs) {
     case_visit_terms(hierarchy, rhs, true, add_term, &rhs->result);
 }
 
-void result_add_wells_and_borders(Hierarchy *hierarchy, const double *x, const double *well_pressure, Case *rhs) {
+void result_add_wells(Hierarchy *hierarchy, const double *x, const double *well_pressure, Case *rhs) {
     Result *result = &rhs->result;
     double *rate = new_perforation_rates(result);
     for (int p = 0; p < result->perforations; p++) {
         const Perforation *perforation = &result->perforation[p];
         if (!box_holds(result->own, perforation->cell) || problem_role(&hierarchy->problem, perforation->cell) == DEAD)
             continue;
-        rate[p] += rhs->unit * perforation->conductance *
-                   (well_pressure[perforation->well] - x[layout_index(&hierarchy->layout, perforation->cell)]);
-        result->source[box_index(result->own, perforation->cell)] += rate[p];
+        const int64_t cell = box_index(result->own, perforation->cell);
+        const double pressure =
+            x ? rhs->unit * x[layout_index(&hierarchy->layout, perforation->cell)] : result->pressure[cell];
+        rate[p] += perforation->conductance * (rhs->unit * well_pressure[perforation->well] - pressure);
+        result->source[cell] += rate[p];
     }
     comm_sum(hierarchy->context, rate, result->perforations);
     for (int p = 0; p < result->perforations; p++) {
@@ -149,7 +150,6 @@ void result_add_wells_and_borders(Hierarchy *hierarchy, const double *x, const d
     }
     for (int w = 0; w < hierarchy->problem.rock.wells; w++)
         result->well_pressure[w] += rhs->unit * well_pressure[w];
-    average_borders(hierarchy, result);
 }
 
 void result_imbalance(const Result *result, const int at[3], int count, double *imbalance) {
@@ -262,7 +262,7 @@ int result_finish(const Hierarchy *hierarchy, Case *rhs) {
 
 void result_check_residual(Hierarchy *hierarchy, Column *column, Case *rhs) {
     const Rock *rock = &hierarchy->problem.rock;
-    double *wells = column_wells(hierarchy, column, X);
+    double *wells = column->wells[X];
     case_load(hierarchy, rhs, false, column, T);
     rhs->norm = operator_norm(hierarchy, column, T);
     case_load(hierarchy, rhs, true, column, T);

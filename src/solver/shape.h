@@ -42,6 +42,11 @@ static inline int shape_faces(const Shape *shape) {
     return shape->side_start[6];
 }
 
+/* The numbers in a factor that the kernels solve with: L and the pivots. */
+static inline size_t shape_factor_values(const Shape *shape) {
+    return shape->supernodal ? 0 : (size_t)shape->entries + shape->cells;
+}
+
 static inline int shape_diagonal_slot(const Shape *shape, int cell) {
     return ((const int *)shape->matrix.p)[shape->column[cell] + 1] - 1;
 }

@@ -8,10 +8,8 @@ static double transmissibility(const PortSide *side, int face) {
     return side->t[(size_t)side->t_index[face] * side->lanes];
 }
 
-/* beta = GAMMA / T on each face, so that a patch's flux has the profile of its transmissibility. */
-static const double GAMMA = 100;
-
-void space_adaptive(const PortSide *side, Ports *ports) {
+/* beta = gamma / T on each face, so that a patch's flux has the profile of its transmissibility. */
+void space_adaptive(double gamma, const PortSide *side, Ports *ports) {
     const int first = ports->count;
     double *d = ports->conductance + first, *total = ports->algebra.gain + first, *gap = ports->resistance + first;
     for (int f = 0; f < side->faces; f++) {
@@ -19,7 +17,7 @@ void space_adaptive(const PortSide *side, Ports *ports) {
         ports->robin[f] = 0;
         if (patch == NO_PATCH)
             continue;
-        const double t = transmissibility(side, f), share = t / ports->half[f], r = t / (share + GAMMA);
+        const double t = transmissibility(side, f), share = t / ports->half[f], r = t / (share + gamma);
         ports->robin[f] = r;
         d[patch] += r;
         total[patch] += t;
@@ -27,7 +25,7 @@ void space_adaptive(const PortSide *side, Ports *ports) {
     }
     for (int patch = 0; patch < side->patches; patch++) {
         gap[patch] = gap[patch] / d[patch] / total[patch];
-        total[patch] = GAMMA * d[patch] / total[patch];
+        total[patch] = gamma * d[patch] / total[patch];
         ports->algebra.direct[first + patch] = d[patch];
         ports->algebra.block[first + patch] = first + patch;
     }

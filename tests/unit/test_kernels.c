@@ -12,34 +12,72 @@ typedef struct {
     Factorizer factorizer;
     Shape shape;
     const Kernels *kernels;
+    Precision precision;
+    const PassKernels *pass;
+    double rounding; /* a bound on that of a short sum */
     size_t lanes, length;
     double *t, *ghost, *x, *y, *expected;
-    Stencil stencil;
+    Lookahead ahead;
+    Stencil stencil, exact;
     Ghosts ghosts;
     uint64_t seed;
 } Sample;
 
+/* A copy in the sample's precision. */
+static void *rounded(Sample *s, size_t count, const double *values) {
+    void *copy = arena_take(&s->arena, count, sizeof(double));
+    REQUIRE(copy);
+    for (size_t i = 0; i < count; i++)
+        precision_set(s->precision, copy, i, values[i]);
+    return copy;
+}
+
+/* Numbers that both precisions hold exactly. */
+static double *random_floats(Sample *s, size_t count, double least) {
+    double *values = random_array(&s->arena, count, least, &s->seed);
+    for (size_t i = 0; i < count; i++)
+        values[i] = (float)values[i];
+    return values;
+}
+
+static void assert_all_near(const Sample *s, const void *found, const double *expected, double tolerance) {
+    for (size_t i = 0; i < s->length; i++)
+        assert_near(precision_get(s->precision, found, i), expected[i], tolerance);
+}
+
+static void fill_sample(Sample *s, const int n[3]) {
+    const size_t lanes = s->lanes = s->kernels->lanes, size = lanes * precision_bytes(s->precision);
+    s->pass = s->kernels->pass[s->precision];
+    s->rounding = s->precision == SINGLE ? 2e-6 : 1e-13;
+    s->length = s->shape.cells * lanes;
+    s->t = random_floats(s, s->shape.t_start[3] * lanes, 0.01);
+    s->ghost = random_floats(s, shape_faces(&s->shape) * lanes, -0.5);
+    s->x = random_floats(s, s->length, -0.5);
+    s->y = random_floats(s, s->length, -0.5);
+    s->expected = random_floats(s, s->length, 0);
+    const char *t = rounded(s, s->shape.t_start[3] * lanes, s->t),
+               *ghost = rounded(s, shape_faces(&s->shape) * lanes, s->ghost);
+    s->exact = s->stencil = (Stencil){{n[0], n[1], n[2]}, .ahead = &s->ahead};
+    for (int axis = 0; axis < 3; axis++) {
+        s->stencil.t[axis] = t + s->shape.t_start[axis] * size;
+        s->exact.t[axis] = s->t + s->shape.t_start[axis] * lanes;
+    }
+    s->ghosts.present = 63;
+    for (int side = 0; side < 6; side++)
+        s->ghosts.side[side] = ghost + s->shape.side_start[side] * size;
+}
+
 static void for_each_sample(void (*check)(Sample *)) {
     Context context = {0};
-    for (int trial = 0; trial < 36; trial++) {
-        Sample s = {{.context = &context}, .kernels = kernels_find(SETS[trial % 3]), .seed = trial};
+    for (int trial = 0; trial < 72; trial++) {
+        Sample s = {
+            {.context = &context}, .kernels = kernels_find(SETS[trial % 3]), .precision = trial % 2, .seed = trial};
         if (!s.kernels)
             continue;
         const int n[3] = {1 + random_below(&s.seed, 7), 1 + random_below(&s.seed, 7), 1 + random_below(&s.seed, 7)};
         OK(factorizer_create(&s.arena, 343, &s.factorizer));
         OK(shape_create(&s.arena, &s.factorizer.common, n, (bool[]){false, false, false}, false, &s.shape));
-        s.lanes = s.kernels->lanes;
-        s.length = s.shape.cells * s.lanes;
-        s.t = random_array(&s.arena, s.shape.t_start[3] * s.lanes, 0.01, &s.seed);
-        s.ghost = random_array(&s.arena, shape_faces(&s.shape) * s.lanes, -0.5, &s.seed);
-        s.x = random_array(&s.arena, s.length, -0.5, &s.seed);
-        s.y = random_array(&s.arena, s.length, -0.5, &s.seed);
-        s.expected = random_array(&s.arena, s.length, 0, &s.seed);
-        s.stencil = (Stencil){{n[0], n[1], n[2]},
-                              {s.t, s.t + s.shape.t_start[1] * s.lanes, s.t + s.shape.t_start[2] * s.lanes}};
-        s.ghosts.present = 63;
-        for (int side = 0; side < 6; side++)
-            s.ghosts.side[side] = s.ghost + s.shape.side_start[side] * s.lanes;
+        fill_sample(&s, n);
         check(&s);
         shape_release(&s.factorizer.common, &s.shape);
         factorizer_release(&s.factorizer);
@@ -63,22 +101,69 @@ static void multiply(Sample *s, const double *x, double ghost_scale) {
 }
 
 static void check_stencil(Sample *s) {
-    double energy = 0;
+    void *out = rounded(s, s->length, s->y);
+    s->pass->residual(&s->stencil, &s->ghosts, rounded(s, s->length, s->x), 0.5, s->y, out);
+    for (int ghost_scale = 1; ghost_scale >= 0; ghost_scale--) {
+        multiply(s, s->x, ghost_scale);
+        for (size_t i = 0; i < s->length; i++)
+            s->expected[i] = (ghost_scale ? 1 : -1) * (0.5 * s->y[i] - s->expected[i]);
+        assert_all_near(s, out, s->expected, s->rounding);
+        s->pass->combine(s->length, 0, out, -1, out);
+        s->pass->inflow(&s->stencil, &s->ghosts, false, out);
+    }
+}
+
+static void check_energy(Sample *s) {
+    const size_t w = s->lanes;
+    uint8_t counted[6];
+    double expected = 0, sums[2];
+    for (int side = 0; side < 6; side++) {
+        counted[side] = (uint8_t)random_below(&s->seed, 256);
+        for (size_t i = s->shape.side_start[side] * w; i < s->shape.side_start[side + 1] * w; i++)
+            expected += (counted[side] >> i % w & 1) * s->t[s->shape.side_t[i / w] * w + i % w] *
+                        pow(s->x[s->shape.side_cell[i / w] * w + i % w] - s->ghost[i], 2);
+    }
+    for (const InnerFace *f = s->shape.inner; f < s->shape.inner + s->shape.inner_faces; f++)
+        for (size_t l = 0; l < w; l++)
+            expected += s->t[f->t * w + l] * pow(s->x[f->cell[0] * w + l] - s->x[f->cell[1] * w + l], 2);
+    s->pass->energy(&s->stencil, &s->ghosts, counted, rounded(s, s->length, s->x), sums);
+    assert_near(sums[0], expected, expected * s->rounding);
+}
+
+/* A step is exact in either precision, or the residual would drift from the true one. */
+static void check_step(Sample *s) {
+    double *p = random_floats(s, s->length, -0.5), *r = random_floats(s, s->length, -0.5);
+    double largest[2], expected_largest[2] = {0, 0}, squares = 0;
     multiply(s, s->x, 1);
-    for (size_t i = 0; i < s->length; i++)
-        energy += s->x[i] * s->expected[i];
-    assert_near(s->kernels->product(&s->stencil, &s->ghosts, s->x, s->y), energy, 1e-10);
-    assert_near(s->kernels->dot(s->length, s->x, s->y), energy, 1e-10);
-    for (size_t i = 0; i < s->length; i++)
-        assert_near(s->y[i], s->expected[i], 1e-13);
-    s->kernels->inflow(&s->stencil, &s->ghosts, NULL, s->y);
-    multiply(s, s->x, 0);
-    for (size_t i = 0; i < s->length; i++)
-        assert_near(s->y[i], s->expected[i], 1e-13);
-    multiply(s, s->x, 1);
-    s->kernels->residual(&s->stencil, &s->ghosts, s->x, s->expected, s->y);
-    for (size_t i = 0; i < s->length; i++)
-        assert_near(s->y[i], 0, 1e-13);
+    for (size_t i = 0; i < s->length; i++) {
+        s->expected[i] = r[i] + 0.3 * s->expected[i];
+        s->y[i] = p[i] - 0.3 * s->x[i];
+        squares += s->expected[i] * s->expected[i];
+        expected_largest[0] = fmax(expected_largest[0], fabs(0.3 * s->x[i]));
+        expected_largest[1] = fmax(expected_largest[1], fabs(s->y[i]));
+    }
+    assert_near(s->pass->step(&s->exact, &s->ghosts, -0.3, rounded(s, s->length, s->x), p, r, largest), squares, 1e-10);
+    for (size_t i = 0; i < s->length; i++) {
+        assert_near(r[i], s->expected[i], 1e-14);
+        assert_near(p[i], s->y[i], 1e-15);
+    }
+    for (int which = 0; which < 2; which++)
+        assert_near(largest[which], expected_largest[which], 1e-15);
+}
+
+/* Leaves the pivots in `inverse`, and M^-1 x in y. */
+static void run_smoother(Sample *s, double *inverse) {
+    void *pivots = rounded(s, s->length, inverse), *y = rounded(s, s->length, s->x);
+    for (int side = 0; side < 6; side++)
+        s->ghosts.side[side] = inverse;
+    s->pass->pivots(&s->stencil, &s->ghosts, pivots);
+    s->stencil.inverse = pivots;
+    s->pass->forward(&s->stencil, y);
+    s->pass->backward(&s->stencil, y);
+    for (size_t i = 0; i < s->length; i++) {
+        inverse[i] = precision_get(s->precision, pivots, i);
+        s->y[i] = precision_get(s->precision, y, i);
+    }
 }
 
 /* M = (D + L) D^-1 (D + L') has the diagonal of A, and the two sweeps invert it. */
@@ -88,10 +173,7 @@ static void check_smoother(Sample *s) {
     double *inverse = arena_take(&s->arena, s->length, sizeof(double)),
            *gap = arena_take(&s->arena, s->length, sizeof(double)), *back = s->expected;
     REQUIRE(inverse && gap);
-    memset(s->ghost, 0, shape_faces(&s->shape) * w * sizeof(double));
-    s->kernels->pivots(&s->stencil, &s->ghosts, inverse);
-    s->kernels->forward(&s->stencil, inverse, s->x, s->y);
-    s->kernels->backward(&s->stencil, inverse, s->y, s->y);
+    run_smoother(s, inverse);
     for (size_t l = 0; l < w; l++) {
         for (int f = 0; f < shape_faces(&s->shape); f++)
             gap[s->shape.side_cell[f] * w + l] += s->t[s->shape.side_t[f] * w + l];
@@ -107,8 +189,8 @@ static void check_smoother(Sample *s) {
             back[f->cell[1] * w + l] -= s->t[f->t * w + l] * s->y[f->cell[0] * w + l];
     }
     for (size_t i = 0; i < s->length; i++) {
-        assert_near(gap[i] * inverse[i], 1, 1e-13);
-        assert_near(back[i], s->x[i], 1e-12);
+        assert_near(gap[i] * inverse[i], 1, s->rounding);
+        assert_near(back[i], s->x[i], 10 * s->rounding);
     }
 }
 
@@ -131,21 +213,22 @@ static void check_leaf_solves(Sample *s) {
            *storage = random_array(&s->arena, stride * s->lanes, 0, &s->seed);
     for (size_t lane = 0; lane < s->lanes; lane++)
         factor_lane(s, lane, values + lane * stride);
-    for (int single = 0; single < 2; single++) {
-        const PackedFactor packed = {single ? (float *)storage : NULL, single ? NULL : storage, s->y};
-        multiply(s, s->x, 0);
-        s->kernels->pack(&s->shape.pattern, values, stride, &packed);
-        s->kernels->leaf_solve(&s->shape.pattern, &packed, &(Lookahead){0}, s->expected);
-        for (size_t i = 0; i < s->length; i++)
-            assert_near(s->expected[i], s->x[i], single ? 1e-5 : 1e-12);
-    }
     multiply(s, s->x, 0);
-    s->kernels->shared_solve(&s->shape.pattern, values + (s->lanes - 1) * stride, s->expected);
+    for (int single = 0; single < 2; single++) {
+        const PackedFactor packed = {.single = single ? (float *)storage : NULL, .full = single ? NULL : storage};
+        void *x = rounded(s, s->length, s->expected);
+        s->kernels->pack(stride, values, &packed);
+        s->pass->leaf_solve(&s->shape.pattern, &packed, &s->ahead, x);
+        assert_all_near(s, x, s->x, single ? 2e-5 : 10 * s->rounding);
+    }
+    void *x = rounded(s, s->length, s->expected);
+    s->pass->leaf_solve(&s->shape.pattern, &(PackedFactor){.shared = values + (s->lanes - 1) * stride}, &s->ahead, x);
     for (size_t i = s->lanes - 1; i < s->length; i += s->lanes)
-        assert_near(s->expected[i], s->x[i], 1e-12);
+        assert_near(precision_get(s->precision, x, i), s->x[i], 10 * s->rounding);
 }
 
 static void check_gather_and_ports(Sample *s) {
+    void *x = rounded(s, s->length, s->x);
     const int faces = s->shape.side_start[1], *cells = s->shape.side_cell;
     const size_t w = s->lanes;
     uint16_t port[49 * MAX_LANES];
@@ -153,19 +236,20 @@ static void check_gather_and_ports(Sample *s) {
     LaneMap map = {0, cells, {0}};
     for (size_t l = 0; l < w; l++)
         map.lane[l] = (int8_t)(random_below(&s->seed, (int)w + 1) - 1);
-    s->kernels->gather(faces, 1, &map, s->x, s->ghost);
+    s->pass->gather(faces, 1, &map, x, s->ghost);
     for (size_t i = 0; i < faces * w; i++) {
-        assert_near(s->ghost[i], map.lane[i % w] < 0 ? 0 : s->x[cells[i / w] * w + map.lane[i % w]], 0);
+        assert_near(precision_get(s->precision, s->ghost, i),
+                    map.lane[i % w] < 0 ? 0 : s->x[cells[i / w] * w + map.lane[i % w]], 0);
         port[i] = (uint16_t)(i / w % 2 ? port[i - w] : random_below(&s->seed, 3));
         expected[port[i] * w + i % w] += s->t[i] * s->x[cells[i / w] * w + i % w];
     }
-    s->kernels->to_ports(faces, cells, s->t, port, s->x, sums);
-    s->kernels->from_ports(faces, cells, s->t, port, sums, memset(s->y, 0, s->length * sizeof(double)));
+    s->pass->to_ports(faces, cells, s->t, port, x, sums);
+    s->pass->from_ports(faces, cells, s->t, port, sums, memset(s->y, 0, s->length * sizeof(double)));
     for (size_t i = 0; i < 3 * w; i++) {
         assert_near(sums[i], expected[i], 1e-13);
         pairing += sums[i] * sums[i];
     }
-    assert_near(s->kernels->dot(s->length, s->x, s->y), pairing, 1e-11);
+    assert_near(s->pass->dot(s->length, s->x, s->y), pairing, 100 * s->rounding);
 }
 
 /* With S w2 = h2 after the forward step, the backward step must return the x that made h = A x. */
@@ -207,6 +291,8 @@ static void check_front(const Kernels *kernels, int inner, int size, bool single
 
 TEST(stencil) {
     for_each_sample(check_stencil);
+    for_each_sample(check_energy);
+    for_each_sample(check_step);
 }
 
 TEST(smoother) {
