@@ -57,16 +57,22 @@ typedef struct {
     int8_t lane[MAX_LANES]; /* the neighbour's lane, or -1 */
 } LaneMap;
 
-/* The pattern of L in A = L D L'. Column j eliminates cell[j] and holds the entries
- * start[j] .. start[j + 1] - 1, below the diagonal, in the cells row[]. The columns fall into
- * strips of width[s] <= WIDEST_STRIP, within which each column holds the next one and all its rows. */
+/* The pattern of L in A = L D L'. Its columns fall into strips of `width` <= WIDEST_STRIP, which are full: a
+ * triangle, and `below` rows under it. A run is several strips of one size. */
 enum { WIDEST_STRIP = 4 };
 typedef struct {
-    int columns, strips;
-    const uint8_t *width;
-    const int *start;
-    const uint16_t *cell, *row;
+    int strips, width, below;
+} Run;
+
+typedef struct {
+    int runs;
+    const Run *run;
+    const uint16_t *cell; /* of each strip's rows, strip after strip */
 } Pattern;
+
+static inline ptrdiff_t strip_values(ptrdiff_t width, ptrdiff_t below) {
+    return width * (width + 1) / 2 + width * below;
+}
 
 /* Each column of a factor starts with 1 / D, and goes on with L. The first of these that is given
  * counts: one leaf's factor for all lanes, or a factor for each lane in either precision. */

@@ -4,108 +4,120 @@
 
 typedef enum { IN_SINGLE, IN_FULL, SHARED } Storage;
 
+/* A place in a factor, between two strips. */
 typedef struct {
-    Pattern pattern;
     Storage storage;
-    const void *values;
-} Factor;
+    const char *values;
+    const uint16_t *cell;
+    Stream next;
+} Cursor;
 
-INLINE Pack value(const Factor *l, ptrdiff_t index) {
-    if (l->storage == IN_SINGLE)
-        return FROM_NARROW((const Narrow *)l->values + index);
-    if (l->storage == IN_FULL)
-        return TO_PACK(((const Vec *)l->values)[index]);
-    return (Real)((const double *)l->values)[index] - NONE;
+INLINE ptrdiff_t value_bytes(Storage storage) {
+    return storage == IN_SINGLE ? sizeof(Narrow) : storage == IN_FULL ? sizeof(Vec) : sizeof(double);
 }
 
-/* A strip of `width` columns from j, with `below` rows under it. Its values start at `first`. */
-typedef struct {
-    ptrdiff_t j, width, below, first;
-    const uint16_t *cell, *row;
-} Strip;
-
-INLINE Strip strip_at(const Pattern *pattern, ptrdiff_t j, ptrdiff_t width) {
-    const ptrdiff_t start = pattern->start[j];
-    return (Strip){j,
-                   width,
-                   pattern->start[j + 1] - start - (width - 1),
-                   start + j,
-                   pattern->cell + j,
-                   pattern->row + start + width - 1};
+/* Each value is used twice, once in each sweep. */
+INLINE void fetch_for(Cursor *at, ptrdiff_t values) {
+    if (at->storage == SHARED)
+        return;
+    for (ptrdiff_t byte = 0; byte < values * value_bytes(at->storage) / 2; byte += CACHE_LINE)
+        __builtin_prefetch(at->next.at + byte);
+    at->next.at += values * at->next.step;
 }
 
-/* Where column a of a strip starts, with its pivot. */
-INLINE ptrdiff_t column_of(const Strip *s, ptrdiff_t a) {
-    return s->first + a * (s->below + s->width) - a * (a - 1) / 2;
+INLINE void move(Cursor *at, ptrdiff_t way, ptrdiff_t width, ptrdiff_t below) {
+    at->values += way * strip_values(width, below) * value_bytes(at->storage);
+    at->cell += way * (width + below);
 }
 
-INLINE void lower_strip(const Factor *l, const Strip s, Pack *x) {
+/* The entry of a strip in its own `row` and `column`. The diagonal holds inverse pivots. */
+INLINE Pack entry(const Cursor *at, ptrdiff_t rows, ptrdiff_t row, ptrdiff_t column) {
+    const ptrdiff_t index = column * rows - column * (column + 1) / 2 + row;
+    if (at->storage == IN_SINGLE)
+        return FROM_NARROW((const Narrow *)at->values + index);
+    if (at->storage == IN_FULL)
+        return TO_PACK(((const Vec *)at->values)[index]);
+    return (Real)((const double *)at->values)[index] - NONE;
+}
+
+INLINE void lower_strip(Cursor *at, ptrdiff_t width, ptrdiff_t rows, Pack *x) {
     Pack known[WIDEST_STRIP];
-    for (ptrdiff_t a = 0; a < s.width; a++) {
-        known[a] = x[s.cell[a]];
+    for (ptrdiff_t a = 0; a < width; a++) {
+        known[a] = x[at->cell[a]];
         for (ptrdiff_t b = 0; b < a; b++)
-            known[a] -= value(l, column_of(&s, b) + a - b) * known[b];
-        x[s.cell[a]] = known[a] * value(l, column_of(&s, a));
+            known[a] -= entry(at, rows, a, b) * known[b];
+        x[at->cell[a]] = known[a] * entry(at, rows, a, a);
     }
-    for (ptrdiff_t i = 0; i < s.below; i++) {
-        Pack *target = x + s.row[i], sum = *target;
-        for (ptrdiff_t a = 0; a < s.width; a++)
-            sum -= value(l, column_of(&s, a) + s.width - a + i) * known[a];
+    for (ptrdiff_t i = width; i < rows; i++) {
+        Pack *target = x + at->cell[i], sum = *target;
+        for (ptrdiff_t a = 0; a < width; a++)
+            sum -= entry(at, rows, i, a) * known[a];
         *target = sum;
+        fetch_for(at, width > 1 ? width : 0);
     }
 }
 
-INLINE void upper_strip(const Factor *l, const Strip s, Pack *x) {
+INLINE void upper_strip(Cursor *at, ptrdiff_t width, ptrdiff_t rows, Pack *x) {
     Pack sum[WIDEST_STRIP];
-    for (ptrdiff_t a = 0; a < s.width; a++)
-        sum[a] = x[s.cell[a]];
-    for (ptrdiff_t i = s.below - 1; i >= 0; i--) {
-        const Pack later = x[s.row[i]];
-        for (ptrdiff_t a = 0; a < s.width; a++)
-            sum[a] -= value(l, column_of(&s, a) + s.width - a + i) * later;
+    for (ptrdiff_t a = 0; a < width; a++)
+        sum[a] = x[at->cell[a]];
+    for (ptrdiff_t i = rows - 1; i >= width; i--) {
+        const Pack later = x[at->cell[i]];
+        fetch_for(at, width > 1 ? width : 0);
+        for (ptrdiff_t a = 0; a < width; a++)
+            sum[a] -= entry(at, rows, i, a) * later;
     }
-    for (ptrdiff_t a = s.width - 1; a >= 0; a--) {
-        x[s.cell[a]] = sum[a];
+    for (ptrdiff_t a = width - 1; a >= 0; a--) {
+        x[at->cell[a]] = sum[a];
         for (ptrdiff_t b = 0; b < a; b++)
-            sum[b] -= value(l, column_of(&s, b) + a - b) * sum[a];
+            sum[b] -= entry(at, rows, a, b) * sum[a];
     }
 }
 
-/* Most strips are one short column, and the wider ones hold most of the work: those set the pace of `ahead`. */
-INLINE void solve(const Factor l, Lookahead *ahead, Pack *x) {
-    ptrdiff_t j = 0;
-    for (const uint8_t *width = l.pattern.width; j < l.pattern.columns; j += *width++) {
-        if (*width > 1 && l.storage != SHARED)
-            lookahead_tick(ahead);
-        if (*width == 1)
-            lower_strip(&l, strip_at(&l.pattern, j, 1), x);
-        else if (*width == 2)
-            lower_strip(&l, strip_at(&l.pattern, j, 2), x);
-        else if (*width == 3)
-            lower_strip(&l, strip_at(&l.pattern, j, 3), x);
-        else
-            lower_strip(&l, strip_at(&l.pattern, j, WIDEST_STRIP), x);
+INLINE void solve_strips(Cursor *at, ptrdiff_t way, Run run, Pack *x) {
+    for (int strip = 0; strip < run.strips; strip++) {
+        fetch_for(at, strip_values(run.width, run.width > 1 ? 0 : run.below));
+        if (way > 0)
+            lower_strip(at, run.width, run.width + run.below, x);
+        move(at, way, run.width, run.below);
+        if (way < 0)
+            upper_strip(at, run.width, run.width + run.below, x);
     }
-    for (const uint8_t *width = l.pattern.width + l.pattern.strips; j > 0;) {
-        j -= *--width;
-        if (*width > 1 && l.storage != SHARED)
-            lookahead_tick(ahead);
-        if (*width == 1)
-            upper_strip(&l, strip_at(&l.pattern, j, 1), x);
-        else if (*width == 2)
-            upper_strip(&l, strip_at(&l.pattern, j, 2), x);
-        else if (*width == 3)
-            upper_strip(&l, strip_at(&l.pattern, j, 3), x);
-        else
-            upper_strip(&l, strip_at(&l.pattern, j, WIDEST_STRIP), x);
-    }
+}
+
+/* Constant sizes let the compiler unroll. Half of the cells are eliminated first, with only their neighbours below. */
+INLINE void solve_run(Cursor *at, ptrdiff_t way, Run run, Lookahead *ahead, Pack *x) {
+    if (at->storage != SHARED)
+        lookahead_tick(ahead, run.strips * strip_values(run.width, run.below));
+    if (run.width == WIDEST_STRIP)
+        solve_strips(at, way, (Run){run.strips, WIDEST_STRIP, run.below}, x);
+    else if (run.width == 3)
+        solve_strips(at, way, (Run){run.strips, 3, run.below}, x);
+    else if (run.width == 2)
+        solve_strips(at, way, (Run){run.strips, 2, run.below}, x);
+    else if (run.below == 6)
+        solve_strips(at, way, (Run){run.strips, 1, 6}, x);
+    else if (run.below == 5)
+        solve_strips(at, way, (Run){run.strips, 1, 5}, x);
+    else if (run.below == 4)
+        solve_strips(at, way, (Run){run.strips, 1, 4}, x);
+    else
+        solve_strips(at, way, (Run){run.strips, 1, run.below}, x);
+}
+
+INLINE void solve(const Pattern pattern, Storage storage, const void *values, Lookahead *ahead, Pack *x) {
+    Cursor at = {storage, values, pattern.cell, ahead->factor.at ? ahead->factor : (Stream){values, 0}};
+    for (int r = 0; r < pattern.runs; r++)
+        solve_run(&at, 1, pattern.run[r], ahead, x);
+    for (int r = pattern.runs - 1; r >= 0; r--)
+        solve_run(&at, -1, pattern.run[r], ahead, x);
 }
 
 void PASS(leaf_solve)(const Pattern *pattern, const PackedFactor *factor, Lookahead *ahead, void *x) {
     if (factor->shared)
-        solve((Factor){*pattern, SHARED, factor->shared}, ahead, x);
+        solve(*pattern, SHARED, factor->shared, ahead, x);
     else if (factor->full)
-        solve((Factor){*pattern, IN_FULL, factor->full}, ahead, x);
+        solve(*pattern, IN_FULL, factor->full, ahead, x);
     else
-        solve((Factor){*pattern, IN_SINGLE, factor->single}, ahead, x);
+        solve(*pattern, IN_SINGLE, factor->single, ahead, x);
 }

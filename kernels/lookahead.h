@@ -12,15 +12,23 @@ typedef struct {
     ptrdiff_t bytes;
 } Range;
 
+/* A leaf solve fetches the next factor itself, without a pause: `step` bytes for each value that it uses. */
+typedef struct {
+    const char *at;
+    ptrdiff_t step;
+} Stream;
+
 /* Start from zeros. */
 typedef struct {
-    ptrdiff_t pace, ticks; /* bytes a tick; ticks since the last start */
+    ptrdiff_t pace, work; /* bytes for each unit of work; the work since the last start */
+    Stream factor;
     int next, ranges;
     Range range[MOST_RANGES];
 } Lookahead;
 
 static inline void lookahead_clear(Lookahead *ahead) {
     ahead->next = ahead->ranges = 0;
+    ahead->factor = (Stream){0};
 }
 
 /* Ranges that follow each other are joined. Those that find no room are not fetched. */
@@ -33,18 +41,19 @@ static inline void lookahead_add(Lookahead *ahead, const void *start, size_t byt
         ahead->range[ahead->ranges++] = (Range){start, (ptrdiff_t)bytes};
 }
 
-/* Spreads the ranges over as many ticks as there were last time. */
+/* Spreads the ranges over as much work as there was last time. */
 static inline void lookahead_start(Lookahead *ahead) {
-    ptrdiff_t lines = 0;
+    ptrdiff_t bytes = 0;
     for (int r = 0; r < ahead->ranges; r++)
-        lines += ahead->range[r].bytes / CACHE_LINE + 1;
-    ahead->pace = ahead->ticks > 0 ? (lines / ahead->ticks + 1) * CACHE_LINE : 0;
-    ahead->ticks = 0;
+        bytes += ahead->range[r].bytes;
+    ahead->pace = ahead->work > 0 ? bytes / ahead->work + 1 : 0;
+    ahead->work = 0;
 }
 
-static inline __attribute__((always_inline)) void lookahead_tick(Lookahead *ahead) {
-    ahead->ticks++;
-    for (ptrdiff_t wanted = ahead->pace; wanted > 0 && ahead->next < ahead->ranges;) {
+/* A unit of work is about one multiplication of vectors. */
+static inline __attribute__((always_inline)) void lookahead_tick(Lookahead *ahead, ptrdiff_t work) {
+    ahead->work += work;
+    for (ptrdiff_t wanted = ahead->pace * work; wanted > 0 && ahead->next < ahead->ranges;) {
         Range *range = &ahead->range[ahead->next];
         const ptrdiff_t bytes = wanted < range->bytes ? wanted : range->bytes;
         for (ptrdiff_t line = 0; line < bytes; line += CACHE_LINE)

@@ -48,7 +48,7 @@ INLINE void side_inflow(const Stencil *a, int side, const Pack *ghost, bool divi
     const Pack *t = (const Pack *)a->t[axis] + face_step[axis] * high * a->n[axis], *inverse = a->inverse;
     const ptrdiff_t first = cell_step[axis] * high * (a->n[axis] - 1), nu = a->n[u], nv = a->n[v];
     for (ptrdiff_t q = 0; q < nv; q++) {
-        lookahead_tick(a->ahead);
+        lookahead_tick(a->ahead, 2 * nu);
         for (ptrdiff_t p = 0; p < nu; p++) {
             const ptrdiff_t c = first + p * cell_step[u] + q * cell_step[v];
             const Pack inflow = t[p * face_step[u] + q * face_step[v]] * *ghost++;
@@ -74,7 +74,7 @@ INLINE void sweep_row(const Stencil *a, int way, ptrdiff_t j, ptrdiff_t k, bool 
     const Pack *tx = (const Pack *)a->t[0] + line + back, *ty = (const Pack *)a->t[1] + (k + back) * nx;
     const Pack *tz = (const Pack *)a->t[2] + back * plane, *inverse = a->inverse;
     Pack previous = NONE;
-    lookahead_tick(a->ahead);
+    lookahead_tick(a->ahead, 5 * nx);
     for (ptrdiff_t i = 0, c = line * nx + back * (nx - 1); i < nx; i++, c += way) {
         Pack sum = back ? NONE : x[c];
         if (has_z)

@@ -14,7 +14,7 @@ INLINE const Pack *ghost_at(const Ghosts *ghosts, int side, ptrdiff_t face) {
 INLINE Row row_at(const Stencil *a, const Ghosts *ghosts, const Pack *x, ptrdiff_t j, ptrdiff_t k) {
     const ptrdiff_t nx = a->n[0], ny = a->n[1], line = k * ny + j, first = line * nx;
     const Pack *row = x + first;
-    lookahead_tick(a->ahead);
+    lookahead_tick(a->ahead, 6 * nx);
     return (Row){first,
                  {first + line, first + k * nx, first},
                  row,

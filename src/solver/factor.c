@@ -58,9 +58,8 @@ static double weakest_pivot(const Factorizer *factorizer, const Shape *shape) {
     const cholmod_factor *factor = factorizer->factor[shape->index];
     const int *column_end = (const int *)shape->matrix.p + 1;
     double weakest = factor->minor < factor->n ? 0 : 1;
-    for (int j = 0; j < shape->pattern.columns; j++) {
-        const double ratio =
-            ((const double *)factor->x)[shape->pattern.start[j] + j] / factorizer->previous[column_end[j] - 1];
+    for (int j = 0; j < shape->cells && !shape->supernodal; j++) {
+        const double ratio = ((const double *)factor->x)[shape->pivot[j]] / factorizer->previous[column_end[j] - 1];
         weakest = MIN(weakest, ratio > 0 ? ratio : 0);
     }
     return weakest;
@@ -83,7 +82,7 @@ int factorizer_run(Factorizer *factorizer, const Shape *shape, const int corner[
 void factorizer_export(const Factorizer *factorizer, const Shape *shape, double *values) {
     memcpy(values, factorizer->factor[shape->index]->x, shape_factor_values(shape) * sizeof *values);
     for (int j = 0; j < shape->cells; j++)
-        values[shape->pattern.start[j] + j] = 1 / values[shape->pattern.start[j] + j];
+        values[shape->pivot[j]] = 1 / values[shape->pivot[j]];
 }
 
 cholmod_factor *factorizer_detach(Factorizer *factorizer, const Shape *shape) {

@@ -46,11 +46,11 @@ static void add_vectors(const Fetch *fetch, const Batch *batch, const Column *co
 
 static void add_factor(const Fetch *fetch, const Batch *batch) {
     const PackedFactor *factor = &batch->factors.packed;
-    const size_t values = shape_factor_values(batch->shape) * fetch->hierarchy->layout.lanes;
-    if (factor->full)
-        add_share(fetch, factor->full, values * sizeof(double));
-    else
-        add_share(fetch, factor->single, values * sizeof(float));
+    const char *start = factor->full ? (const char *)factor->full : (const char *)factor->single;
+    const size_t size = fetch->hierarchy->layout.lanes * precision_bytes(factor->full ? FULL : SINGLE),
+                 step = (size / 2 + fetch->parts - 1) / fetch->parts, values = shape_factor_values(batch->shape);
+    if (start)
+        fetch->ahead->factor = (Stream){start + values * size * fetch->part / fetch->parts, (ptrdiff_t)step};
 }
 
 static void add_ports(const Fetch *fetch, const Batch *batch) {
@@ -84,6 +84,8 @@ void fetch_next_visit(const Hierarchy *hierarchy, const Pass *pass, const Column
     const Batch *batch = &hierarchy->layout.batch[index];
     const int later = hierarchy->layout.first_batch[pass->colour + 1] - index - 1;
     lookahead_clear(ahead);
+    if (c == 0 && later > 2)
+        lookahead_add(ahead, batch + 3, sizeof *batch);
     for (int lane = 0; c == 0 && later > 1 && pass->uses & USES_PORTS && lane < batch[2].count; lane++)
         lookahead_add(ahead, batch[2].leaf[lane], sizeof(Leaf));
     if (pass->uses && c + 1 < columns->count)

@@ -55,47 +55,20 @@ static void lay_out_matrix(const int *order, int *faces_of, Shape *shape) {
     }
 }
 
-static int find_strips(Arena *arena, Pattern *pattern) {
-    const int *start = pattern->start;
-    uint8_t *width = NULL;
-    TAKE(arena, width, pattern->columns);
-    for (int j = 0; j < pattern->columns; j++) {
-        const bool continues = j > 0 && start[j] - start[j - 1] == start[j + 1] - start[j] + 1 &&
-                               pattern->row[start[j - 1]] == pattern->cell[j];
-        pattern->strips += !continues || width[pattern->strips - 1] == WIDEST_STRIP;
-        width[pattern->strips - 1]++;
-    }
-    pattern->width = width;
+static int analyse_in_order(Context *context, cholmod_common *common, const int *order, int *faces_of, Shape *shape) {
+    lay_out_matrix(order, faces_of, shape);
+    common->nmethods = 1;
+    common->method[0].ordering = CHOLMOD_NATURAL;
+    common->postorder = false;
+    common->nrelax[0] = 24;
+    common->nrelax[1] = 32;
+    common->supernodal = shape->supernodal ? CHOLMOD_SUPERNODAL : CHOLMOD_SIMPLICIAL;
+    shape_release(common, shape);
+    shape->analysis = cholmod_analyze(&shape->matrix, common);
+    TRY(cholmod_outcome(context, common));
+    shape->entries = shape->supernodal ? (double)shape->analysis->xsize : common->lnz - shape->cells;
+    shape->flops = common->fl;
     return MRCM_OK;
-}
-
-/* CHOLMOD forms the pattern of a simplicial L only as it factors, so this factors an identity. */
-static int read_pattern(Arena *arena, cholmod_common *common, const int *order, Shape *shape) {
-    cholmod_sparse identity = shape->matrix;
-    double *values = NULL;
-    int *start = NULL;
-    uint16_t *cell = NULL, *row = NULL;
-    TAKE(arena, values, identity.nzmax);
-    TAKE(arena, start, shape->cells + 1);
-    TAKE(arena, cell, shape->cells);
-    TAKE(arena, row, (size_t)shape->entries);
-    for (int c = 0; c < shape->cells; c++)
-        values[shape_diagonal_slot(shape, c)] = 1;
-    identity.x = values;
-    identity.xtype = CHOLMOD_REAL;
-    cholmod_factorize(&identity, shape->analysis, common);
-    TRY(cholmod_outcome(arena->context, common));
-    const int *first = shape->analysis->p, *count = shape->analysis->nz, *rows = shape->analysis->i;
-    for (int j = 0; j < shape->cells; j++) {
-        cell[j] = (uint16_t)order[j];
-        start[j + 1] = start[j] + count[j] - 1;
-        if (first[j] != start[j] + j || start[j + 1] > shape->entries)
-            return FAIL(arena->context, MRCM_ERROR, "this version of CHOLMOD does not pack its factors");
-        for (int e = 1; e < count[j]; e++)
-            row[start[j] + e - 1] = (uint16_t)order[rows[first[j] + e]];
-    }
-    shape->pattern = (Pattern){.columns = shape->cells, .start = start, .cell = cell, .row = row};
-    return find_strips(arena, &shape->pattern);
 }
 
 static int analyse(Arena *arena, Arena *scratch, cholmod_common *common, Shape *shape) {
@@ -106,18 +79,12 @@ static int analyse(Arena *arena, Arena *scratch, cholmod_common *common, Shape *
         order[c] = c;
     lay_out_matrix(order, faces_of, shape);
     TRY(shape_order(scratch, common, shape, order));
-    lay_out_matrix(order, faces_of, shape);
-    common->nmethods = 1;
-    common->method[0].ordering = CHOLMOD_NATURAL;
-    common->postorder = false;
-    common->nrelax[0] = 24;
-    common->nrelax[1] = 32;
-    common->supernodal = shape->supernodal ? CHOLMOD_SUPERNODAL : CHOLMOD_SIMPLICIAL;
-    shape->analysis = cholmod_analyze(&shape->matrix, common);
-    TRY(cholmod_outcome(arena->context, common));
-    shape->entries = shape->supernodal ? (double)shape->analysis->xsize : common->lnz - shape->cells;
-    shape->flops = common->fl;
-    return shape->supernodal ? MRCM_OK : read_pattern(arena, common, order, shape);
+    TRY(analyse_in_order(arena->context, common, order, faces_of, shape));
+    if (shape->supernodal)
+        return MRCM_OK;
+    TRY(shape_schedule(arena, scratch, common, shape, order));
+    TRY(analyse_in_order(arena->context, common, order, faces_of, shape));
+    return shape_read_pattern(arena, scratch, common, order, shape);
 }
 
 int shape_create(Arena *arena, cholmod_common *common, const int n[3], const bool flat[3], bool supernodal,

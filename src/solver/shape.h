@@ -29,7 +29,8 @@ typedef struct {
     cholmod_factor *analysis;
     bool supernodal;
     double entries, flops; /* of L, below the diagonal */
-    Pattern pattern;       /* simplicial shapes only */
+    Pattern pattern;       /* simplicial shapes only, as is the next */
+    const int *pivot;      /* of each column, among a factor's values */
 } Shape;
 
 int shape_create(Arena *arena, cholmod_common *common, const int n[3], const bool flat[3], bool supernodal,
@@ -37,6 +38,11 @@ int shape_create(Arena *arena, cholmod_common *common, const int n[3], const boo
 void shape_release(cholmod_common *common, Shape *shape);
 /* A fill-reducing order of the cells. The shape's matrix must be in natural order. */
 int shape_order(Arena *arena, cholmod_common *common, Shape *shape, int *order);
+
+/* Moves whole strips within `order`, in which the shape has been analysed, and sets the pattern's runs. */
+int shape_schedule(Arena *arena, Arena *scratch, cholmod_common *common, Shape *shape, int *order);
+/* Completes the pattern, once the shape has been analysed in that new order. */
+int shape_read_pattern(Arena *arena, Arena *scratch, cholmod_common *common, const int *order, Shape *shape);
 
 static inline int shape_faces(const Shape *shape) {
     return shape->side_start[6];
