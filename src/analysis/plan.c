@@ -51,12 +51,12 @@ static void find_borders(const Profile *profile, const Partition *partition, Box
     }
 }
 
-/* Exchanges of one value over every border face: four an iteration, and a few to begin and end. Where
+/* Exchanges of one value over every border face: 4.5 an iteration, and a few to begin and end. Where
  * cells are closed, two surveys also pass the regions' facts from end to end of the ranks. */
 static double halo_exchanges(const Plan *plan, double *values) {
     const Profile *profile = &plan->profile;
     const double rounds = profile->labelled ? 2 * (2 * cbrt(profile->ranks)) : 0;
-    const double halos = profile->options.mode == MULTISCALE ? 8.5 : 4 * plan->iterations + 3.5;
+    const double halos = profile->options.mode == MULTISCALE ? 8.5 : 4.5 * plan->iterations + 3.5;
     *values = halos * sqrt(profile->live) + 1 + FACTS * rounds;
     return 2 * halos + 1 + rounds;
 }

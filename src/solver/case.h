@@ -44,7 +44,8 @@ typedef struct {
     Result result;
     Balance balance;
     int iterations;
-    bool stalled; /* round-off stopped the iteration */
+    bool stalled;        /* round-off stopped the iteration */
+    Precision precision; /* of the preconditioner, in the last iteration */
     double residual;
     double estimate; /* of the velocity error, in multiscale mode */
     Report *report;

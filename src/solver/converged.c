@@ -208,6 +208,7 @@ static int make_vectors(Arena *arena, Hierarchy *hierarchy, Iteration *iteration
 
 static int conclude(Arena *arena, Hierarchy *hierarchy, Iteration *iteration, Column *check) {
     Case *rhs = iteration->rhs;
+    rhs->precision = iteration->column.precision;
     result_set(hierarchy, &iteration->column, rhs);
     result_measure(hierarchy, rhs);
     TRY(result_finish(hierarchy, rhs));

@@ -8,7 +8,7 @@ static double default_tau(int mode, const int grid[3], Texture texture) {
     const double longest = MAX(grid[0], MAX(grid[1], grid[2])), section = (double)box_size(box_of(grid)) / longest;
     if (mode == MULTISCALE)
         return section <= 2500 ? 3 : section <= 20000 ? 4 : section <= 100000 ? 8 : 20;
-    return texture.roughness < 0.5 ? 20 : section <= 20000 ? 30 : 50;
+    return texture.roughness < 0.5 ? 20 : section <= 20000 ? 25 : 50;
 }
 
 int method_choose(Context *context, const Options *options, const int grid[3], Texture texture, Method *method) {

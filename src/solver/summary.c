@@ -128,6 +128,8 @@ int summarize(const Solver *solver, Case *rhs) {
     report_number(report, rhs->residual, "relative_residual");
     if (solver->options.mode == MULTISCALE)
         report_number(report, rhs->estimate, "velocity_error_estimate");
+    else
+        report_text(report, rhs->precision == SINGLE ? "single" : "double", "preconditioner_precision");
     report_flow(solver, rhs, report);
     report_method(solver, report);
     report_effort(solver, report);

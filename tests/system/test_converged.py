@@ -121,6 +121,31 @@ def test_no_threshold_is_absolute(tmp_path, scale):
     assert abs(scaled.report["iterations"] - plain.report["iterations"]) <= 1
 
 
+@pytest.mark.parametrize("scale, precision", [(1e-25, "single"), (1e25, "single"), (1e-40, "double"), (1e40, "double")])
+def test_single_precision_is_used_only_within_its_range(tmp_path, scale, precision):
+    k = rough((14, 15, 16), spread=1) * scale
+    ours = solve(tmp_path, k, "--tol", 1e-11)
+    assert ours.report["preconditioner_precision"] == precision
+    assert_same(ours, direct(halves(k)), 1e-9)
+
+
+@pytest.mark.parametrize("pressure", [1e-60, 1e60])
+def test_single_precision_takes_a_right_hand_side_of_any_size(tmp_path, pressure):
+    k = rough((14, 15, 16), spread=1)
+    ours = solve(tmp_path, k, "--bc", f"xmin=pressure:{pressure}", "--bc", "xmax=pressure:0", "--tol", 1e-11)
+    assert ours.report["preconditioner_precision"] == "single"
+    np.testing.assert_allclose(ours.pressure / pressure, direct(halves(k)).pressure, atol=1e-9)
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_floating_clusters_bring_back_double_precision(tmp_path, ranks):
+    """The contrast allows single precision, but its round-off across permeable clusters would swamp the tight rock."""
+    k = np.where(np.random.default_rng(1).random((24, 24, 24)) < 0.25, 1e4, 1e-4)
+    ours = solve(tmp_path, k, ranks=ranks)
+    assert ours.report["preconditioner_precision"] == "double" and ours.report["iterations"] <= 20
+    np.testing.assert_allclose(ours.pressure, direct(halves(k)).pressure, atol=1e-5)
+
+
 def test_a_large_common_pressure_costs_no_digits(tmp_path):
     k = rough((9, 10, 11))
     ours = solve(tmp_path, k, "--bc", "xmin=pressure:100000001", "--bc", "xmax=pressure:1e8")
