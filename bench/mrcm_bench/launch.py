@@ -38,8 +38,8 @@ def mrcm(*arguments: object, ranks: int = 1, threads: int = 1, pinned: bool = Tr
     return run_json([*launcher, BUILD / "mrcm", *arguments, "--json"], threads)
 
 
-def worker(*arguments: object, ranks: int = 1) -> Any:
-    return run_json([*mpirun(ranks), BUILD / "mrcm-bench-worker", *arguments])
+def worker(*arguments: object, ranks: int = 1, threads: int = 1) -> Any:
+    return run_json([*mpirun(ranks, threads), BUILD / "mrcm-bench-worker", *arguments], threads)
 
 
 def fastest(repeats: int, *arguments: object, ranks: int = 1, threads: int = 1, pinned: bool = True) -> Any:

@@ -7,6 +7,7 @@ box of 1% of the cells, at five places along the diagonal.
 import argparse
 import statistics
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from .launch import BenchError, machine, worker
@@ -25,6 +26,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--edge", type=int, default=128, help="cells along the built-in models")
 
 
+def time_updates(model: Sequence[object], ranks: int, threads: int) -> None:
+    rows = worker("update", *model, ranks=ranks, threads=threads)
+    updates = [{**row, "update / fresh": row["update"] / row["fresh"]} for row in rows]
+    print_table(updates, f"An update, in seconds, and the share of leaves it factors: {ranks} x {threads} thread(s)")
+    median = statistics.median(row["update / fresh"] for row in updates)
+    print(f"\nan update takes {median:.2f} of a fresh set-up (median)")
+
+
 def run(arguments: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         model = model_arguments(arguments.model, arguments.data, Path(scratch), arguments.edge)
@@ -38,11 +47,6 @@ def run(arguments: argparse.Namespace) -> None:
             print(
                 f"\nmrcm takes {contest.time('mrcm') / contest.time(contest.best([*AMG, 'pfmg'])):.2f} of hypre's time"
             )
-            updates = [
-                {**row, "update / fresh": row["update"] / row["fresh"]} for row in worker("update", *model, ranks=cores)
-            ]
-            print_table(updates, f"An update, in seconds, and the share of leaves that it factors: {where}")
-            print(
-                f"\nan update takes {statistics.median(row['update / fresh'] for row in updates):.2f} of a fresh set-up"
-                " (median)"
-            )
+            time_updates(model, cores, 1)
+            if cores > 1:
+                time_updates(model, 1, cores)
