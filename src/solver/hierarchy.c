@@ -52,19 +52,14 @@ static int make_workspace(Hierarchy *hierarchy, Workspace *work) {
         return MRCM_OK;
     size_t bytes = 0;
     for (int s = 0; s < SHAPES; s++)
-        bytes = MAX(bytes, factors_bytes(&layout->shape[s], layout->lanes, hierarchy->space.modes, true));
+        bytes = MAX(bytes, factors_bytes(hierarchy, &layout->shape[s]));
     TAKE(arena, work->spare.weight, bytes / sizeof(double));
     return MRCM_OK;
 }
 
-static size_t storage_of(const Hierarchy *hierarchy, const Batch *batch) {
-    return factors_bytes(batch->shape, hierarchy->layout.lanes, hierarchy->space.modes,
-                         hierarchy->options.mode == MULTISCALE);
-}
-
 static void touch_factors(Visit *visit) {
     enum { PAGE = 4096 };
-    for (size_t byte = 0, end = storage_of(visit->hierarchy, visit->batch); byte < end; byte += PAGE)
+    for (size_t byte = 0, end = factors_bytes(visit->hierarchy, visit->batch->shape); byte < end; byte += PAGE)
         ((volatile char *)visit->batch->factors.weight)[byte] = 0;
 }
 
@@ -74,12 +69,11 @@ static int make_factor_storage(Hierarchy *hierarchy) {
     size_t bytes = 0;
     char *storage = NULL;
     for (int b = 0; b < layout_batch_count(layout); b++)
-        bytes += storage_of(hierarchy, &layout->batch[b]);
+        bytes += factors_bytes(hierarchy, layout->batch[b].shape);
     TAKE(&hierarchy->arena, storage, bytes);
     for (Batch *batch = layout->batch; batch < layout->batch + layout_batch_count(layout); batch++) {
-        factors_carve(storage, batch->shape, layout->lanes, hierarchy->space.modes,
-                      hierarchy->options.mode == MULTISCALE, &batch->factors);
-        storage += storage_of(hierarchy, batch);
+        factors_carve(hierarchy, batch->shape, storage, &batch->factors);
+        storage += factors_bytes(hierarchy, batch->shape);
     }
     if (hierarchy->workspaces > 1)
         sweep_all(hierarchy, "first touch", touch_factors, NULL, NULL);
@@ -135,8 +129,7 @@ static void condense_batch(void *data, Batch *batch) {
     if (hierarchy->context->status != MRCM_OK)
         return;
     if (!hierarchy->keeps_factors)
-        factors_carve(work->spare.weight, batch->shape, hierarchy->layout.lanes, hierarchy->space.modes, true,
-                      &work->spare);
+        factors_carve(hierarchy, batch->shape, work->spare.weight, &work->spare);
     leaves_factor(hierarchy, batch, true, work, hierarchy->keeps_factors ? &batch->factors : &work->spare);
     work->leaf_seconds += timeline_add(hierarchy->context, "leaf factors and MMBFs", start, 0);
 }

@@ -13,31 +13,31 @@ static size_t in_lines(size_t bytes) {
 
 enum { WEIGHTS, PORTS, FACTOR, ROBIN_TERMS, PARTS };
 
-static void factor_parts(const Shape *shape, int lanes, int modes, bool multiscale, size_t bytes[PARTS]) {
-    const size_t faces = (size_t)shape_faces(shape) * lanes;
-    bytes[WEIGHTS] = in_lines(faces * modes * sizeof(double));
+static void factor_parts(const Hierarchy *hierarchy, const Shape *shape, size_t bytes[PARTS]) {
+    const size_t lanes = hierarchy->layout.lanes, faces = shape_faces(shape) * lanes;
+    bytes[WEIGHTS] = in_lines(faces * hierarchy->space.modes * sizeof(double));
     bytes[PORTS] = in_lines(faces * sizeof(uint16_t));
-    bytes[FACTOR] = in_lines(shape_factor_values(shape) * lanes * (multiscale ? sizeof(double) : sizeof(float)));
-    bytes[ROBIN_TERMS] = multiscale ? in_lines(faces * sizeof(double)) : 0;
+    bytes[FACTOR] = in_lines(shape_factor_values(shape) * lanes * (hierarchy->single ? sizeof(float) : sizeof(double)));
+    bytes[ROBIN_TERMS] = hierarchy->options.mode == MULTISCALE ? in_lines(faces * sizeof(double)) : 0;
 }
 
-size_t factors_bytes(const Shape *shape, int lanes, int modes, bool multiscale) {
+size_t factors_bytes(const Hierarchy *hierarchy, const Shape *shape) {
     size_t bytes[PARTS];
-    factor_parts(shape, lanes, modes, multiscale, bytes);
+    factor_parts(hierarchy, shape, bytes);
     return bytes[WEIGHTS] + bytes[PORTS] + bytes[FACTOR] + bytes[ROBIN_TERMS];
 }
 
-void factors_carve(void *storage, const Shape *shape, int lanes, int modes, bool multiscale, Factors *factors) {
+void factors_carve(const Hierarchy *hierarchy, const Shape *shape, void *storage, Factors *factors) {
     size_t bytes[PARTS];
     void *start[PARTS] = {storage};
-    factor_parts(shape, lanes, modes, multiscale, bytes);
+    factor_parts(hierarchy, shape, bytes);
     for (int p = 1; p < PARTS; p++)
         start[p] = (char *)start[p - 1] + bytes[p - 1];
-    *factors =
-        (Factors){.weight = start[WEIGHTS],
-                  .robin = multiscale ? start[ROBIN_TERMS] : NULL,
-                  .port = start[PORTS],
-                  .packed = {.single = multiscale ? NULL : start[FACTOR], .full = multiscale ? start[FACTOR] : NULL}};
+    *factors = (Factors){.weight = start[WEIGHTS],
+                         .robin = hierarchy->options.mode == MULTISCALE ? start[ROBIN_TERMS] : NULL,
+                         .port = start[PORTS],
+                         .packed = hierarchy->single ? (PackedFactor){.single = start[FACTOR]}
+                                                     : (PackedFactor){.full = start[FACTOR]}};
 }
 
 void leaf_assemble(const Layout *layout, const Leaf *leaf, bool with_boundary, double shift, double *diagonal,

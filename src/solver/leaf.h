@@ -5,8 +5,8 @@
 #include "solver/sweep.h"
 
 /* The storage that factors_carve lays out for a batch of this shape. */
-size_t factors_bytes(const Shape *shape, int lanes, int modes, bool multiscale);
-void factors_carve(void *storage, const Shape *shape, int lanes, int modes, bool multiscale, Factors *factors);
+size_t factors_bytes(const Hierarchy *hierarchy, const Shape *shape);
+void factors_carve(const Hierarchy *hierarchy, const Shape *shape, void *storage, Factors *factors);
 
 /* Writes the leaf's matrix into the factorizer: its inner faces, `diagonal`, which it overwrites, and
  * the fixed-pressure faces if `with_boundary`. */

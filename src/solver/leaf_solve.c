@@ -9,8 +9,7 @@ static const Factors *factors_of(Hierarchy *hierarchy, Batch *batch, Workspace *
         return &batch->factors;
     if (hierarchy->context->status != MRCM_OK)
         return NULL;
-    factors_carve(work->spare.weight, batch->shape, hierarchy->layout.lanes, hierarchy->space.modes, true,
-                  &work->spare);
+    factors_carve(hierarchy, batch->shape, work->spare.weight, &work->spare);
     return leaves_factor(hierarchy, batch, false, work, &work->spare) == MRCM_OK ? &work->spare : NULL;
 }
 
