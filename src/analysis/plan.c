@@ -55,9 +55,9 @@ static void find_borders(const Profile *profile, const Partition *partition, Box
  * cells are closed, two surveys also pass the regions' facts from end to end of the ranks. */
 static double halo_exchanges(const Plan *plan, double *values) {
     const Profile *profile = &plan->profile;
-    const double rounds = profile->labelled ? 2 * (2 * cbrt(profile->ranks)) : 0;
+    const double rounds = profile->labelled ? 2 * (1 + cbrt(profile->ranks)) : 0;
     const double halos = profile->options.mode == MULTISCALE ? 8.5 : 4.5 * plan->iterations + 3.5;
-    *values = halos * sqrt(profile->live) + 1 + FACTS * rounds;
+    *values = halos * profile->live + 1 + FACTS * rounds;
     return 2 * halos + 1 + rounds;
 }
 
@@ -83,8 +83,10 @@ static double leaf_seconds_a_cell(const Plan *plan, bool with_ports) {
 
 /* The bytes that one iteration moves for a cell: the passes over the stencil and the vectors, and two leaf solves. */
 static double iteration_bytes(const Profile *profile) {
-    return 8 * (4.5 * profile->faces + 30) +
-           2 * (8 + 10 * profile->outer_faces + profile->entries * (profile->single && !profile->supernodal ? 4 : 8));
+    const bool single = profile_iterates_in_single(profile);
+    const double number = single && !profile->falls_back ? 4 : 8, entry = single ? 4 + 4 * profile->doubled : 8;
+    return 8 * (profile->faces + 4) + number * (3.5 * profile->faces + 26) +
+           2 * (10 * profile->outer_faces + entry * profile->entries);
 }
 
 static void add_rank(const Plan *plan, const Partition *partition, int rank, bool keeps_factors, double weight,

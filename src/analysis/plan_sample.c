@@ -60,6 +60,13 @@ int plan_shape(Context *context, Plan *plan) {
     return status;
 }
 
+static double doubled_share(const Layout *layout) {
+    int doubled = 0;
+    for (int b = 0; b < layout_batch_count(layout); b++)
+        doubled += layout->batch[b].spare_full != NULL;
+    return (double)doubled / MAX(layout_batch_count(layout), 1);
+}
+
 static void add_to_means(Plan *plan, const Solver *solver) {
     const Hierarchy *hierarchy = &solver->hierarchy;
     const double weight = 1.0 / ++plan->samples;
@@ -69,6 +76,9 @@ static void add_to_means(Plan *plan, const Solver *solver) {
         profile->ports[axis] += weight * (sample.ports[axis] - profile->ports[axis]);
     profile->spread += weight * (sample.spread - profile->spread);
     profile->live += weight * ((solver->hierarchy.problem.regions.active > 0 ? sample.live : 0) - profile->live);
+    profile->doubled += weight * (doubled_share(&hierarchy->layout) - profile->doubled);
+    profile->falls_back |= solver->solved.item->iterations > 0 && solver->solved.item->precision == FULL;
+    profile->single &= hierarchy->single || hierarchy->problem.regions.active == 0;
     profile->labelled |= hierarchy->problem.regions.label != NULL;
     /* The hardest part of a model sets the pace. */
     plan->iterations = fmax(plan->samples > 1 ? plan->iterations : 0, solver->solved.item->iterations);

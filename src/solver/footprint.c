@@ -163,11 +163,22 @@ static double top_bytes(const Profile *profile, const Partition *partition, int 
 
 static double factor_bytes_a_cell(const Profile *profile) {
     const bool multiscale = profile->options.mode == MULTISCALE;
-    return profile->outer_faces * (8 * (profile->modes + multiscale) + 2) +
-           (profile->supernodal ? 9 * profile->entries
-                                : 8 + profile->entries * (multiscale        ? 8
-                                                          : profile->single ? 4
-                                                                            : 12));
+    const double entry = profile->supernodal ? 9 : profile->single ? 4 + 8 * profile->doubled : 8;
+    return profile->outer_faces * (8 * (profile->modes + multiscale) + 2) + profile->entries * entry;
+}
+
+/* The transmissibilities and the smoother's pivots, in each precision that is used. */
+static double stencil_bytes_a_cell(const Profile *profile) {
+    const bool single = profile_iterates_in_single(profile),
+               full_pivots = profile->options.mode == CONVERGED && (!single || profile->falls_back);
+    return 8 * (profile->faces + full_pivots) + 4 * single * (profile->faces + 1);
+}
+
+/* Beyond the result's four arrays, which serve as vectors first. */
+static double vector_bytes_a_cell(const Profile *profile) {
+    if (profile->options.mode == MULTISCALE)
+        return 32;
+    return profile_iterates_in_single(profile) && !profile->falls_back ? 0 : 8;
 }
 
 double footprint_bytes(const Profile *profile, const Partition *partition, int rank, bool keeps_factors) {
@@ -194,9 +205,9 @@ double footprint_bytes(const Profile *profile, const Partition *partition, int r
     const double fronts = merges.entries * (profile->single ? 4 : 8) + 20 * merges.unknowns +
                           top_bytes(profile, partition, rank, &passing) +
                           (profile->options.updates ? 8 * merges.moved : 0);
-    const double vectors = 32 * cells + (profile->options.mode == MULTISCALE ? 32 : 8) * live;
-    return SLACK + problem + live * 8 * (profile->faces + (profile->options.mode == CONVERGED)) + factors + scratch +
-           leaf_data + fronts + fmax(passing, vectors);
+    const double vectors = 32 * cells + vector_bytes_a_cell(profile) * live;
+    return SLACK + problem + live * stencil_bytes_a_cell(profile) + factors + scratch + leaf_data + fronts +
+           fmax(passing, vectors);
 }
 
 static double sum_over_node(const Context *context, double value) {

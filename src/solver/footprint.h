@@ -14,7 +14,9 @@ typedef struct {
     double live;                               /* the share of leaves that are not closed */
     double faces, outer_faces, entries, flops; /* of a leaf, for each of its cells */
     double model_arrays, rock_arrays;          /* doubles a cell, with the user and in the solver's copy */
+    double doubled;                            /* the share of batches that need their factors in double precision */
     bool supernodal, single, labelled, has_sources;
+    bool falls_back; /* the iteration leaves single precision */
 } Profile;
 
 /* One rank's merges, or one merge above the ranks. */
@@ -34,6 +36,11 @@ Profile profile_of(const Model *model, const Options *options, const Method *met
 void profile_set_shape(Profile *profile, const Shape *shape);
 /* From this rank's patches. */
 void profile_count_ports(Profile *profile, const Patches *patches);
+
+/* Whether the preconditioner starts in single precision. */
+static inline bool profile_iterates_in_single(const Profile *profile) {
+    return profile->single && !profile->supernodal;
+}
 
 Merges merges_within(const Profile *profile, Box leaves);
 Merges merges_at(const Profile *profile, const Partition *partition, const Branch *branch);

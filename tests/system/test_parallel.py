@@ -169,6 +169,14 @@ def test_the_plan_predicts_memory_and_messages(ranks):
 
 
 @large
+def test_the_plan_counts_what_double_precision_takes(tmp_path):
+    np.save(tmp_path / "k.npy", np.where(np.random.default_rng(1).random((80, 80, 80)) < 0.3, 1e4, 1e-4))
+    plan, real = report("plan", tmp_path / "k.npy"), report("solve", tmp_path / "k.npy")
+    assert real["preconditioner_precision"] == "double"
+    assert plan["peak_memory_bytes"] == pytest.approx(real["peak_memory_bytes"], rel=0.15)
+
+
+@large
 def test_the_plan_never_allocates_the_grid():
     plan = report("plan", "lognormal", "--grid", "8192x8192x2048", "--ranks", 100000, "--threads", 1)
     assert plan["cells"] == 2**37 and 1e8 < plan["peak_memory_bytes"] < 1e11 and plan["seconds"]["total"] > 0
