@@ -87,7 +87,7 @@ static int shape_blocks(Coarsening *job) {
     double *sent = arena_take(&job->arena, box_size(tiling_leaves(&job->blocks, model->block)), sizeof *sent);
     double *received = arena_take(&job->arena, box_size(coarse->block), sizeof *received);
     TRY(agree_on(model->context,
-                 sent && received ? geometry_make_uneven(model->context, &coarse->geometry) : MRCM_ERROR_MEMORY));
+                 sent && received ? geometry_make_uneven(model->context, true, &coarse->geometry) : MRCM_ERROR_MEMORY));
     for (int coordinate = 0; coordinate < 24; coordinate++) {
         const int corner = coordinate / 3, axis = coordinate % 3;
         const Box known = blocks_with_corner_in(&job->blocks, corner, model->block);
@@ -99,7 +99,6 @@ static int shape_blocks(Coarsening *job) {
         TRY(comm_move(model->context, sent, known, known, received, coarse->block));
         keep_coordinate(coarse, corner, axis, received);
     }
-    coarse->geometry.corner_point = true;
     FOR_BOX (at, coarse->block)
         geometry_shape_hexahedron(&coarse->geometry, at);
     for (int axis = 0; axis < 3; axis++)
@@ -130,7 +129,7 @@ static int prepare_worker(const Coarsening *job, Box cells, Worker *worker) {
     TRY(mrcm_model_create(worker->context, grid, &worker->model));
     for (int axis = 1; axis < 3; axis++)
         TRY(mrcm_model_set_constant(worker->model, axis, 1));
-    TRY(fine->geometry.uneven ? geometry_make_uneven(worker->context, &worker->model->geometry)
+    TRY(fine->geometry.uneven ? geometry_make_uneven(worker->context, false, &worker->model->geometry)
                               : mrcm_model_set_cell_size(worker->model, fine->geometry.cell));
     TRY(mrcm_solver_create(worker->model, &worker->solver));
     Options *options = &worker->solver->options;

@@ -1,5 +1,6 @@
 #include "base/parse.h"
 
+#include <endian.h>
 #include <locale.h>
 #include <math.h>
 #include <stdarg.h>
@@ -12,6 +13,33 @@ enum { LONGEST_NUMBER = 400, LARGEST_COUNT = 1 << 30 };
 
 static inline bool is_digit(const char *at, const char *end) {
     return at < end && (unsigned)(*at - '0') < 10;
+}
+
+/* The number that eight bytes of 0 to 9 spell, with the leading digit in the lowest byte. */
+static inline uint64_t join_digits(uint64_t bytes) {
+    bytes = (10 * bytes + (bytes >> 8)) & 0x00ff00ff00ff00ff;
+    bytes = (100 * bytes + (bytes >> 16)) & 0x0000ffff0000ffff;
+    return (10000 * bytes + (bytes >> 32)) & 0xffffffff;
+}
+
+/* Appends a run of digits, modulo 2^64. Seven are looked at together, because runs vary in length, and a branch
+ * for each digit would be mispredicted. */
+static inline const char *scan_digits(const char *at, const char *end, uint64_t *digits) {
+    static const uint64_t EACH_BYTE = 0x0101010101010101, TENS[] = {1, 10, 100, 1000, 10000, 100000, 1000000, 10000000};
+    while (end - at >= 8) {
+        uint64_t bytes = 0;
+        memcpy(&bytes, at, sizeof bytes);
+        bytes = le64toh(bytes) ^ '0' * EACH_BYTE;
+        const uint64_t others = (bytes | (bytes + (0x80 - 10) * EACH_BYTE)) & 0x80 * EACH_BYTE;
+        const int count = __builtin_ctzll(others | (uint64_t)1 << 63) / 8;
+        *digits = *digits * TENS[count] + join_digits(bytes << 8 << 8 * (7 - count));
+        at += count;
+        if (count < 7)
+            return at;
+    }
+    for (; is_digit(at, end); at++)
+        *digits = 10 * *digits + (uint64_t)(*at - '0');
+    return at;
 }
 
 /* For the rare number that one floating-point operation cannot round correctly. */
@@ -67,15 +95,11 @@ static inline const char *scan_exponent(const char *at, const char *end, int *po
 
 const char *scan_number(const char *text, const char *end, double *value) {
     const bool negative = text < end && *text == '-';
-    const char *first = text + (negative || (text < end && *text == '+')), *at = first;
     uint64_t digits = 0;
-    for (; is_digit(at, end); at++)
-        digits = 10 * digits + (uint64_t)(*at - '0');
-    ptrdiff_t count = at - first, decimals = 0;
-    if (at < end && *at == '.')
-        for (at++; is_digit(at, end); at++, decimals++)
-            digits = 10 * digits + (uint64_t)(*at - '0');
-    count += decimals;
+    const char *first = text + (negative || (text < end && *text == '+')), *point = scan_digits(first, end, &digits);
+    const char *at = point < end && *point == '.' ? scan_digits(point + 1, end, &digits) : point;
+    const ptrdiff_t decimals = at - point - (at > point);
+    ptrdiff_t count = point - first + decimals;
     if (count == 0 || count > LONGEST_NUMBER)
         return NULL;
     for (const char *zero = first; count > 19 && (*zero == '0' || *zero == '.'); zero++)

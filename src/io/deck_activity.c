@@ -61,13 +61,14 @@ static int check_faces_meet(const Deck *deck, const int at[3]) {
     return MRCM_OK;
 }
 
-/* Under PINCH, active cells connect across inactive ones that are thin enough. Without it they do not. */
+/* For a cell above an inactive one. Under PINCH, active cells connect across inactive ones that are thin enough.
+ * Without it they do not. */
 static int check_pinch_out(Deck *deck, const int at[3]) {
     int below[3] = {at[0], at[1], at[2] + 1};
     double gap = 0;
     for (; below[2] < deck->grid.hi[2] && !is_active(deck, below); below[2]++)
         gap += signbit(*deck_value(deck, ACTNUM, below)) ? 0 : thickness_of(deck_depths(deck, below));
-    if (below[2] == at[2] + 1 || below[2] == deck->grid.hi[2] || gap > MAX(deck->pinch_thickness, 0))
+    if (below[2] == deck->grid.hi[2] || gap > MAX(deck->pinch_thickness, 0))
         return MRCM_OK;
     deck->pinch_outs++;
     if (deck->pinch_thickness < 0)
@@ -81,34 +82,46 @@ static int check_pinch_out(Deck *deck, const int at[3]) {
 /* As in Eclipse, a cell with no pore volume is inactive. Those that MINPV removes get an ACTNUM of -0,
  * since PINCH bridges them whatever their thickness. */
 static void deactivate_empty_cells(Deck *deck, double volume_unit, const Geometry *geometry) {
-    double *const *array = deck->array;
-    FOR_BOX (at, deck->kept) {
-        const int64_t c = box_index(deck->kept, at);
-        const double share = (array[PORO] ? array[PORO][c] : 1) * (array[NTG] ? array[NTG][c] : 1);
-        const double extent =
-            array[ZCORN] ? thickness_of(deck_depths(deck, at)) : MIN(array[DX][c], MIN(array[DY][c], array[DZ][c]));
-        const bool too_small = deck->least_pore_volume > 0 && box_holds(deck->block, at) &&
-                               share * geometry_volume(geometry, at) * volume_unit < deck->least_pore_volume;
-        if (array[ACTNUM][c] == 0)
-            array[ACTNUM][c] = 0;
-        else if (share == 0 || extent == 0 || too_small) {
-            array[ACTNUM][c] = deck->least_pore_volume > 0 ? -0.0 : 0;
-            deck->emptied += box_holds(deck->block, at);
+    const double *poro = deck->array[PORO], *ntg = deck->array[NTG], least = deck->least_pore_volume;
+    const double *dx = deck->array[DX], *dy = deck->array[DY], *dz = deck->array[DZ];
+    const Box kept = deck->kept;
+    double *active = deck->array[ACTNUM];
+    int64_t c = 0;
+    FOR_ROWS (row, kept)
+        for (int i = kept.lo[0]; i < kept.hi[0]; i++, c++) {
+            const int at[3] = {i, row[1], row[2]};
+            const double share = (poro ? poro[c] : 1) * (ntg ? ntg[c] : 1);
+            const bool flat = geometry->corner_point ? thickness_of(deck_depths(deck, at)) == 0
+                                                     : dx[c] == 0 || dy[c] == 0 || dz[c] == 0;
+            const bool too_small =
+                least > 0 && box_holds(deck->block, at) && share * geometry_volume(geometry, at) * volume_unit < least;
+            if (active[c] == 0)
+                active[c] = 0;
+            else if (share == 0 || flat || too_small) {
+                active[c] = least > 0 ? -0.0 : 0;
+                deck->emptied += box_holds(deck->block, at);
+            }
         }
+}
+
+static int check_row(Deck *deck, const int first[3], bool corner_point, bool *inactive) {
+    const double *active = deck_value(deck, ACTNUM, first);
+    const int64_t below = first[2] + 1 < deck->grid.hi[2] ? box_stride(deck->kept, 2) : 0;
+    for (int i = 0, count = box_width(deck->block, 0); i < count; i++) {
+        inactive[i] = active[i] == 0;
+        if (!inactive[i] && corner_point)
+            TRY(check_faces_meet(deck, (int[]){first[0] + i, first[1], first[2]}));
+        if (!inactive[i] && active[i + below] == 0)
+            TRY(check_pinch_out(deck, (int[]){first[0] + i, first[1], first[2]}));
     }
+    return MRCM_OK;
 }
 
 int deck_find_active_cells(Deck *deck, double volume_unit, Model *model) {
     TRY(deck_need_array(deck, ACTNUM));
     ALLOCATE(model->context, model->inactive, box_size(deck->block));
     deactivate_empty_cells(deck, volume_unit, &model->geometry);
-    bool *inactive = model->inactive;
-    FOR_BOX (at, deck->block) {
-        if ((*inactive++ = !is_active(deck, at)))
-            continue;
-        if (model->geometry.corner_point)
-            TRY(check_faces_meet(deck, at));
-        TRY(check_pinch_out(deck, at));
-    }
+    FOR_ROWS (at, deck->block)
+        TRY(check_row(deck, at, model->geometry.corner_point, model->inactive + box_index(deck->block, at)));
     return MRCM_OK;
 }

@@ -97,6 +97,7 @@ static int read_values(Deck *deck, DeckArray array, Filler *filler) {
         int64_t repeat = 1;
         double value = 0;
         bool defaulted = false;
+        lexer_take_numbers(lexer, filler);
         TRY(lexer_next(lexer, false, &token));
         if (token.kind == SLASH)
             return MRCM_OK;

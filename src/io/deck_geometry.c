@@ -4,9 +4,13 @@
 #include <math.h>
 #include <string.h>
 
-static int refuse_missing(const Deck *deck, DeckArray array, const int at[3]) {
-    return REFUSE(deck->request->context, "%s: %s has no value in cell " CELL_FORMAT, deck->request->path,
-                  deck_array_name(array), CELL_ARGUMENTS(at));
+static int refuse_size(const Deck *deck, DeckArray array, double size, const int at[3]) {
+    if (isnan(size))
+        return REFUSE(deck->request->context, "%s: %s has no value in cell " CELL_FORMAT, deck->request->path,
+                      deck_array_name(array), CELL_ARGUMENTS(at));
+    return REFUSE(deck->request->context,
+                  "%s: %s is %g in cell " CELL_FORMAT ": a size must be finite and not negative", deck->request->path,
+                  deck_array_name(array), size, CELL_ARGUMENTS(at));
 }
 
 /* A size that is not given comes from DXV and its kin, or from the layer above. */
@@ -17,17 +21,16 @@ static int complete_sizes(Deck *deck, int axis) {
         return REFUSE(deck->request->context, "%s: it has neither %s nor %s, nor COORD and ZCORN", deck->request->path,
                       deck_array_name(array), deck_array_name(DXV + axis));
     TRY(deck_need_array(deck, array));
-    FOR_BOX (at, deck->kept) {
-        double *size = deck_value(deck, array, at);
-        if (isnan(*size))
-            *size = widths ? widths[at[axis]] : at[2] > 0 ? size[-box_stride(deck->kept, 2)] : NAN;
-        if (isnan(*size))
-            return refuse_missing(deck, array, at);
-        if (*size < 0 || isinf(*size))
-            return REFUSE(deck->request->context,
-                          "%s: %s is %g in cell " CELL_FORMAT ": a size must be finite and not negative",
-                          deck->request->path, deck_array_name(array), *size, CELL_ARGUMENTS(at));
-    }
+    const Box kept = deck->kept;
+    const int64_t layer = box_stride(kept, 2);
+    double *size = deck->array[array];
+    FOR_ROWS (row, kept)
+        for (int i = kept.lo[0]; i < kept.hi[0]; i++, size++) {
+            if (isnan(*size))
+                *size = widths ? widths[axis == 0 ? i : row[axis]] : row[2] > 0 ? size[-layer] : NAN;
+            if (!(*size >= 0 && *size < INFINITY))
+                return refuse_size(deck, array, *size, (int[]){i, row[1], row[2]});
+        }
     return MRCM_OK;
 }
 
@@ -62,9 +65,8 @@ int deck_complete_geometry(Deck *deck) {
     return check_finite(deck, TOPS);
 }
 
-static void copy_corners(const Deck *deck, double scale, const double *edges, Geometry *geometry) {
+static void copy_pillars(const Deck *deck, double scale, const double *edges, Geometry *geometry) {
     const Box block = geometry->block, nodes = box_faces(box_faces(box_side(block, MRCM_ZMIN), 0), 1);
-    double *depth = geometry->depths;
     Box whole, kept;
     deck_extent(deck, COORD, &whole, &kept);
     FOR_BOX (at, nodes)
@@ -76,30 +78,54 @@ static void copy_corners(const Deck *deck, double scale, const double *edges, Ge
                 scale *
                 (deck->array[COORD] ? deck->array[COORD][box_index(kept, (int[]){6 * at[0] + v, at[1], 0})] : upright);
         }
-    FOR_BOX (at, block) {
+}
+
+static void shape_hexahedra(const Deck *deck, double scale, Geometry *geometry) {
+    double *depth = geometry->depths;
+    FOR_BOX (at, deck->block) {
         const Depths depths = deck_depths(deck, at);
         for (int corner = 0; corner < 8; corner++)
             *depth++ = scale * depths.of[corner];
+        geometry_shape_hexahedron(geometry, at);
     }
 }
 
-/* Between boxes at different depths, Eclipse's dip correction is the squared cosine of the slope. */
-static void shape_box(const Deck *deck, double scale, const int at[3], Geometry *geometry) {
-    const int64_t cell = box_index(geometry->block, at), c = box_index(deck->kept, at);
-    const double *tops = deck->array[TOPS], *dz = deck->array[DZ],
-                 size[3] = {deck->array[DX][c], deck->array[DY][c], dz[c]};
-#pragma GCC unroll 3
-    for (int axis = 0; axis < 3; axis++) {
-        const double level =
-            size[axis] > 0 ? 2 * scale * size[tangent_axis(axis, 0)] * size[tangent_axis(axis, 1)] / size[axis] : 0;
-        geometry->size[axis][cell] = scale * size[axis];
+/* The shapes along one axis of the row of boxes from `at`. Between boxes at different depths, Eclipse's dip
+ * correction is the squared cosine of the slope. */
+static void shape_row(const Deck *deck, double scale, const int at[3], int axis, Geometry *geometry) {
+    const int64_t first = box_index(deck->block, at), stride = box_stride(deck->kept, axis);
+    const double *top = deck_value(deck, TOPS, at), *dz = deck_value(deck, DZ, at),
+                 *length = deck_value(deck, DX + axis, at), *u = deck_value(deck, DX + tangent_axis(axis, 0), at),
+                 *v = deck_value(deck, DX + tangent_axis(axis, 1), at);
+    double *size = geometry->size[axis] + first, *shape[2];
+    for (int side = 2 * axis; side < 2 * axis + 2; side++)
+        shape[side % 2] = geometry->shape[side] + first;
+    const int last = deck->grid.hi[axis] - 1;
+    for (int i = 0, count = box_width(deck->block, 0); i < count; i++) {
+        const double level = length[i] > 0 ? 2 * scale * u[i] * v[i] / length[i] : 0;
+        const int place = at[axis] + (axis == 0 ? i : 0);
+        size[i] = scale * length[i];
+#pragma GCC unroll 2
         for (int high = 0; high < 2; high++) {
-            const bool has_next = axis < 2 && level > 0 && at[axis] != (high ? deck->grid.hi[axis] - 1 : 0);
-            const int64_t next = has_next ? c + (high ? 1 : -1) * box_stride(deck->kept, axis) : c;
-            const double rise = 2 * (tops[c] - tops[next]) + dz[c] - dz[next],
-                         slope = rise == 0 ? 0 : rise / (size[axis] + deck->array[DX + axis][next]);
-            geometry->shape[2 * axis + high][cell] = slope == 0 ? level : level / (1 + slope * slope);
+            const bool has_next = axis < 2 && level > 0 && place != (high ? last : 0);
+            const int64_t next = high ? i + stride : i - stride;
+            const double rise = has_next ? 2 * (top[i] - top[next]) + dz[i] - dz[next] : 0,
+                         slope = rise == 0 ? 0 : rise / (length[i] + length[next]);
+            shape[high][i] = slope == 0 ? level : level / (1 + slope * slope);
         }
+    }
+}
+
+static void shape_boxes(const Deck *deck, double scale, Geometry *geometry) {
+    double *depth = geometry->depths;
+    FOR_ROWS (at, deck->block) {
+        const double *top = deck_value(deck, TOPS, at), *dz = deck_value(deck, DZ, at);
+        for (int i = 0; i < box_width(deck->block, 0); i++) {
+            *depth++ = scale * top[i];
+            *depth++ = scale * (top[i] + dz[i]);
+        }
+        for (int axis = 0; axis < 3; axis++)
+            shape_row(deck, scale, at, axis, geometry);
     }
 }
 
@@ -137,14 +163,12 @@ static bool is_factor(int array) {
 }
 
 int deck_geometry(Deck *deck, double scale, const double *edges, Geometry *geometry) {
-    TRY(geometry_make_uneven(deck->request->context, geometry));
-    geometry->corner_point = deck->array[ZCORN];
-    copy_corners(deck, scale, edges, geometry);
-    FOR_BOX (at, deck->block)
-        if (geometry->corner_point)
-            geometry_shape_hexahedron(geometry, at);
-        else
-            shape_box(deck, scale, at, geometry);
+    TRY(geometry_make_uneven(deck->request->context, deck->array[ZCORN], geometry));
+    copy_pillars(deck, scale, edges, geometry);
+    if (geometry->corner_point)
+        shape_hexahedra(deck, scale, geometry);
+    else
+        shape_boxes(deck, scale, geometry);
     for (int array = 0; array < CELL_ARRAYS; array++)
         if (is_factor(array) && deck->array[array])
             TRY(apply_factor(deck, array, geometry));

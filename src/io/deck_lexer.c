@@ -1,6 +1,6 @@
 #include "io/deck_lexer.h"
 
-#include "io/field.h"
+#include "base/parse.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -74,6 +74,23 @@ int lexer_next(Lexer *lexer, bool in_path, Token *token) {
         return MRCM_OK;
     return REFUSE_AT(text, token->line, "'%s' is longer than the limit of %d characters",
                      text_show(token->start, LONGEST_TOKEN, shown), LONGEST_TOKEN);
+}
+
+void lexer_take_numbers(Lexer *lexer, Filler *filler) {
+    TextFile *text = lexer->text;
+    const char *at = text->at, *end = text->end;
+    int64_t lines = 0;
+    for (double value = 0;;) {
+        for (; *at == ' ' || *at == '\n' || *at == '\t'; at++)
+            lines += *at == '\n';
+        const char *after = scan_number(at, end, &value);
+        if (!after || (*after != ' ' && *after != '\n' && *after != '\t') || after - at >= LONGEST_TOKEN)
+            break;
+        filler_put(filler, value);
+        at = after;
+    }
+    text->at = (char *)at;
+    text->line += lines;
 }
 
 void lexer_unread(Lexer *lexer, const Token *token) {

@@ -2,7 +2,7 @@
 #ifndef MRCM_IO_DECK_LEXER_H
 #define MRCM_IO_DECK_LEXER_H
 
-#include "io/text_file.h"
+#include "io/field.h"
 
 enum { DEEPEST_INCLUDE = 32, MOST_INCLUDES = 10000, LONGEST_NAME = 32, MOST_ITEMS = 16 };
 
@@ -24,6 +24,8 @@ typedef struct {
 /* Passes comments, and the text after a slash. A slash is part of a word only `in_path`. Each file ends
  * with END_OF_FILE. */
 int lexer_next(Lexer *lexer, bool in_path, Token *token);
+/* Takes plain numbers between blanks, which are nearly all of a large deck, and stops before any other token. */
+void lexer_take_numbers(Lexer *lexer, Filler *filler);
 /* Puts back the word that was just read. */
 void lexer_unread(Lexer *lexer, const Token *token);
 /* Whether only a comment, or a rule of '=' signs, is left on the line. */

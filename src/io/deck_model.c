@@ -62,14 +62,15 @@ static void find_edges(const Deck *deck, double *edges) {
 static void find_mean_sizes(const Model *model, Geometry *geometry) {
     const int64_t cells = box_size(model->block);
     for (int axis = 0; axis < 3; axis++) {
-        double largest = 0, sum = 0;
+        double largest = 0;
         for (int64_t c = 0; c < cells; c++)
             largest = MAX(largest, geometry->size[axis][c]);
         largest = comm_max_one(model->context, largest);
         const double steps = ldexp(1, 52 - ilogb((double)box_size(model->grid)));
-        for (int64_t c = 0; c < cells && largest > 0; c++)
-            sum += rint(geometry->size[axis][c] / largest * steps);
-        sum = comm_sum_one(model->context, sum);
+        int64_t whole_steps = 0;
+        for (int64_t c = 0; c < cells && largest > 0 && largest < INFINITY; c++)
+            whole_steps += (int64_t)MAX(geometry->size[axis][c] / largest * steps, 0);
+        const double sum = comm_sum_one(model->context, (double)whole_steps);
         geometry->cell[axis] = sum > 0 ? largest * (sum / steps / (double)box_size(model->grid)) : 1;
     }
 }

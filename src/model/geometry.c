@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-int geometry_make_uneven(Context *context, Geometry *geometry) {
+int geometry_make_uneven(Context *context, bool corner_point, Geometry *geometry) {
     const Box block = geometry->block;
     geometry_release(geometry);
     for (int side = 0; side < 6; side++)
@@ -10,7 +10,8 @@ int geometry_make_uneven(Context *context, Geometry *geometry) {
     for (int axis = 0; axis < 3; axis++)
         ALLOCATE(context, geometry->size[axis], box_size(block));
     ALLOCATE(context, geometry->pillars, (size_t)6 * (box_width(block, 0) + 1) * (box_width(block, 1) + 1));
-    ALLOCATE(context, geometry->depths, 8 * box_size(block));
+    ALLOCATE(context, geometry->depths, (corner_point ? 8 : 2) * box_size(block));
+    geometry->corner_point = corner_point;
     geometry->uneven = true;
     return MRCM_OK;
 }
@@ -32,7 +33,9 @@ double *geometry_pillar(const Geometry *geometry, int i, int j) {
 }
 
 Corners geometry_corners(const Geometry *geometry, const int at[3]) {
+    const int64_t cell = box_index(geometry->block, at);
     Corners corners;
+#pragma GCC unroll 8
     for (int c = 0; c < 8; c++) {
         double *point = corners.at[c];
         if (!geometry->uneven) {
@@ -41,7 +44,7 @@ Corners geometry_corners(const Geometry *geometry, const int at[3]) {
             continue;
         }
         const double *top = geometry_pillar(geometry, at[0] + (c & 1), at[1] + (c >> 1 & 1)), *bottom = top + 3;
-        point[2] = geometry->depths[8 * box_index(geometry->block, at) + c];
+        point[2] = geometry->depths[geometry->corner_point ? 8 * cell + c : 2 * cell + c / 4];
         const double along = bottom[2] == top[2] ? 0 : (point[2] - top[2]) / (bottom[2] - top[2]);
         for (int axis = 0; axis < 2; axis++)
             point[axis] = top[axis] + along * (bottom[axis] - top[axis]);
@@ -52,6 +55,7 @@ Corners geometry_corners(const Geometry *geometry, const int at[3]) {
 void geometry_shape_hexahedron(Geometry *geometry, const int at[3]) {
     const int64_t cell = box_index(geometry->block, at);
     const Corners corners = geometry_corners(geometry, at);
+#pragma GCC unroll 3
     for (int axis = 0; axis < 3; axis++) {
         double low[3], high[3], area[3], half[3];
         corners_face_centre(&corners, 2 * axis, low);
@@ -60,6 +64,7 @@ void geometry_shape_hexahedron(Geometry *geometry, const int at[3]) {
             half[c] = (high[c] - low[c]) / 2;
         const double squared = dot3(half, half);
         geometry->size[axis][cell] = axis == 2 ? fabs(2 * half[2]) : 2 * hypot(half[0], half[1]);
+#pragma GCC unroll 2
         for (int side = 2 * axis; side < 2 * axis + 2; side++) {
             corners_face_vector(&corners, side, area);
             geometry->shape[side][cell] = squared > 0 ? fabs(dot3(area, half)) / squared : 0;

@@ -19,11 +19,11 @@ typedef struct {
     double *size[3];
     double *net;     /* net-to-gross ratio, or NULL */
     double *pillars; /* two points (x, y, z) for each of the block's (nx + 1)(ny + 1) pillars */
-    double *depths;  /* of each cell's 8 corners */
+    double *depths;  /* of each cell's 8 corners, or of a box's top and bottom */
 } Geometry;
 
 /* Makes the arrays, zeroed, in place of any earlier ones. `net` stays NULL. */
-int geometry_make_uneven(Context *context, Geometry *geometry);
+int geometry_make_uneven(Context *context, bool corner_point, Geometry *geometry);
 void geometry_release(Geometry *geometry);
 double *geometry_pillar(const Geometry *geometry, int i, int j);
 Corners geometry_corners(const Geometry *geometry, const int at[3]);

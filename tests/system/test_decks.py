@@ -58,6 +58,17 @@ def test_decks_as_they_are_saved(tmp_path, name):
     assert_same(solve(tmp_path, write(tmp_path, SPELLINGS[name]), "--units", "none"), direct(halves(K, (2, 3, 0.5))))
 
 
+@pytest.mark.parametrize("ending", ["\n", "\r\n"])
+def test_a_long_array_keeps_its_values_and_its_lines(tmp_path, ending):
+    """The text is many times the reader's window, so the window's end falls inside numbers."""
+    k = rough((40, 80, 100), 6, 1)
+    lines = ["DIMENS", "100 80 40 /", "PERMX", *("\t".join(map(repr, row)) for row in k.reshape(-1, 4).tolist()), "/"]
+    report("generate", write(tmp_path, ending.join(lines)), "--out", tmp_path / "k.npy")
+    assert np.array_equal(np.load(tmp_path / "k.npy"), k)
+    lines[-5] += "x"
+    assert f"line {len(lines) - 4}: " in refusal("info", write(tmp_path, ending.join(lines)))
+
+
 def test_includes(tmp_path):
     (tmp_path / "my rock").mkdir()
     write(tmp_path, "INCLUDE\n 'my rock/inner file.inc' / text\n", "outer.inc")

@@ -45,6 +45,19 @@ TEST(numbers_round_as_strtod_does) {
     }
 }
 
+TEST(a_run_of_digits_ends_at_any_other_byte) {
+    for (int length = 1; length <= 24; length++)
+        for (int byte = 0; byte < 256; byte++) {
+            char text[] = "90817263544536271809908172635445362718";
+            double value = 0;
+            if ((byte >= '0' && byte <= '9') || (byte && strchr(".dDeE", byte)))
+                continue;
+            text[length] = (char)byte;
+            assert_ptr_equal(scan_number(text, text + sizeof text - 1, &value), text + length);
+            assert_true(value == strtod(text, NULL));
+        }
+}
+
 TEST(numbers_are_whole_tokens) {
     static const char *const WRONG[] = {"", "-", ".", "1e", "1.2.3", "0x10", "1 ", "e5", "1,5"};
     double value = 0;
@@ -72,9 +85,11 @@ TEST(a_report_is_valid_json) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(shares_tile_the_box), cmocka_unit_test(indices_pass_two_to_the_31),
-        cmocka_unit_test(numbers_round_as_strtod_does), cmocka_unit_test(numbers_are_whole_tokens),
-        cmocka_unit_test(a_report_is_valid_json)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(shares_tile_the_box),
+                                       cmocka_unit_test(indices_pass_two_to_the_31),
+                                       cmocka_unit_test(numbers_round_as_strtod_does),
+                                       cmocka_unit_test(numbers_are_whole_tokens),
+                                       cmocka_unit_test(a_run_of_digits_ends_at_any_other_byte),
+                                       cmocka_unit_test(a_report_is_valid_json)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
