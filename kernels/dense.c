@@ -7,21 +7,21 @@
 INLINE void add_product(ptrdiff_t rows, ptrdiff_t columns, double scale, const double *a, ptrdiff_t lead,
                         const double *x, ptrdiff_t x_step, double *y) {
     ptrdiff_t i = 0;
-    for (; i + 2 * LANES <= rows; i += 2 * LANES) {
-        Vec first = ZERO, second = ZERO;
+    for (; i + 2 * WIDTH <= rows; i += 2 * WIDTH) {
+        Part first = ZERO_PART, second = ZERO_PART;
         for (ptrdiff_t j = 0; j < columns; j++) {
-            first += *(const Vec *)(a + j * lead + i) * x[j * x_step];
-            second += *(const Vec *)(a + j * lead + i + LANES) * x[j * x_step];
+            first += *(const Part *)(a + j * lead + i) * x[j * x_step];
+            second += *(const Part *)(a + j * lead + i + WIDTH) * x[j * x_step];
         }
-        *(Vec *)(y + i) += scale * first;
-        *(Vec *)(y + i + LANES) += scale * second;
+        *(Part *)(y + i) += scale * first;
+        *(Part *)(y + i + WIDTH) += scale * second;
     }
-    for (; i < rows; i += LANES) {
-        const ptrdiff_t count = rows - i < LANES ? rows - i : LANES;
-        Vec sum = ZERO;
+    for (; i < rows; i += WIDTH) {
+        const ptrdiff_t count = rows - i < WIDTH ? rows - i : WIDTH;
+        Part sum = ZERO_PART;
         for (ptrdiff_t j = 0; j < columns; j++)
-            sum += load_part(a + j * lead + i, count) * x[j * x_step];
-        store_part(y + i, count, load_part(y + i, count) + scale * sum);
+            sum += load_first(a + j * lead + i, count) * x[j * x_step];
+        store_first(y + i, count, load_first(y + i, count) + scale * sum);
     }
 }
 
@@ -46,10 +46,10 @@ static void swap_in_largest(ptrdiff_t n, ptrdiff_t width, ptrdiff_t j, double *r
     for (ptrdiff_t i = j + 1; i < n; i++)
         if (fabs(rows[i * width + j]) > fabs(rows[best * width + j]))
             best = i;
-    for (ptrdiff_t c = 0; c < width && best != j; c += LANES) {
-        const Vec kept = *(Vec *)(rows + j * width + c);
-        *(Vec *)(rows + j * width + c) = *(Vec *)(rows + best * width + c);
-        *(Vec *)(rows + best * width + c) = kept;
+    for (ptrdiff_t c = 0; c < width && best != j; c += WIDTH) {
+        const Part kept = *(Part *)(rows + j * width + c);
+        *(Part *)(rows + j * width + c) = *(Part *)(rows + best * width + c);
+        *(Part *)(rows + best * width + c) = kept;
     }
 }
 
@@ -61,13 +61,13 @@ bool KERNEL(gauss)(int n, int half, double *rows) {
         const double inverse = 1 / pivot_row[j];
         if (!isfinite(inverse))
             return false;
-        const ptrdiff_t first = j / LANES * LANES;
-        for (ptrdiff_t c = first; c < width; c += LANES)
-            *(Vec *)(pivot_row + c) *= inverse;
+        const ptrdiff_t first = j / WIDTH * WIDTH;
+        for (ptrdiff_t c = first; c < width; c += WIDTH)
+            *(Part *)(pivot_row + c) *= inverse;
         for (double *row = pivot_row + width; row < rows + n * width; row += width) {
             const double multiple = row[j];
-            for (ptrdiff_t c = first; c < width; c += LANES)
-                *(Vec *)(row + c) -= multiple * *(Vec *)(pivot_row + c);
+            for (ptrdiff_t c = first; c < width; c += WIDTH)
+                *(Part *)(row + c) -= multiple * *(Part *)(pivot_row + c);
         }
     }
     for (ptrdiff_t j = n - 2; j >= 0; j--) {

@@ -7,14 +7,14 @@ INLINE double entry(const Panel *panel, bool single, ptrdiff_t index) {
     return single ? panel->single[index] : panel->full[index];
 }
 
-INLINE Vec entries(const Panel *panel, bool single, ptrdiff_t index, ptrdiff_t count) {
-    if (single && count == LANES)
-        return widen((const Narrow *)(panel->single + index));
+INLINE Part entries(const Panel *panel, bool single, ptrdiff_t index, ptrdiff_t count) {
+    if (single && count == WIDTH)
+        return widen_part((const NarrowPart *)(panel->single + index));
     if (single)
-        return widen_part(panel->single + index, count);
-    if (count == LANES)
-        return *(const Vec *)(panel->full + index);
-    return load_part(panel->full + index, count);
+        return widen_first(panel->single + index, count);
+    if (count == WIDTH)
+        return *(const Part *)(panel->full + index);
+    return load_first(panel->full + index, count);
 }
 
 /* Solves for the `width` unknowns from `first`, and takes them out of all later rows. */
@@ -28,33 +28,33 @@ INLINE void forward_strip(const Panel *panel, bool single, ptrdiff_t first, ptrd
         w[first + j] = known[j] = sum * (1 / entry(panel, single, corner + j * size + first + j));
     }
     ptrdiff_t i = first + width;
-    for (; i + LANES <= size; i += LANES) {
-        Vec sum = *(Vec *)(w + i);
+    for (; i + WIDTH <= size; i += WIDTH) {
+        Part sum = *(Part *)(w + i);
         for (ptrdiff_t j = 0; j < width; j++)
-            sum -= entries(panel, single, corner + j * size + i, LANES) * known[j];
-        *(Vec *)(w + i) = sum;
+            sum -= entries(panel, single, corner + j * size + i, WIDTH) * known[j];
+        *(Part *)(w + i) = sum;
     }
-    Vec rest = load_part(w + i, size - i);
+    Part rest = load_first(w + i, size - i);
     for (ptrdiff_t j = 0; j < width; j++)
         rest -= entries(panel, single, corner + j * size + i, size - i) * known[j];
-    store_part(w + i, size - i, rest);
+    store_first(w + i, size - i, rest);
 }
 
 INLINE void backward_strip(const Panel *panel, bool single, ptrdiff_t first, ptrdiff_t width, double *w) {
     const ptrdiff_t size = panel->size, corner = first * size;
     const ptrdiff_t ahead = first >= STRIP ? corner - STRIP * size : 0;
-    Vec later[STRIP] = {0};
+    Part later[STRIP] = {0};
     ptrdiff_t i = first + width;
-    for (; i + LANES <= size; i += LANES)
+    for (; i + WIDTH <= size; i += WIDTH)
         for (ptrdiff_t j = 0; j < width; j++) {
             /* The columns run against the way that the processor would fetch them. */
             __builtin_prefetch(single ? (void *)(panel->single + ahead + j * size + i)
                                       : (void *)(panel->full + ahead + j * size + i));
-            later[j] += entries(panel, single, corner + j * size + i, LANES) * *(const Vec *)(w + i);
+            later[j] += entries(panel, single, corner + j * size + i, WIDTH) * *(const Part *)(w + i);
         }
     for (ptrdiff_t j = width - 1; j >= 0; j--) {
-        double sum = w[first + j] - sum_lanes(later[j] + entries(panel, single, corner + j * size + i, size - i) *
-                                                             load_part(w + i, size - i));
+        double sum = w[first + j] - sum_part(later[j] + entries(panel, single, corner + j * size + i, size - i) *
+                                                            load_first(w + i, size - i));
         for (ptrdiff_t k = j + 1; k < width; k++)
             sum -= entry(panel, single, corner + j * size + first + k) * w[first + k];
         w[first + j] = sum * (1 / entry(panel, single, corner + j * size + first + j));

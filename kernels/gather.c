@@ -8,27 +8,32 @@ INLINE void gather_map(int faces, const LaneMap *map, const Pack *source, bool k
 #if LANES == 8 && defined(KERNELS_SINGLE)
     const __m256i from = _mm256_cvtepi8_epi32(_mm_loadl_epi64((const __m128i *)l));
     for (int f = 0; f < faces; f++)
-        ghost[f] =
-            _mm256_blendv_ps(_mm256_permutevar8x32_ps(source[cells[f]], from), keep ? ghost[f] : NONE, (__m256)from);
-#elif LANES == 8
+        *ghost[f].in = _mm256_blendv_ps(_mm256_permutevar8x32_ps(*source[cells[f]].in, from),
+                                        keep ? *ghost[f].in : NONE, (__m256)from);
+#elif WIDTH == 8
     const __m512i from = _mm512_cvtepi8_epi64(_mm_loadl_epi64((const __m128i *)l));
     const __mmask8 mask = _mm512_cmpge_epi64_mask(from, _mm512_setzero_si512());
     for (int f = 0; f < faces; f++)
-        ghost[f] = _mm512_mask_permutexvar_pd(keep ? ghost[f] : NONE, mask, from, source[cells[f]]);
-#elif LANES == 4 && defined(KERNELS_SINGLE)
-    const __m128i from = _mm_setr_epi32(l[0], l[1], l[2], l[3]);
-    for (int f = 0; f < faces; f++)
-        ghost[f] = _mm_blendv_ps(_mm_permutevar_ps(source[cells[f]], from), keep ? ghost[f] : NONE, (__m128)from);
-#elif LANES == 4
-    const __m256i from = _mm256_setr_epi32(2 * l[0], 2 * l[0] + 1, 2 * l[1], 2 * l[1] + 1, 2 * l[2], 2 * l[2] + 1,
-                                           2 * l[3], 2 * l[3] + 1);
-    for (int f = 0; f < faces; f++) {
-        const __m256 moved = _mm256_permutevar8x32_ps((__m256)source[cells[f]], from);
-        ghost[f] = _mm256_blendv_pd((__m256d)moved, keep ? ghost[f] : NONE, (__m256d)from);
+        *ghost[f].in = _mm512_mask_permutexvar_pd(keep ? *ghost[f].in : NONE, mask, from, *source[cells[f]].in);
+#elif WIDTH == 4
+    FOR_PARTS (part) {
+        /* Each double moves as two floats. Bit 2 of its lane chooses the source's part, and the sign says if it has
+         * one. */
+        const __m256i from = _mm256_setr_epi64x(l[4 * part], l[4 * part + 1], l[4 * part + 2], l[4 * part + 3]);
+        const __m256i low = _mm256_shuffle_epi32(_mm256_slli_epi32(from, 1), 0xa0);
+        const __m256i halves = _mm256_add_epi32(low, _mm256_set1_epi64x((int64_t)1 << 32));
+        const __m256d second = (__m256d)_mm256_slli_epi64(from, 61);
+        for (int f = 0; f < faces; f++) {
+            const Part *cell = source[cells[f]].in;
+            Part *out = ghost[f].in + part;
+            const Part moved = _mm256_blendv_pd((__m256d)_mm256_permutevar8x32_ps((__m256)cell[0], halves),
+                                                (__m256d)_mm256_permutevar8x32_ps((__m256)cell[1], halves), second);
+            *out = _mm256_blendv_pd(moved, keep ? *out : ZERO_PART, (__m256d)from);
+        }
     }
 #else
     for (int f = 0; f < faces; f++)
-        ghost[f] = *l >= 0 ? source[cells[f]] : keep ? ghost[f] : NONE;
+        *ghost[f].in = *l >= 0 ? *source[cells[f]].in : keep ? *ghost[f].in : NONE;
 #endif
 }
 

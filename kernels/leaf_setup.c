@@ -4,14 +4,16 @@
 void KERNEL(gram)(int faces, const int *cell, const double *weight, const uint16_t *port, const double *x, double *rows,
                   size_t row_stride) {
     for (ptrdiff_t f = 0; f < faces; f++)
-        *(Vec *)(rows + port[f * LANES] * row_stride) += weight[f * LANES] * ((const Vec *)x)[cell[f]];
+        FOR_PARTS (part)
+            ((Part *)(rows + port[f * LANES] * row_stride))[part] +=
+                weight[f * LANES] * part_of((const Pack *)x + cell[f], part);
 }
 
-INLINE Vec across_lanes(const double *v, size_t s) {
-#if LANES == 8
-    return (Vec){v[0], v[s], v[2 * s], v[3 * s], v[4 * s], v[5 * s], v[6 * s], v[7 * s]};
-#elif LANES == 4
-    return (Vec){v[0], v[s], v[2 * s], v[3 * s]};
+INLINE Part across_lanes(const double *v, size_t s) {
+#if WIDTH == 8
+    return (Part){v[0], v[s], v[2 * s], v[3 * s], v[4 * s], v[5 * s], v[6 * s], v[7 * s]};
+#elif WIDTH == 4
+    return (Part){v[0], v[s], v[2 * s], v[3 * s]};
 #else
     (void)s;
     return v[0];
@@ -19,13 +21,14 @@ INLINE Vec across_lanes(const double *v, size_t s) {
 }
 
 void KERNEL(pack)(size_t count, const double *values, const PackedFactor *factor) {
-    Vec *full = (Vec *)factor->full;
-    Narrow *single = (Narrow *)factor->single;
-    for (size_t e = 0; e < count; e++) {
-        const Vec value = across_lanes(values + e, count);
-        if (full)
-            full[e] = value;
-        else
-            single[e] = narrow(value);
-    }
+    Part *full = (Part *)factor->full;
+    NarrowPart *single = (NarrowPart *)factor->single;
+    for (size_t e = 0; e < count; e++)
+        FOR_PARTS (part) {
+            const Part value = across_lanes(values + part * WIDTH * count + e, count);
+            if (full)
+                full[e * PARTS + part] = value;
+            else
+                single[e * PARTS + part] = narrow_part(value);
+        }
 }

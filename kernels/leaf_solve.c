@@ -13,7 +13,7 @@ typedef struct {
 } Cursor;
 
 INLINE ptrdiff_t value_bytes(Storage storage) {
-    return storage == IN_SINGLE ? sizeof(Narrow) : storage == IN_FULL ? sizeof(Vec) : sizeof(double);
+    return storage == IN_SINGLE ? sizeof(Narrow) : (storage == IN_FULL ? LANES : 1) * sizeof(double);
 }
 
 /* Each value is used twice, once in each sweep. */
@@ -30,47 +30,67 @@ INLINE void move(Cursor *at, ptrdiff_t way, ptrdiff_t width, ptrdiff_t below) {
     at->cell += way * (width + below);
 }
 
-/* The entry of a strip in its own `row` and `column`. The diagonal holds inverse pivots. */
-INLINE Pack entry(const Cursor *at, ptrdiff_t rows, ptrdiff_t row, ptrdiff_t column) {
+/* Register r of the entry of a strip in its own `row` and `column`. The diagonal holds inverse pivots. */
+INLINE Register entry(const Cursor *at, ptrdiff_t rows, ptrdiff_t row, ptrdiff_t column, ptrdiff_t r) {
     const ptrdiff_t index = column * rows - column * (column + 1) / 2 + row;
-    if (at->storage == IN_SINGLE)
-        return FROM_NARROW((const Narrow *)at->values + index);
+    if (at->storage == SHARED)
+        return (Real)((const double *)at->values)[index] - NONE;
     if (at->storage == IN_FULL)
-        return TO_PACK(((const Vec *)at->values)[index]);
-    return (Real)((const double *)at->values)[index] - NONE;
+        return scaled_entry(1, (const double *)at->values, index, r);
+#ifdef KERNELS_SINGLE
+    return ((const Narrow *)at->values)[index];
+#else
+    return widen_part((const NarrowPart *)at->values + index * PARTS + r);
+#endif
+}
+
+INLINE Register *row_of(const Cursor *at, ptrdiff_t row, Pack *x) {
+    return x[at->cell[row]].in;
 }
 
 INLINE void lower_strip(Cursor *at, ptrdiff_t width, ptrdiff_t rows, Pack *x) {
-    Pack known[WIDEST_STRIP];
+    Register known[WIDEST_STRIP][REGISTERS];
     for (ptrdiff_t a = 0; a < width; a++) {
-        known[a] = x[at->cell[a]];
-        for (ptrdiff_t b = 0; b < a; b++)
-            known[a] -= entry(at, rows, a, b) * known[b];
-        x[at->cell[a]] = known[a] * entry(at, rows, a, a);
+        Register *target = row_of(at, a, x);
+        FOR_REGISTERS (r) {
+            known[a][r] = target[r];
+            for (ptrdiff_t b = 0; b < a; b++)
+                known[a][r] -= entry(at, rows, a, b, r) * known[b][r];
+            target[r] = known[a][r] * entry(at, rows, a, a, r);
+        }
     }
     for (ptrdiff_t i = width; i < rows; i++) {
-        Pack *target = x + at->cell[i], sum = *target;
-        for (ptrdiff_t a = 0; a < width; a++)
-            sum -= entry(at, rows, i, a) * known[a];
-        *target = sum;
+        Register *target = row_of(at, i, x), sum[REGISTERS];
+        FOR_REGISTERS (r) {
+            sum[r] = target[r];
+            for (ptrdiff_t a = 0; a < width; a++)
+                sum[r] -= entry(at, rows, i, a, r) * known[a][r];
+        }
+        FOR_REGISTERS (r)
+            target[r] = sum[r];
         fetch_for(at, width > 1 ? width : 0);
     }
 }
 
 INLINE void upper_strip(Cursor *at, ptrdiff_t width, ptrdiff_t rows, Pack *x) {
-    Pack sum[WIDEST_STRIP];
+    Register sum[WIDEST_STRIP][REGISTERS];
     for (ptrdiff_t a = 0; a < width; a++)
-        sum[a] = x[at->cell[a]];
+        FOR_REGISTERS (r)
+            sum[a][r] = row_of(at, a, x)[r];
     for (ptrdiff_t i = rows - 1; i >= width; i--) {
-        const Pack later = x[at->cell[i]];
+        const Register *later = row_of(at, i, x);
         fetch_for(at, width > 1 ? width : 0);
         for (ptrdiff_t a = 0; a < width; a++)
-            sum[a] -= entry(at, rows, i, a) * later;
+            FOR_REGISTERS (r)
+                sum[a][r] -= entry(at, rows, i, a, r) * later[r];
     }
     for (ptrdiff_t a = width - 1; a >= 0; a--) {
-        x[at->cell[a]] = sum[a];
-        for (ptrdiff_t b = 0; b < a; b++)
-            sum[b] -= entry(at, rows, a, b) * sum[a];
+        Register *target = row_of(at, a, x);
+        FOR_REGISTERS (r) {
+            target[r] = sum[a][r];
+            for (ptrdiff_t b = 0; b < a; b++)
+                sum[b][r] -= entry(at, rows, a, b, r) * sum[a][r];
+        }
     }
 }
 

@@ -1,21 +1,25 @@
-/* The vector type of the instruction set being compiled, and the names of its kernels. */
+/* The vector types of the instruction set being compiled, and the names of its kernels. */
 #ifndef MRCM_KERNELS_SIMD_H
 #define MRCM_KERNELS_SIMD_H
 
 #include "kernels/kernels.h"
 
+/* A register holds WIDTH doubles. AVX2 gives a batch two registers of doubles, so that its floats fill one. */
 #if defined(KERNELS_AVX512)
 #include <immintrin.h>
 #define LANES 8
+#define WIDTH 8
 #define ISA_NAME "avx512"
 #define KERNEL(name) name##_avx512
 #elif defined(KERNELS_AVX2)
 #include <immintrin.h>
-#define LANES 4
+#define LANES 8
+#define WIDTH 4
 #define ISA_NAME "avx2"
 #define KERNEL(name) name##_avx2
 #else
 #define LANES 1
+#define WIDTH 1
 #define ISA_NAME "plain"
 #define KERNEL(name) name##_plain
 #endif
@@ -23,67 +27,72 @@
 #define EXPANDED_KERNEL(name) KERNEL(name)
 #define INLINE static inline __attribute__((always_inline))
 
+/* A Part is a register of doubles. */
 #if LANES > 1
-typedef double Vec __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+typedef double Part __attribute__((vector_size(8 * WIDTH), aligned(8), may_alias));
+typedef float NarrowPart __attribute__((vector_size(4 * WIDTH), aligned(4), may_alias));
 typedef float Narrow __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
 #define LANE(vector, lane) (vector)[lane]
 #else
-typedef double Vec;
-typedef float Narrow;
+typedef double Part;
+typedef float Narrow, NarrowPart;
 #define LANE(vector, lane) (&(vector))[lane]
 #endif
 
-static const Vec ZERO = {0};
+enum { PARTS = LANES / WIDTH };
+#define FOR_PARTS(part) _Pragma("GCC unroll 2") for (ptrdiff_t part = 0; (part) < PARTS; (part)++)
 
-INLINE Vec widen(const Narrow *x) {
-#if LANES == 8
+static const Part ZERO_PART = {0};
+
+INLINE Part widen_part(const NarrowPart *x) {
+#if WIDTH == 8
     return _mm512_cvtps_pd(*x);
-#elif LANES == 4
+#elif WIDTH == 4
     return _mm256_cvtps_pd(*x);
 #else
     return *x;
 #endif
 }
 
-INLINE Narrow narrow(Vec x) {
-#if LANES > 1
-    return __builtin_convertvector(x, Narrow);
+INLINE NarrowPart narrow_part(Part x) {
+#if WIDTH > 1
+    return __builtin_convertvector(x, NarrowPart);
 #else
     return (float)x;
 #endif
 }
 
-#if LANES == 4
+#if WIDTH == 4
 INLINE __m256i first_lanes(ptrdiff_t count) {
     return _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), _mm256_setr_epi64x(0, 1, 2, 3));
 }
 #endif
 
-/* The first `count` <= LANES entries at x; the rest are zero, and are not read. */
-INLINE Vec load_part(const double *x, ptrdiff_t count) {
-#if LANES == 8
+/* The first `count` <= WIDTH entries at x; the rest are zero, and are not read. */
+INLINE Part load_first(const double *x, ptrdiff_t count) {
+#if WIDTH == 8
     return _mm512_maskz_loadu_pd((__mmask8)((1U << count) - 1), x);
-#elif LANES == 4
+#elif WIDTH == 4
     return _mm256_maskload_pd(x, first_lanes(count));
 #else
     return count ? *x : 0;
 #endif
 }
 
-INLINE Vec widen_part(const float *x, ptrdiff_t count) {
-#if LANES == 8
+INLINE Part widen_first(const float *x, ptrdiff_t count) {
+#if WIDTH == 8
     return _mm512_cvtps_pd(_mm512_castps512_ps256(_mm512_maskz_loadu_ps((__mmask16)((1U << count) - 1), x)));
-#elif LANES == 4
+#elif WIDTH == 4
     return _mm256_cvtps_pd(_mm_maskload_ps(x, _mm_cmpgt_epi32(_mm_set1_epi32((int)count), _mm_setr_epi32(0, 1, 2, 3))));
 #else
     return count ? *x : 0;
 #endif
 }
 
-INLINE void store_part(double *x, ptrdiff_t count, Vec value) {
-#if LANES == 8
+INLINE void store_first(double *x, ptrdiff_t count, Part value) {
+#if WIDTH == 8
     _mm512_mask_storeu_pd(x, (__mmask8)((1U << count) - 1), value);
-#elif LANES == 4
+#elif WIDTH == 4
     _mm256_maskstore_pd(x, first_lanes(count), value);
 #else
     if (count)
@@ -91,34 +100,63 @@ INLINE void store_part(double *x, ptrdiff_t count, Vec value) {
 #endif
 }
 
-INLINE double sum_lanes(Vec x) {
-#if LANES == 8
+INLINE double sum_part(Part x) {
+#if WIDTH == 8
     return _mm512_reduce_add_pd(x);
-#elif LANES == 4
+#elif WIDTH == 4
     return (x[0] + x[2]) + (x[1] + x[3]);
 #else
     return x;
 #endif
 }
 
-/* A Pack is a vector of the precision being compiled. */
+/* A Pack has a number for each lane, of the precision being compiled. A PackPart has the lanes of one Part. */
 #ifdef KERNELS_SINGLE
 typedef float Real;
-typedef Narrow Pack;
+typedef Narrow Register;
+typedef NarrowPart PackPart;
+enum { REGISTERS = 1 };
 #define PASS(name) EXPANDED_KERNEL(name##_single)
-#define TO_PACK(vec) narrow(vec)
-#define TO_VEC(pack) widen(&(pack))
-#define FROM_NARROW(pointer) (*(pointer))
 #else
 typedef double Real;
-typedef Vec Pack;
+typedef Part Register, PackPart;
+enum { REGISTERS = PARTS };
 #define PASS(name) EXPANDED_KERNEL(name##_full)
-#define TO_PACK(vec) (vec)
-#define TO_VEC(pack) (pack)
-#define FROM_NARROW(pointer) widen(pointer)
 #endif
 
-static const Pack NONE = {0};
+typedef struct __attribute__((may_alias)) {
+    Register in[REGISTERS];
+} Pack;
+#define FOR_REGISTERS(r) _Pragma("GCC unroll 2") for (ptrdiff_t r = 0; (r) < REGISTERS; (r)++)
+
+static const Register NONE = {0};
+
+INLINE PackPart to_pack_part(Part x) {
+#ifdef KERNELS_SINGLE
+    return narrow_part(x);
+#else
+    return x;
+#endif
+}
+
+/* A part of the Packs from x on, in double precision. */
+INLINE Part part_of(const Pack *x, ptrdiff_t part) {
+#ifdef KERNELS_SINGLE
+    return widen_part((const NarrowPart *)x + part);
+#else
+    return ((const Part *)x)[part];
+#endif
+}
+
+/* Register r of the Pack that is `scale` times entry i of an array of doubles. */
+INLINE Register scaled_entry(double scale, const double *x, ptrdiff_t i, ptrdiff_t r) {
+    const Part *parts = (const Part *)x + i * PARTS + r;
+#if LANES > WIDTH && defined(KERNELS_SINGLE)
+    return _mm256_set_m128(narrow_part(scale * parts[1]), narrow_part(scale * parts[0]));
+#else
+    return to_pack_part(scale * *parts);
+#endif
+}
 
 extern const PassKernels KERNEL(kernels_full), KERNEL(kernels_single);
 ResidualKernel PASS(residual);

@@ -26,17 +26,19 @@ INLINE Row row_at(const Stencil *a, const Ghosts *ghosts, const Pack *x, ptrdiff
                  k + 1 < a->n[2] ? row + nx * ny : ghost_at(ghosts, 5, j * nx)};
 }
 
-INLINE void residual_row(const Stencil *a, Row row, double scale, const Vec *rhs, Pack *out) {
+INLINE void residual_row(const Stencil *a, Row row, ptrdiff_t r, double scale, const double *rhs, Pack *out) {
     const ptrdiff_t nx = a->n[0], plane = nx * a->n[1];
     const Pack *tx = (const Pack *)a->t[0] + row.t[0], *ty = (const Pack *)a->t[1] + row.t[1],
                *tz = (const Pack *)a->t[2] + row.t[2];
-    Pack here = row.x[0], west_flux = tx[0] * (*row.west - here);
+    Register here = row.x->in[r], west_flux = tx->in[r] * (row.west->in[r] - here);
     for (ptrdiff_t i = 0; i < nx; i++) {
-        const Pack east = *(i + 1 < nx ? row.x + i + 1 : row.east), east_flux = tx[i + 1] * (here - east);
-        const Pack outflow = east_flux - west_flux + ty[i] * (here - row.south[i]) +
-                             ty[i + nx] * (here - row.north[i]) + tz[i] * (here - row.below[i]) +
-                             tz[i + plane] * (here - row.above[i]);
-        out[row.first + i] = TO_PACK(scale * rhs[row.first + i]) - outflow;
+        const Register east = (i + 1 < nx ? row.x + i + 1 : row.east)->in[r],
+                       east_flux = tx[i + 1].in[r] * (here - east);
+        const Register outflow = east_flux - west_flux + ty[i].in[r] * (here - row.south[i].in[r]) +
+                                 ty[i + nx].in[r] * (here - row.north[i].in[r]) +
+                                 tz[i].in[r] * (here - row.below[i].in[r]) +
+                                 tz[i + plane].in[r] * (here - row.above[i].in[r]);
+        out[row.first + i].in[r] = scaled_entry(scale, rhs, row.first + i, r) - outflow;
         west_flux = east_flux;
         here = east;
     }
@@ -46,59 +48,71 @@ void PASS(residual)(const Stencil *stencil, const Ghosts *ghosts, const void *x,
                     void *out) {
     const Stencil a = *stencil;
     for (ptrdiff_t k = 0; k < a.n[2]; k++)
-        for (ptrdiff_t j = 0; j < a.n[1]; j++)
-            residual_row(&a, row_at(&a, ghosts, x, j, k), scale, (const Vec *)rhs, out);
+        for (ptrdiff_t j = 0; j < a.n[1]; j++) {
+            const Row row = row_at(&a, ghosts, x, j, k);
+            FOR_REGISTERS (r)
+                residual_row(&a, row, r, scale, rhs, out);
+        }
 }
 
-INLINE Pack face_energy(Pack t, Pack jump) {
+INLINE Register face_energy(Register t, Register jump) {
     return t * jump * jump;
 }
 
 /* `counted` is 1 in the lanes whose side counts, and else 0. */
-INLINE void energy_row(const Stencil *a, Row row, ptrdiff_t j, ptrdiff_t k, const Pack *counted, Pack sums[2]) {
+INLINE void energy_row(const Stencil *a, Row row, ptrdiff_t j, ptrdiff_t k, ptrdiff_t r, const Pack *counted,
+                       Register sums[2]) {
     const ptrdiff_t nx = a->n[0], plane = nx * a->n[1];
     const Pack *tx = (const Pack *)a->t[0] + row.t[0], *ty = (const Pack *)a->t[1] + row.t[1],
                *tz = (const Pack *)a->t[2] + row.t[2];
-    Pack along = NONE, south = NONE, below = NONE, north = NONE, above = NONE, size = NONE, west = row.x[0];
+    Register along = NONE, south = NONE, below = NONE, north = NONE, above = NONE, size = NONE, west = row.x->in[r];
     for (ptrdiff_t i = 0; i < nx; i++) {
-        const Pack here = row.x[i];
-        along += face_energy(tx[i], here - west);
-        south += face_energy(ty[i], here - row.south[i]);
-        below += face_energy(tz[i], here - row.below[i]);
-        size += face_energy(tx[i] + ty[i] + tz[i], here);
+        const Register here = row.x[i].in[r];
+        along += face_energy(tx[i].in[r], here - west);
+        south += face_energy(ty[i].in[r], here - row.south[i].in[r]);
+        below += face_energy(tz[i].in[r], here - row.below[i].in[r]);
+        size += face_energy(tx[i].in[r] + ty[i].in[r] + tz[i].in[r], here);
         west = here;
     }
     for (ptrdiff_t i = 0; i < nx && j + 1 == a->n[1]; i++)
-        north += face_energy(ty[i + nx], row.x[i] - row.north[i]);
+        north += face_energy(ty[i + nx].in[r], row.x[i].in[r] - row.north[i].in[r]);
     for (ptrdiff_t i = 0; i < nx && k + 1 == a->n[2]; i++)
-        above += face_energy(tz[i + plane], row.x[i] - row.above[i]);
+        above += face_energy(tz[i + plane].in[r], row.x[i].in[r] - row.above[i].in[r]);
     if (j == 0)
-        south *= counted[2];
+        south *= counted[2].in[r];
     if (k == 0)
-        below *= counted[4];
-    sums[0] += along + south + below + counted[0] * face_energy(tx[0], row.x[0] - *row.west) +
-               counted[1] * face_energy(tx[nx], west - *row.east) + counted[3] * north + counted[5] * above;
+        below *= counted[4].in[r];
+    sums[0] += along + south + below + counted[0].in[r] * face_energy(tx->in[r], row.x->in[r] - row.west->in[r]) +
+               counted[1].in[r] * face_energy(tx[nx].in[r], west - row.east->in[r]) + counted[3].in[r] * north +
+               counted[5].in[r] * above;
     sums[1] += size;
 }
 
 void PASS(energy)(const Stencil *stencil, const Ghosts *ghosts, const uint8_t counted[6], const void *x,
                   double sums[2]) {
     const Stencil a = *stencil;
-    Pack weight[6], totals[2] = {0};
+    Real weight[6][LANES];
+    Register totals[2] = {0};
     for (int side = 0; side < 6; side++)
         for (int lane = 0; lane < LANES; lane++)
-            LANE(weight[side], lane) = (Real)(counted[side] >> lane & 1);
+            weight[side][lane] = (Real)(counted[side] >> lane & 1);
     for (ptrdiff_t k = 0; k < a.n[2]; k++)
-        for (ptrdiff_t j = 0; j < a.n[1]; j++)
-            energy_row(&a, row_at(&a, ghosts, x, j, k), j, k, weight, totals);
-    for (int s = 0; s < 2; s++)
-        sums[s] = sum_lanes(TO_VEC(totals[s]));
+        for (ptrdiff_t j = 0; j < a.n[1]; j++) {
+            const Row row = row_at(&a, ghosts, x, j, k);
+            FOR_REGISTERS (r)
+                energy_row(&a, row, j, k, r, (const Pack *)weight, totals);
+        }
+    for (int s = 0; s < 2; s++) {
+        sums[s] = 0;
+        for (int lane = 0; lane < LANES / REGISTERS; lane++)
+            sums[s] += LANE(totals[s], lane);
+    }
 }
 
-INLINE Vec larger_size(Vec size, Vec x) {
-#if LANES == 8
+INLINE Part larger_size(Part size, Part x) {
+#if WIDTH == 8
     return _mm512_max_pd(size, _mm512_abs_pd(x));
-#elif LANES == 4
+#elif WIDTH == 4
     return _mm256_max_pd(size, _mm256_andnot_pd(_mm256_set1_pd(-0.0), x));
 #else
     return size > x && size > -x ? size : x > 0 ? x : -x;
@@ -106,20 +120,22 @@ INLINE Vec larger_size(Vec size, Vec x) {
 }
 
 typedef struct {
-    Vec squares, largest[2];
+    Part squares, largest[2];
 } Progress;
 
-INLINE void step_row(const Stencil *a, Row row, double step, Vec *p, Vec *r, Progress *progress) {
-    const ptrdiff_t nx = a->n[0], plane = nx * a->n[1];
-    const Vec *tx = (const Vec *)a->t[0] + row.t[0], *ty = (const Vec *)a->t[1] + row.t[1],
-              *tz = (const Vec *)a->t[2] + row.t[2];
-    Vec here = TO_VEC(row.x[0]), west_flux = tx[0] * (TO_VEC(*row.west) - here);
-    for (ptrdiff_t i = 0, c = row.first; i < nx; i++, c++) {
-        const Vec east = TO_VEC(*(i + 1 < nx ? row.x + i + 1 : row.east)), east_flux = tx[i + 1] * (here - east);
-        const Vec outflow = east_flux - west_flux + ty[i] * (here - TO_VEC(row.south[i])) +
-                            ty[i + nx] * (here - TO_VEC(row.north[i])) + tz[i] * (here - TO_VEC(row.below[i])) +
-                            tz[i + plane] * (here - TO_VEC(row.above[i]));
-        const Vec residual = r[c] - step * outflow, pressure = p[c] + step * here;
+/* One part of the row's lanes. */
+INLINE void step_row(const Stencil *a, Row row, ptrdiff_t part, double step, Part *p, Part *r, Progress *progress) {
+    const ptrdiff_t nx = a->n[0], line = nx * PARTS, plane = line * a->n[1];
+    const Part *tx = (const Part *)a->t[0] + row.t[0] * PARTS, *ty = (const Part *)a->t[1] + row.t[1] * PARTS,
+               *tz = (const Part *)a->t[2] + row.t[2] * PARTS;
+    Part here = part_of(row.x, part), west_flux = tx[part] * (part_of(row.west, part) - here);
+    for (ptrdiff_t i = 0, e = part, c = row.first * PARTS + part; i < nx; i++, e += PARTS, c += PARTS) {
+        const Part east = part_of(i + 1 < nx ? row.x + i + 1 : row.east, part),
+                   east_flux = tx[e + PARTS] * (here - east);
+        const Part outflow = east_flux - west_flux + ty[e] * (here - part_of(row.south, e)) +
+                             ty[e + line] * (here - part_of(row.north, e)) + tz[e] * (here - part_of(row.below, e)) +
+                             tz[e + plane] * (here - part_of(row.above, e));
+        const Part residual = r[c] - step * outflow, pressure = p[c] + step * here;
         r[c] = residual;
         p[c] = pressure;
         progress->squares += residual * residual;
@@ -135,13 +151,16 @@ double PASS(step)(const Stencil *stencil, const Ghosts *ghosts, double step, con
     const Stencil a = *stencil;
     Progress progress = {0};
     for (ptrdiff_t k = 0; k < a.n[2]; k++)
-        for (ptrdiff_t j = 0; j < a.n[1]; j++)
-            step_row(&a, row_at(&a, ghosts, d, j, k), step, (Vec *)p, (Vec *)r, &progress);
-    Vec size[2] = {larger_size(ZERO, step * progress.largest[0]), progress.largest[1]};
+        for (ptrdiff_t j = 0; j < a.n[1]; j++) {
+            const Row row = row_at(&a, ghosts, d, j, k);
+            FOR_PARTS (part)
+                step_row(&a, row, part, step, (Part *)p, (Part *)r, &progress);
+        }
+    Part size[2] = {larger_size(ZERO_PART, step * progress.largest[0]), progress.largest[1]};
     for (int which = 0; which < 2; which++) {
         largest[which] = 0;
-        for (int lane = 0; lane < LANES; lane++)
+        for (int lane = 0; lane < WIDTH; lane++)
             largest[which] = LANE(size[which], lane) > largest[which] ? LANE(size[which], lane) : largest[which];
     }
-    return sum_lanes(progress.squares);
+    return sum_part(progress.squares);
 }
