@@ -13,7 +13,9 @@ typedef struct {
 } Cursor;
 
 INLINE ptrdiff_t value_bytes(Storage storage) {
-    return storage == IN_SINGLE ? sizeof(Narrow) : (storage == IN_FULL ? LANES : 1) * sizeof(double);
+    if (storage == SHARED)
+        return sizeof(double);
+    return storage == IN_SINGLE ? sizeof(Narrow) : LANES * sizeof(double);
 }
 
 /* Each value is used twice, once in each sweep. */
