@@ -2,6 +2,7 @@
 
 Every hypre setting runs once, and gives up at three times the best so far. Then mrcm, PFMG and the best
 BoomerAMG take turns, and each keeps its fastest run. Residuals are recomputed by the benchmark.
+On several cores all run as MPI ranks, and mrcm also runs as one rank of that many threads.
 """
 
 import argparse
@@ -15,6 +16,7 @@ from .models import NAMES, add_data_argument, model_arguments
 from .tables import print_table
 
 AMG = [f"amg:{levels}:{threshold}" for levels in (1, 2, 0) for threshold in (0.25, 0.5)]
+THREADED = "mrcm, threads"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,11 +34,12 @@ class Contest:
     def __init__(self, model: list[str], cores: int, tolerance: float, cases: int = 1) -> None:
         self.model, self.cores, self.tolerance, self.cases = model, cores, tolerance, cases
         self.runs: dict[str, Any] = {}
+        self.ours = ["mrcm", THREADED] if cores > 1 else ["mrcm"]
 
     def time(self, solver: str) -> float:
         """Infinite unless the solver converged. A true residual may pass hypre's own a little."""
         run = self.runs.get(solver)
-        if not run or run["residual"] > (1 if solver == "mrcm" else 2) * self.tolerance:
+        if not run or run["residual"] > (1 if solver in self.ours else 2) * self.tolerance:
             return math.inf
         return float(run["solve"] + (run["setup"] if self.cases == 1 else 0))
 
@@ -45,18 +48,19 @@ class Contest:
 
     def enter(self, solver: str, limit: float = math.inf) -> None:
         kept, before = self.runs.get(solver), self.time(solver)
-        self.runs[solver] = worker("peer", solver, self.tolerance, self.cases, limit, *self.model, ranks=self.cores)
+        name, ranks, threads = ("mrcm", 1, self.cores) if solver == THREADED else (solver, self.cores, 1)
+        job = ["peer", name, self.tolerance, self.cases, limit, *self.model]
+        self.runs[solver] = worker(*job, ranks=ranks, threads=threads)
         if kept and before < self.time(solver):
             self.runs[solver] = kept
 
     def hold(self, repeats: int) -> None:
-        self.enter("mrcm")
-        for solver in [*AMG, "pfmg"]:
+        for solver in [*self.ours, *AMG, "pfmg"]:
             self.enter(solver, 3 * self.time(self.best(AMG)))
         finalists = [self.best(AMG)] + ["pfmg"] * (self.time("pfmg") < 1.5 * self.time(self.best(AMG)))
-        for solver in ["mrcm", *finalists] * (repeats - 1):
+        for solver in [*self.ours, *finalists] * (repeats - 1):
             self.enter(solver)
-        if math.isinf(self.time("mrcm")):
+        if any(math.isinf(self.time(solver)) for solver in self.ours):
             raise BenchError(f"mrcm did not converge on {' '.join(self.model)}")
 
     def details(self) -> list[dict[str, Any]]:
@@ -75,14 +79,14 @@ class Contest:
         ]
 
 
-def summary_row(name: str, contest: Contest) -> dict[str, Any]:
-    ours, amg, pfmg = contest.time("mrcm"), contest.time(contest.best(AMG)), contest.time("pfmg")
+def summary_row(name: str, contest: Contest, solver: str) -> dict[str, Any]:
+    ours, amg, pfmg = contest.time(solver), contest.time(contest.best(AMG)), contest.time("pfmg")
     return {
         "model": name,
         "cells": contest.runs["mrcm"]["cells"],
-        "cores": contest.cores,
+        "cores": f"{contest.cores} threads" if solver == THREADED else contest.cores,
         "mrcm s": ours,
-        "iterations": contest.runs["mrcm"]["iterations"],
+        "iterations": contest.runs[solver]["iterations"],
         "PFMG s": pfmg if pfmg < math.inf else "gave up",
         "BoomerAMG s": amg,
         "setting": contest.best(AMG),
@@ -102,7 +106,7 @@ def run(arguments: argparse.Namespace) -> None:
                 print_table(
                     contest.details(), f"{name} on {cores} core(s); amg:L:T has L aggressive levels and threshold T"
                 )
-                rows.append(summary_row(name, contest))
+                rows.extend(summary_row(name, contest, solver) for solver in contest.ours)
     if not rows:
         raise BenchError("no model was run")
     print_table(rows, f"Set-up plus solve to {arguments.tol:g} on {machine()['processor']}; above 1, mrcm is faster")

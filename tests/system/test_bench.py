@@ -21,10 +21,9 @@ def test_peers_all_reach_the_tolerance():
         line.split("|")
         for line in bench("peers", "--models", "lognormal", "--edge", 20, "--repeats", 1, "--cores", 2).splitlines()
     ]
-    residuals = {
-        row[1].strip(): float(row[5]) for row in rows if len(row) == 9 and row[1].strip() in ("mrcm", "amg:1:0.25")
-    }
-    assert len(residuals) == 2 and max(residuals.values()) < 2e-8
+    solvers = ("mrcm", "mrcm, threads", "amg:1:0.25")
+    residuals = {row[1].strip(): float(row[5]) for row in rows if len(row) == 9 and row[1].strip() in solvers}
+    assert len(residuals) == len(solvers) and max(residuals.values()) < 2e-8
 
 
 def test_the_plan_reads_the_microbenchmarks_rates(tmp_path):
