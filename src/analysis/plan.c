@@ -7,6 +7,8 @@
 static const double PROCESS_BYTES = 17e6, MPI_BYTES = 11e6;
 /* The share of dgemm's rate that merges reach, on one rank and on many. */
 static const double MERGE_EFFICIENCY = 0.65, SHARED_EFFICIENCY = 0.4;
+/* Cores wait for one another and share memory: the packing benchmark gives 1.8 times on two. */
+static const double PARALLEL_EFFICIENCY = 0.9;
 
 int plan_memory(Arena *arena, const Plan *plan, Partition *partition, double largest[2], double total[2]) {
     const Profile *profile = &plan->profile;
@@ -94,7 +96,8 @@ static void add_rank(const Plan *plan, const Partition *partition, int rank, boo
     const Profile *profile = &plan->profile;
     const Box leaves = partition_leaves(partition, rank), grid = box_of(profile->tiling.cells),
               own = tiling_cells(&profile->tiling, leaves), held = box_grow(own, grid);
-    const double cells = (double)box_size(own), live = profile->live * cells / profile->threads, *rates = plan->rates;
+    const double cores = profile->threads * (profile->ranks > 1 || profile->threads > 1 ? PARALLEL_EFFICIENCY : 1);
+    const double cells = (double)box_size(own), live = profile->live * cells / cores, *rates = plan->rates;
     const Merges merges = merges_within(profile, leaves);
     double neighbours = 0, faces = 0, values = 0;
     find_borders(profile, partition, leaves, &neighbours, &faces);
@@ -107,13 +110,11 @@ static void add_rank(const Plan *plan, const Partition *partition, int rank, boo
     const double factorings = multiscale ? !keeps_factors + profile->options.downscale : 0,
                  passes = multiscale ? 3 : plan->iterations + 2;
     const double streamed = iteration_bytes(profile) / rates[STREAM_RATE],
-                 touched =
-                     footprint_bytes(profile, partition, rank, keeps_factors) / rates[TOUCH_RATE] / profile->threads;
-    const double leaf_time = live * leaf_seconds_a_cell(plan, true),
-                 merge_time = merge_seconds(plan, merges) / profile->threads;
-    const double tree_solves = fmax(plan->iterations, 1) * 3 * merges.entries * (profile->single ? 4 : 8) /
-                               rates[STREAM_RATE] / profile->threads;
-    const double setup = leaf_time + merge_time + touched + 0.4 * rates[LEAF_SECONDS] * cells / profile->threads;
+                 touched = footprint_bytes(profile, partition, rank, keeps_factors) / rates[TOUCH_RATE] / cores;
+    const double leaf_time = live * leaf_seconds_a_cell(plan, true), merge_time = merge_seconds(plan, merges) / cores;
+    const double tree_solves =
+        fmax(plan->iterations, 1) * 3 * merges.entries * (profile->single ? 4 : 8) / rates[STREAM_RATE] / cores;
+    const double setup = leaf_time + merge_time + touched + 0.4 * rates[LEAF_SECONDS] * cells / cores;
     const double solve =
         live * (passes * (streamed + rates[PASS_SECONDS]) + factorings * leaf_seconds_a_cell(plan, false)) +
         tree_solves;
