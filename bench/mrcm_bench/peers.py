@@ -96,7 +96,7 @@ def summary_row(name: str, contest: Contest, solver: str) -> dict[str, Any]:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    rows = []
+    rows: list[dict[str, Any]] = []
     for name in arguments.models.split(","):
         with tempfile.TemporaryDirectory() as scratch:
             model = model_arguments(name, arguments.data, Path(scratch), arguments.edge)
