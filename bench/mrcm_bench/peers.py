@@ -22,7 +22,7 @@ THREADED = "mrcm, threads"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_data_argument(parser)
     parser.add_argument("--models", default=",".join(NAMES), help="default: %(default)s")
-    parser.add_argument("--cores", default="1,2", help="MPI ranks of one thread each; default: %(default)s")
+    parser.add_argument("--cores", default="1,2", help="as ranks, and for mrcm as threads too; default: %(default)s")
     parser.add_argument("--tol", type=float, default=1e-8)
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--edge", type=int, default=128, help="cells along the built-in models")
