@@ -1,0 +1,204 @@
+/* mrcm: Darcy flow on structured grids, by the recursive Multiscale Robin Coupled Method.
+ *
+ * Status    A function that returns int gives an MRCM_ status, unless its comment says otherwise, and
+ *           mrcm_context_message tells the cause. The library never prints or exits.
+ * Ranks     Those functions are collective: all ranks of the context call them, with the same arguments
+ *           apart from arrays, and get the same status. So is each _destroy. The rest are local.
+ * Arrays    hold doubles over this rank's block of cells, x fastest, and are copied: the caller keeps
+ *           them. Indices start at 0. Without MPI the block is the whole grid.
+ * Lifetime  Destroy a solver before its model, and everything before its context. _destroy accepts
+ *           NULL. One thread at a time may use a context and its objects. */
+#ifndef MRCM_H
+#define MRCM_H
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+#pragma GCC visibility push(default)
+
+#define MRCM_VERSION "0.1.0"
+
+typedef struct mrcm_context mrcm_context;
+typedef struct mrcm_report mrcm_report;
+typedef struct mrcm_model mrcm_model;
+typedef struct mrcm_reader mrcm_reader;
+typedef struct mrcm_solver mrcm_solver;
+typedef struct mrcm_upscaler mrcm_upscaler;
+typedef struct mrcm_trace mrcm_trace;
+typedef struct mrcm_planner mrcm_planner;
+
+enum {
+    MRCM_OK = 0,
+    MRCM_ERROR = 1,         /* a failed write, or a numerical breakdown */
+    MRCM_ERROR_INPUT = 2,   /* wrong usage or input */
+    MRCM_NOT_CONVERGED = 3, /* the results and the report are still there */
+    MRCM_ERROR_MEMORY = 4
+};
+enum { MRCM_XMIN, MRCM_XMAX, MRCM_YMIN, MRCM_YMAX, MRCM_ZMIN, MRCM_ZMAX };
+enum { MRCM_CLOSED, MRCM_PRESSURE_BOUNDARY, MRCM_INFLOW_BOUNDARY };
+enum { MRCM_KX, MRCM_KY, MRCM_KZ, MRCM_POROSITY, MRCM_SOURCE };
+enum { MRCM_PRESSURE, MRCM_FLUX_X, MRCM_FLUX_Y, MRCM_FLUX_Z };
+enum { MRCM_RATE, MRCM_BHP };
+enum { MRCM_TIME_OF_FLIGHT, MRCM_TIME_TO_OUTLET, MRCM_INLET_PARTITION, MRCM_OUTLET_PARTITION };
+
+const char *mrcm_version(void);
+
+/* ---- Context: the ranks and threads of a job ---- */
+
+/* One rank, with OpenMP's thread count. MPI is never called. */
+int mrcm_context_create(mrcm_context **context);
+/* `communicator` is MPI_Comm_c2f(comm). MPI must be running, with MPI_THREAD_FUNNELED for threads. */
+int mrcm_context_create_mpi(int communicator, mrcm_context **context);
+void mrcm_context_destroy(mrcm_context *context);
+/* Why the last call failed. Valid until the next call. */
+const char *mrcm_context_message(const mrcm_context *context);
+/* These two return counts. Rank 0 is the communicator's; the others are renumbered node by node. */
+int mrcm_context_rank(const mrcm_context *context);
+int mrcm_context_ranks(const mrcm_context *context);
+int mrcm_context_set_threads(mrcm_context *context, int threads);
+/* The most bytes in one MPI count or file access; 1 GiB at first. */
+int mrcm_context_set_chunk(mrcm_context *context, int bytes);
+/* Called on the calling thread as stages begin (iteration 0) and after each iteration. */
+typedef void mrcm_progress_function(void *data, const char *stage, int iteration, double residual);
+void mrcm_context_set_progress(mrcm_context *context, mrcm_progress_function *function, void *data);
+/* Pins this job's threads, the calling one included. `policy` is "cores", "compact", "spread" or
+ * "none". Unless the thread count was set, ranks that share cores also share them out. The report, which the caller
+ * destroys, gives each thread's place and any warning. */
+int mrcm_context_pin(mrcm_context *context, const char *policy, mrcm_report **report);
+/* The same report for a job that is not run. `machine` is an hwloc synthetic topology, or NULL. */
+int mrcm_context_plan_placement(mrcm_context *context, const char *machine, int ranks, int threads, const char *policy,
+                                mrcm_report **report);
+/* Records tasks and messages from now on, and writes them in the trace format that Perfetto opens. */
+int mrcm_context_start_timeline(mrcm_context *context);
+int mrcm_context_write_timeline(mrcm_context *context, const char *path);
+
+/* Fails now if results could not be written into `directory` later. Creates nothing. */
+int mrcm_context_check_output(mrcm_context *context, const char *directory);
+
+/* ---- Report: named figures, the same on all ranks. Keys read "seconds.setup" or "wells[0].rate". ---- */
+
+void mrcm_report_destroy(mrcm_report *report);
+/* NaN, NULL and 0 for a missing key. A flag is 0 or 1; the length is a list's. */
+double mrcm_report_number(const mrcm_report *report, const char *key);
+const char *mrcm_report_text(const mrcm_report *report, const char *key);
+int mrcm_report_length(const mrcm_report *report, const char *key);
+int mrcm_report_set_number(mrcm_report *report, const char *key, double value);
+/* Owned by the report and valid until the next call; NULL without memory. */
+const char *mrcm_report_json(mrcm_report *report);
+
+/* ---- Model: grid, rock, boundaries, sources and wells ---- */
+
+/* Unit cells of permeability 1. Until a boundary, source or well is given, the pressure is 1 on xmin
+ * and 0 on xmax. The library shares the cells among the ranks. */
+int mrcm_model_create(mrcm_context *context, const int grid[3], mrcm_model **model);
+/* The same, where each rank names its own block. The blocks tile the grid; some may be empty. */
+int mrcm_model_create_block(mrcm_context *context, const int grid[3], const int first[3], const int count[3],
+                            mrcm_model **model);
+void mrcm_model_destroy(mrcm_model *model);
+void mrcm_model_get_grid(const mrcm_model *model, int grid[3]);
+void mrcm_model_get_block(const mrcm_model *model, int first[3], int count[3]);
+/* Makes all cells equal boxes. */
+int mrcm_model_set_cell_size(mrcm_model *model, const double size[3]);
+/* "none", "si", "metric" or "field". Values are not converted. */
+int mrcm_model_set_units(mrcm_model *model, const char *units);
+int mrcm_model_set_viscosity(mrcm_model *model, double viscosity);
+/* `property` is MRCM_KX .. MRCM_SOURCE. ky and kz follow kx until they are set. A source is a volume
+ * rate, positive into the rock. A refused array leaves the model as it was. */
+int mrcm_model_set_array(mrcm_model *model, int property, const double *values);
+int mrcm_model_set_constant(mrcm_model *model, int property, double value);
+int mrcm_model_get_array(const mrcm_model *model, int property, double *values);
+/* A pressure at the faces of a side, or a Darcy velocity into the box. */
+int mrcm_model_set_boundary(mrcm_model *model, int side, int kind, double value);
+/* One value for each of the block's faces on that side, the lower axis fastest. */
+int mrcm_model_set_boundary_array(mrcm_model *model, int side, int kind, const double *values);
+int mrcm_model_add_point(mrcm_model *model, const int cell[3], double rate);
+/* A vertical Peaceman well through layers k_first to k_last, both included. A positive rate injects. */
+int mrcm_model_add_well(mrcm_model *model, const char *name, int i, int j, int k_first, int k_last, int control,
+                        double value, double radius);
+int mrcm_model_set_well(mrcm_model *model, const char *name, int control, double value);
+/* Removes all boundaries, sources and wells. */
+int mrcm_model_clear_flow(mrcm_model *model);
+/* Grid, units, ranges and active cells. The caller destroys the report. */
+int mrcm_model_describe(const mrcm_model *model, mrcm_report **report);
+/* Writes the permeability in the format that the name's ending says. */
+int mrcm_model_write(const mrcm_model *model, const char *path);
+
+/* ---- Reader: a model from files, with the command line's model options ---- */
+
+int mrcm_reader_create(mrcm_context *context, mrcm_reader **reader);
+void mrcm_reader_destroy(mrcm_reader *reader);
+/* For example "grid", "60x220x85". As on the command line, cells count from 1 here. */
+int mrcm_reader_set(mrcm_reader *reader, const char *option, const char *value);
+/* `source` is a file, a number or "lognormal". */
+int mrcm_reader_load(mrcm_reader *reader, const char *source, mrcm_model **model);
+
+/* ---- Solver ---- */
+
+int mrcm_solver_create(mrcm_model *model, mrcm_solver **solver);
+void mrcm_solver_destroy(mrcm_solver *solver);
+/* The command line's method options, for example "mode", "multiscale" or "tol", "1e-10". */
+int mrcm_solver_set(mrcm_solver *solver, const char *option, const char *value);
+/* A user's own interface space. For a patch normal to `axis`, whose face f has the cell cells[3f ..
+ * 3f + 2] on its low side, the function writes function m at values[m * faces + f] and returns how many
+ * it wrote, at most `modes`. A constant is added, and dependent functions are dropped. It is called
+ * from several threads at once, more than once a patch, and must repeat its answer. */
+typedef int mrcm_basis_function(void *data, int axis, int faces, const int *cells, double *values);
+int mrcm_solver_set_basis(mrcm_solver *solver, int modes, mrcm_basis_function *function, void *data);
+/* Factors the model as it now is. After a change only the leaves that it touches, and their
+ * ancestors, are factored again. mrcm_solver_solve does this itself when it must. */
+int mrcm_solver_setup(mrcm_solver *solver);
+/* A starting pressure for the next right-hand side. NaN stands for no guess in that cell. */
+int mrcm_solver_set_guess(mrcm_solver *solver, const double *pressure);
+/* Queues the model's present sources, boundary values and well targets as one right-hand side. */
+int mrcm_solver_queue(mrcm_solver *solver);
+/* Solves all queued right-hand sides together, or else the model as it is, and selects the first. */
+int mrcm_solver_solve(mrcm_solver *solver);
+/* Chooses the right-hand side of the last solve that the calls below see. */
+int mrcm_solver_select(mrcm_solver *solver, int index);
+/* `field` is MRCM_PRESSURE, or a flux, which has one more entry along its axis than the block. */
+int mrcm_solver_get(const mrcm_solver *solver, int field, double *values);
+/* Owned by the solver and valid until its next solve; NULL before the first. */
+mrcm_report *mrcm_solver_report(const mrcm_solver *solver);
+/* Writes the arrays and report.json. `extras` is a sum of these flags. All files appear, or none. */
+enum { MRCM_WRITE_VTK = 1, MRCM_WRITE_PNG = 2 };
+int mrcm_solver_write(const mrcm_solver *solver, const char *directory, int extras);
+
+/* ---- Upscaler: effective permeability. The model's own boundaries, sources and wells play no part. ---- */
+
+int mrcm_upscaler_create(const mrcm_model *model, mrcm_upscaler **upscaler);
+void mrcm_upscaler_destroy(mrcm_upscaler *upscaler);
+/* A method option, or "tensor", "yes", or "coarse", "6x22x17". */
+int mrcm_upscaler_set(mrcm_upscaler *upscaler, const char *option, const char *value);
+int mrcm_upscaler_run(mrcm_upscaler *upscaler);
+/* Both are owned by the upscaler, valid until its next run, and NULL if there is none. */
+mrcm_report *mrcm_upscaler_report(const mrcm_upscaler *upscaler);
+mrcm_model *mrcm_upscaler_coarse_model(const mrcm_upscaler *upscaler);
+int mrcm_upscaler_write(const mrcm_upscaler *upscaler, const char *directory);
+
+/* ---- Trace: time of flight and tracers in a solver's selected result, which must be converged mode's ---- */
+
+/* Destroy it before the solver, and write it before the solver solves again. */
+int mrcm_trace_create(const mrcm_solver *solver, mrcm_trace **trace);
+void mrcm_trace_destroy(mrcm_trace *trace);
+/* A time is infinite in a stagnant cell and NaN in an inactive one. A partition holds the place, in the
+ * report's list of inlets or outlets, of the one with the largest share of the cell; or -1. */
+int mrcm_trace_get(const mrcm_trace *trace, int field, double *values);
+mrcm_report *mrcm_trace_report(const mrcm_trace *trace);
+int mrcm_trace_write(const mrcm_trace *trace, const char *directory, int extras);
+
+/* ---- Planner: predicted memory, messages and time, from samples of a model that is never loaded whole ---- */
+
+int mrcm_planner_create(mrcm_reader *reader, mrcm_planner **planner);
+void mrcm_planner_destroy(mrcm_planner *planner);
+/* A method option, or "ranks", "threads", "latency" (s), "bandwidth" (bytes/s) or "rates" (a file). */
+int mrcm_planner_set(mrcm_planner *planner, const char *option, const char *value);
+/* The caller destroys the report. */
+int mrcm_planner_run(mrcm_planner *planner, const char *source, mrcm_report **report);
+/* Refuses a model that this context's own ranks plainly cannot hold, before it is loaded. */
+int mrcm_planner_check(mrcm_planner *planner, const char *source);
+
+#pragma GCC visibility pop
+#ifdef __cplusplus
+}
+#endif
+#endif
