@@ -12,8 +12,8 @@ include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)
 add_subdirectory(kernels)
 
-file(GLOB library_sources CONFIGURE_DEPENDS
-     src/base/*.c src/model/*.c src/decomposition/*.c src/solver/*.c src/analysis/*.c src/io/*.c topology/*.c)
+file(GLOB_RECURSE library_sources RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS src/*.c topology/*.c)
+list(FILTER library_sources EXCLUDE REGEX "^src/(cli|python)/")
 add_library(mrcm_objects OBJECT ${library_sources})
 target_include_directories(mrcm_objects PUBLIC src .)
 target_link_libraries(mrcm_objects PUBLIC mrcm_dependencies)

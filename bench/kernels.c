@@ -2,8 +2,8 @@
 #include "analysis/rates.h"
 #include "base/parse.h"
 #include "bench/micro.h"
-#include "solver/cholesky.h"
-#include "solver/leaf.h"
+#include "solver/leaf/leaf.h"
+#include "solver/merge/cholesky.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -2,7 +2,7 @@
 #include "base/comm.h"
 #include "base/parse.h"
 #include "bench/worker.h"
-#include "model/regions.h"
+#include "problem/regions.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -2,7 +2,7 @@
 #ifndef MRCM_BENCH_WORKER_H
 #define MRCM_BENCH_WORKER_H
 
-#include "model/rock.h"
+#include "problem/rock.h"
 
 /* The fine system of a model on its own block, assembled with no help from the solver. */
 typedef struct {

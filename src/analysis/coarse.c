@@ -2,7 +2,7 @@
  * model of its own, solved on one thread. */
 #include "analysis/upscale.h"
 
-#include "solver/cholesky.h"
+#include "solver/merge/cholesky.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -3,7 +3,7 @@
 #define MRCM_ANALYSIS_PLAN_H
 
 #include "analysis/rates.h"
-#include "solver/footprint.h"
+#include "solver/setup/footprint.h"
 
 typedef struct {
     Profile profile;

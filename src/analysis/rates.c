@@ -1,6 +1,6 @@
 #include "analysis/rates.h"
 
-#include "solver/cholesky.h"
+#include "solver/merge/cholesky.h"
 #include "solver/solver.h"
 
 #include <cblas.h>

@@ -2,7 +2,7 @@
 #ifndef MRCM_ANALYSIS_TERMINALS_H
 #define MRCM_ANALYSIS_TERMINALS_H
 
-#include "solver/case.h"
+#include "solver/case/case.h"
 
 /* Up to this many source cells are terminals of their own; more make one. */
 enum { MOST_POINTS = 64 };

@@ -3,7 +3,7 @@
 #ifndef MRCM_ANALYSIS_UPWIND_H
 #define MRCM_ANALYSIS_UPWIND_H
 
-#include "solver/case.h"
+#include "solver/case/case.h"
 
 typedef enum { FORWARD, BACKWARD } Direction;
 

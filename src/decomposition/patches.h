@@ -4,7 +4,7 @@
 
 #include "decomposition/sheet.h"
 #include "decomposition/tiling.h"
-#include "model/problem.h"
+#include "problem/problem.h"
 
 enum { NO_PATCH = UINT16_MAX };
 

@@ -1,5 +1,5 @@
 /* Peaceman's model of a vertical well in anisotropic rock. */
-#include "model/rock.h"
+#include "problem/rock.h"
 
 #include "base/comm.h"
 

@@ -1,7 +1,7 @@
 /* The public life cycle of a solver: when to set up, update or start again. */
 #include "solver/solver.h"
 
-#include "solver/cholesky.h"
+#include "solver/merge/cholesky.h"
 
 #include <math.h>
 #include <string.h>

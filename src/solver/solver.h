@@ -2,7 +2,7 @@
 #ifndef MRCM_SOLVER_SOLVER_H
 #define MRCM_SOLVER_SOLVER_H
 
-#include "solver/case.h"
+#include "solver/case/case.h"
 
 /* Since the last solve ended. */
 typedef struct {

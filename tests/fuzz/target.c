@@ -1,6 +1,6 @@
 #include "fuzz.h"
 
-#include "io/reader.h"
+#include "io/reader/reader.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 /* Every instruction set that this processor has, against the definitions written out in loops. */
 #include "unit.h"
 
-#include "solver/cholesky.h"
-#include "solver/factor.h"
+#include "solver/leaf/factor.h"
+#include "solver/merge/cholesky.h"
 
 static const char *const SETS[] = {"plain", "avx2", "avx512"};
 

@@ -1,0 +1,184 @@
+#include "io/field/values.h"
+
+#include "base/parse.h"
+
+#include <string.h>
+
+static inline bool is_digit(char c) {
+    return c >= '0' && c <= '9';
+}
+
+static inline bool separates(const char *at, bool decimal_comma) {
+    return is_blank(*at) || *at == '\n' || *at == ';' || *at == '"' || *at == '#' ||
+           (*at == ',' && (!decimal_comma || at[1] == '"'));
+}
+
+static size_t token_length(const TextFile *text, const char *token, bool decimal_comma) {
+    const char *end = token;
+    while (end < text->end && end - token < LONGEST_TOKEN && !separates(end, decimal_comma))
+        end++;
+    return end - token;
+}
+
+static void end_row(Values *values) {
+    if (values->in_row == 0)
+        return;
+    values->row_length = values->rows++ == 0 || values->row_length == values->in_row ? values->in_row : -1;
+    values->in_row = 0;
+}
+
+static bool parse_token(char *token, size_t length, int64_t *repeat, double *value) {
+    bool defaulted = false;
+    token[length] = '\0';
+    if (parse_repeated(token, token + length, repeat, value, &defaulted))
+        return !defaulted;
+    *repeat = 1;
+    return strlen(token) == length && parse_number(token, value);
+}
+
+bool could_mark_thousands(const char *number, char mark) {
+    number += *number == '-' || *number == '+';
+    const size_t before = strspn(number, "0123456789");
+    return before >= 1 && before <= 3 && *number != '0' && number[before] == mark &&
+           strspn(number + before + 1, "0123456789") == 3 && !number[before + 4];
+}
+
+/* Anything but a plain number with a decimal point. */
+static int read_unusual_token(Values *values, int64_t *repeat, double *value) {
+    TextFile *text = values->text;
+    char token[LONGEST_TOKEN + 1], shown[64];
+    const size_t length = token_length(text, text->at, values->decimal_comma);
+    char *comma = memchr(memcpy(token, text->at, length), ',', length);
+    token[length] = '\0';
+    values->points += values->decimal_comma && memchr(token, '.', length);
+    values->grouped += could_mark_thousands(token, '.');
+    if (comma) {
+        values->inner_commas++;
+        values->thousands += could_mark_thousands(token, ',');
+        *comma = '.';
+    }
+    if (length == LONGEST_TOKEN)
+        return REFUSE_AT(text, text->line, "'%s' is longer than the limit of %d characters",
+                         text_show(text->at, length, shown), LONGEST_TOKEN);
+    if (!parse_token(token, length, repeat, value))
+        return REFUSE_AT(text, text->line, "'%s' is not a number", text_show(text->at, length, shown));
+    text->at += length;
+    return MRCM_OK;
+}
+
+/* Passes separators, comments and ends of rows. Returns how many cells have ended since the last value of the row. */
+static int pass_separators(Values *values) {
+    TextFile *text = values->text;
+    int cells = 0;
+    for (int next = text_skip_blanks(text); next != EOF && separates(text->at, values->decimal_comma);
+         next = text_skip_blanks(text)) {
+        /* A spreadsheet's #DIV/0! or #N/A is a bad value, not a comment. */
+        if (next == '#' && (strncmp(text->at, "#N/A", 4) == 0 || text->at[strcspn(text->at, "! \t\n")] == '!'))
+            break;
+        if (next == '\n' || next == '#')
+            end_row(values);
+        cells = values->in_row == 0 ? 0 : cells + (next == ',' || next == ';');
+        if (next == '#')
+            text_skip_line(text);
+        else
+            text->at += next == '"' && text->at[1] == ',' ? 2 : 1;
+        text->line += next == '\n';
+    }
+    return cells;
+}
+
+int values_next(Values *values, int64_t *repeat, double *value) {
+    TextFile *text = values->text;
+    const int cells = pass_separators(values);
+    char shown[64];
+    *repeat = 0;
+    if (text->at == text->end) {
+        end_row(values);
+        return text->context->status;
+    }
+    if (cells > 1)
+        return REFUSE_AT(text, text->line, "the cell after value %lld of the row is empty", (long long)values->in_row);
+    if (*text->at == '#')
+        return REFUSE_AT(text, text->line, "'%s' is not a number",
+                         text_show(text->at, strcspn(text->at, ",; \t\n"), shown));
+    const char *end = values->decimal_comma ? NULL : scan_number(text->at, text->end, value);
+    *repeat = 1;
+    if (end && (end == text->end ? text->ended : separates(end, false))) {
+        values->inner_commas += *end == ',' && is_digit(end[1]);
+        text->at = (char *)end;
+    } else
+        TRY(read_unusual_token(values, repeat, value));
+    values->in_row = MIN(values->in_row + *repeat, LARGEST_REPEAT);
+    return MRCM_OK;
+}
+
+/* A long row may be wrapped over several lines, but no line may run on into the next row. */
+int values_read_columns(Values *values, int columns, const int *column, Field *field, int64_t *count) {
+    Filler filler[3];
+    int64_t repeat = 0;
+    double value = 0;
+    for (int c = 0; c < field->components; c++)
+        filler[c] = (Filler){box_of(field->grid), field->block, field->values[c]};
+    for (int place = 0;; ++*count, place = place + 1 == columns ? 0 : place + 1) {
+        TRY(values_next(values, &repeat, &value));
+        if (repeat == 0)
+            return MRCM_OK;
+        if (repeat > 1)
+            return REFUSE_AT(values->text, values->text->line, "%s", "columns cannot have repeat counts");
+        if (columns > 1 && place == 0 && values->in_row > 1)
+            return REFUSE_AT(values->text, values->text->line, "this row, or the one before, does not have %d values",
+                             columns);
+        for (int c = 0; c < field->components; c++) {
+            if (column[c] != place)
+                continue;
+            if (value == 1e21)
+                return REFUSE_AT(values->text, values->text->line, "%s",
+                                 "1e21 marks a missing value: write 0 to close the cell");
+            filler_put(&filler[c], value);
+        }
+    }
+}
+
+bool values_line_is_data(TextFile *text) {
+    char token[LONGEST_TOKEN + 1];
+    int64_t repeat = 0;
+    double value = 0;
+    text_skip_blanks(text);
+    const char *first = text->at + strspn(text->at, ",;\" \t");
+    const size_t length = token_length(text, first, false);
+    /* A token that starts as a number does counts too, so that a slip in it is refused, not skipped. */
+    return is_digit(first[*first == '-' || *first == '.'])
+               ? first[1] != 'D' || is_digit(first[2]) || first[2] == '+' || first[2] == '-'
+               : length > 0 && parse_token(memcpy(token, first, length), length, &repeat, &value);
+}
+
+bool values_line_has_decimal_commas(TextFile *text) {
+    bool inner_comma = false, other_separator = false;
+    text_skip_blanks(text);
+    for (const char *at = text->at; at < text->end && *at != '\n' && *at != '#'; at++) {
+        if (*at == ';')
+            return true;
+        if (at == text->at || !is_digit(at[-1]))
+            continue;
+        inner_comma |= *at == ',' && is_digit(at[1]);
+        other_separator |= (is_blank(*at) && is_digit(at[strspn(at, " \t-")])) || (*at == '\t' && at[1] == '"');
+    }
+    return inner_comma && other_separator;
+}
+
+int values_check_commas(const Values *values, const Request *request) {
+    if (values->inner_commas == 0 && values->points > 0 && values->grouped == values->points)
+        report_note(request->notes, "%s: its points were read as decimal marks, not as thousands separators",
+                    request->path);
+    if (!values->decimal_comma || values->inner_commas == 0)
+        return MRCM_OK;
+    if (values->points > 0)
+        return REFUSE(request->context,
+                      "%s: some numbers hold a comma and some a point, so one of them marks thousands: save the file "
+                      "without thousands separators",
+                      request->path);
+    if (values->thousands == values->inner_commas)
+        report_note(request->notes, "%s: its commas were read as decimal marks, not as thousands separators",
+                    request->path);
+    return MRCM_OK;
+}

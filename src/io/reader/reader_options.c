@@ -1,0 +1,166 @@
+/* Parsing the model options. */
+#include "base/parse.h"
+#include "io/reader/reader.h"
+
+#include <limits.h>
+#include <math.h>
+#include <string.h>
+
+int mrcm_reader_create(mrcm_context *context, mrcm_reader **reader) {
+    TRY(take_agreed(context_enter(context), sizeof **reader, reader));
+    **reader = (Reader){.arena = {.context = context}, .format = UNKNOWN_FORMAT, .seed = 1, .viscosity = 1};
+    return MRCM_OK;
+}
+
+void mrcm_reader_destroy(mrcm_reader *reader) {
+    if (reader)
+        arena_release(&reader->arena);
+    memory_release(reader);
+}
+
+static int keep_text(Reader *reader, const char *text, const char **kept) {
+    if (!*text)
+        return REFUSE(reader->arena.context, "its value is empty");
+    *kept = arena_copy_text(&reader->arena, text);
+    return *kept ? MRCM_OK : MRCM_ERROR_MEMORY;
+}
+
+/* One size makes cubes; two leave a thickness of 1. */
+static int set_cell(Reader *reader, const char *text) {
+    double size[3] = {1, 1, 1};
+    const int count = parse_list(text, ",xX", 3, size);
+    if (count == 1)
+        size[1] = size[2] = size[0];
+    for (int axis = 0; axis < 3; axis++)
+        if (count == 0 || !(size[axis] > 0) || isinf(size[axis]))
+            return REFUSE(reader->arena.context, "'%s' is not one to three positive sizes, such as 20,10,2", text);
+    memcpy(reader->cell, size, sizeof size);
+    return MRCM_OK;
+}
+
+static int set_map(Reader *reader, const char *text) {
+    const char *at = text, *end = text + strlen(text);
+    for (reader->labels = 0; reader->labels < MOST_LABELS; at++) {
+        double *pair = reader->label[reader->labels];
+        at = scan_number(at + strspn(at, " "), end, &pair[0]);
+        at = at && *at == '=' ? scan_number(at + 1, end, &pair[1]) : NULL;
+        if (!at || (*at && *at != ',') || pair[1] < 0)
+            break;
+        for (int l = 0; l < reader->labels; l++)
+            if (reader->label[l][0] == pair[0])
+                return REFUSE(reader->arena.context, "the label %g is given twice", pair[0]);
+        reader->labels++;
+        if (!*at)
+            return MRCM_OK;
+    }
+    reader->labels = 0;
+    return REFUSE(reader->arena.context,
+                  "'%s' is not a list of up to %d labels and their permeabilities, such as 0=1,255=0", text,
+                  MOST_LABELS);
+}
+
+static int set_element(Reader *reader, const char *text) {
+    static const Element TYPES[] = {{'u', 1}, {'i', 1}, {'u', 2}, {'i', 2}, {'u', 4},
+                                    {'i', 4}, {'u', 8}, {'i', 8}, {'f', 4}, {'f', 8}};
+    char name[16];
+    const size_t length = strlen(text);
+    const bool big_endian = length > 2 && strcmp(text + length - 2, "be") == 0;
+    int choice = 0;
+    snprintf(name, sizeof name, "%.*s", (int)length - 2 * big_endian, text);
+    TRY(parse_choice(reader->arena.context, name, "uint8|int8|uint16|int16|uint32|int32|uint64|int64|float32|float64",
+                     &choice));
+    reader->element = TYPES[choice];
+    reader->element.big_endian = big_endian;
+    return MRCM_OK;
+}
+
+static int set_boundary(Reader *reader, const char *text) {
+    Context *context = reader->arena.context;
+    const char *equals = strchr(text, '='), *colon = equals ? strchr(equals, ':') : NULL;
+    char side_name[32], kind_name[32];
+    int side = 0;
+    BoundaryOption option = {0};
+    if (!colon)
+        return REFUSE(context, "'%s' is not SIDE=pressure:X or SIDE=inflow:X", text);
+    snprintf(side_name, sizeof side_name, "%.*s", (int)(equals - text), text);
+    snprintf(kind_name, sizeof kind_name, "%.*s", (int)(colon - equals - 1), equals + 1);
+    TRY(parse_choice(context, side_name, "xmin|xmax|ymin|ymax|zmin|zmax", &side));
+    TRY(parse_choice(context, kind_name, "pressure|inflow", &option.kind));
+    option.kind += MRCM_PRESSURE_BOUNDARY;
+    if (reader->has_boundary[side])
+        return REFUSE(context, "%s is given twice", SIDE_NAMES[side]);
+    if (!parse_number(colon + 1, &option.value))
+        TRY(keep_text(reader, colon + 1, &option.path));
+    reader->boundary[side] = option;
+    reader->has_boundary[side] = true;
+    return MRCM_OK;
+}
+
+static int add_point(Reader *reader, const char *text) {
+    const char *equals = strchr(text, '=');
+    char indices[96];
+    double cell[3] = {1, 1, 1}, rate = 0;
+    snprintf(indices, sizeof indices, "%.*s", equals ? (int)(equals - text) : 0, text);
+    bool valid = equals && parse_list(indices, ",", 3, cell) >= 2 && parse_number(equals + 1, &rate);
+    for (int axis = 0; axis < 3; axis++)
+        valid = valid && cell[axis] >= 1 && cell[axis] <= INT_MAX && cell[axis] == floor(cell[axis]);
+    if (!valid)
+        return REFUSE(reader->arena.context, "'%s' is not I,J,K=RATE, with indices from 1", text);
+    Point **end = &reader->points;
+    while (*end)
+        end = &(*end)->next;
+    TAKE(&reader->arena, *end, 1);
+    **end = (Point){{(int)cell[0] - 1, (int)cell[1] - 1, (int)cell[2] - 1}, rate, NULL};
+    return MRCM_OK;
+}
+
+static int set_choice(Reader *reader, const char *option, const char *text) {
+    int choice = 0;
+    TRY(parse_choice(reader->arena.context, text, *option == 'l' ? "e|10" : FORMAT_NAMES, &choice));
+    if (*option == 'l')
+        reader->log_base = choice ? 10 : M_E;
+    else
+        reader->format = (Format)choice;
+    return MRCM_OK;
+}
+
+static int set_option(Reader *reader, const char *option, const char *text) {
+    Context *context = reader->arena.context;
+    for (int p = MRCM_KY; p < PROPERTIES; p++)
+        if (strcmp(option, PROPERTY_NAMES[p]) == 0)
+            return keep_text(reader, text, &reader->property[p]);
+    if (strcmp(option, "grid") == 0)
+        return parse_counts(context, text, reader->grid);
+    if (strcmp(option, "period") == 0)
+        return parse_counts(context, text, reader->period);
+    if (strcmp(option, "cell") == 0)
+        return set_cell(reader, text);
+    if (strcmp(option, "map") == 0)
+        return set_map(reader, text);
+    if (strcmp(option, "units") == 0)
+        return units_find(context, text, &reader->units);
+    if (strcmp(option, "variable") == 0)
+        return keep_text(reader, text, &reader->variable);
+    if (strcmp(option, "dtype") == 0)
+        return set_element(reader, text);
+    if (strcmp(option, "log") == 0 || strcmp(option, "format") == 0)
+        return set_choice(reader, option, text);
+    if (strcmp(option, "bc") == 0)
+        return set_boundary(reader, text);
+    if (strcmp(option, "point") == 0)
+        return add_point(reader, text);
+    if (strcmp(option, "wells") == 0)
+        return keep_text(reader, text, &reader->wells);
+    if (strcmp(option, "viscosity") == 0)
+        return parse_number(text, &reader->viscosity) ? MRCM_OK : REFUSE(context, "'%s' is not a number", text);
+    if (strcmp(option, "seed") == 0)
+        return parse_integer(text, 0, INT_MAX, &reader->seed)
+                   ? MRCM_OK
+                   : REFUSE(context, "'%s' is not a whole number from 0 to 2^31 - 1", text);
+    return REFUSE(context, "there is no such option of a model");
+}
+
+int mrcm_reader_set(mrcm_reader *reader, const char *option, const char *value) {
+    Context *context = context_enter(reader->arena.context);
+    return context_blame(context, agree_on(context, set_option(reader, option, value)), option);
+}

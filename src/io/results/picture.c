@@ -1,0 +1,106 @@
+/* Choosing and gathering the slices. */
+#include "io/results/picture.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { MOST_SAMPLES = 600 };
+
+static void add_slice(const Model *model, int normal, Picture *picture) {
+    const int *n = model->grid.hi;
+    Slice *slice = &picture->slice[picture->slices++];
+    *slice = (Slice){normal, n[normal] / 2, {tangent_axis(normal, 0), tangent_axis(normal, 1)}, {0}};
+    if (model->wells > 0)
+        slice->at = (model->well->cells.lo[normal] + model->well->cells.hi[normal]) / 2;
+    for (int way = 0; way < 2; way++)
+        slice->n[way] = MIN(n[slice->axis[way]], MOST_SAMPLES);
+}
+
+/* Without values of its own, a layer is the speed. */
+static double sample(const Scene *scene, const Layer *layer, const int at[3]) {
+    double velocity[3];
+    if (!layer->values)
+        scene_velocity(scene, at, velocity);
+    const double value = layer->values ? layer->values[box_index(scene->model->block, at)]
+                                       : hypot(velocity[0], hypot(velocity[1], velocity[2]));
+    return layer->logarithmic ? log10(value) : value;
+}
+
+static int gather(Arena *arena, const Scene *scene, const Slice *slice, const Layer *layer, double **values) {
+    const Model *model = scene->model;
+    const Box samples = box_of((int[]){slice->n[0], slice->n[1], 1});
+    *values = arena_take(arena, box_size(samples), sizeof **values);
+    TRY(agree_on(model->context, *values ? MRCM_OK : MRCM_ERROR_MEMORY));
+    FOR_BOX (point, samples) {
+        int at[3] = {slice->at, slice->at, slice->at};
+        for (int way = 0; way < 2; way++)
+            at[slice->axis[way]] = (int)((point[way] + 0.5) * model->grid.hi[slice->axis[way]] / slice->n[way]);
+        if (box_holds(model->block, at))
+            (*values)[box_index(samples, point)] = sample(scene, layer, at);
+    }
+    comm_sum(model->context, *values, (int)box_size(samples));
+    return MRCM_OK;
+}
+
+static int by_value(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+/* A logarithmic scale leaves out the last hundredth at each end, which would take up most of it. */
+static int find_range(Arena *arena, const Picture *picture, Panel *panel) {
+    double *sorted = NULL;
+    size_t count = 0;
+    TAKE(arena, sorted,
+         (size_t)picture->slice[0].n[0] * picture->slice[0].n[1] +
+             (size_t)picture->slice[1].n[0] * picture->slice[1].n[1]);
+    for (int s = 0; s < picture->slices; s++)
+        for (int i = 0; i < picture->slice[s].n[0] * picture->slice[s].n[1]; i++)
+            if (isfinite(panel->values[s][i]))
+                sorted[count++] = panel->values[s][i];
+    qsort(sorted, count, sizeof *sorted, by_value);
+    const size_t cut = panel->layer.logarithmic ? count / 100 : 0;
+    panel->least = count ? sorted[cut] : 0;
+    panel->most = count ? sorted[count - 1 - cut] : 0;
+    const double slack = panel->layer.logarithmic ? 0.5 : panel->most == 0 ? 1 : fabs(panel->most) / 2;
+    if (panel->most - panel->least <= 1e-6 * slack) {
+        panel->least -= slack;
+        panel->most += slack;
+    }
+    return MRCM_OK;
+}
+
+static int add_panel(Arena *arena, Layer layer, Picture *picture) {
+    Panel *panel = &picture->panel[picture->panels++];
+    panel->layer = layer;
+    for (int s = 0; s < picture->slices; s++)
+        TRY(gather(arena, picture->scene, &picture->slice[s], &layer, &panel->values[s]));
+    return agree_on(arena->context, find_range(arena, picture, panel));
+}
+
+int picture_write(const Scene *scene, Output *output) {
+    const Model *model = scene->model;
+    const int *n = model->grid.hi;
+    char speed_unit[32] = "";
+    Picture picture = {.scene = scene};
+    Text png = {.context = model->context};
+    if (n[2] == 1 || (n[0] > 1 && n[1] > 1))
+        add_slice(model, 2, &picture);
+    if (n[2] > 1)
+        add_slice(model, n[0] > 1 ? 1 : 0, &picture);
+    if (*model->units->length)
+        snprintf(speed_unit, sizeof speed_unit, "%s/%s", model->units->length, model->units->time);
+    TRY(add_panel(&output->arena,
+                  (Layer){NULL, "permeability kx", model->units->permeability, true, model->property[MRCM_KX]},
+                  &picture));
+    for (int l = 0; l < scene->layers; l++) {
+        if (scene->layer[l].title)
+            TRY(add_panel(&output->arena, scene->layer[l], &picture));
+        if (l == 0 && scene->layers == 1)
+            TRY(add_panel(&output->arena, (Layer){NULL, "speed", speed_unit, true, NULL}, &picture));
+    }
+    if (model->context->rank == 0)
+        picture_draw(&picture, &png);
+    const int status = output_bytes(output, "result.png", png.data, png.length);
+    text_release(&png);
+    return status;
+}

@@ -1,0 +1,139 @@
+/* VTK XML with raw appended arrays, which every rank writes its part of. Equal boxes make an image,
+ * and any other cells hexahedra with their own corners. */
+#include "base/parse.h"
+#include "io/results/scene.h"
+
+void scene_velocity(const Scene *scene, const int at[3], double velocity[3]) {
+    const Model *model = scene->model;
+    const Geometry *geometry = &model->geometry;
+    const double volume = geometry_volume(geometry, at) * model->units->volume;
+    const Corners corners = geometry->corner_point ? geometry_corners(geometry, at) : (Corners){{{0}}};
+    velocity[0] = velocity[1] = velocity[2] = 0;
+    /* The sum over the faces of outflow times the way from the centre, over the volume. */
+    for (int axis = 0; axis < 3 && volume > 0; axis++) {
+        const Box faces = box_faces(model->block, axis);
+        const double *flux = scene->flux[axis] + box_index(faces, at),
+                     mean = (flux[0] + flux[box_stride(faces, axis)]) / 2;
+        double low[3] = {0}, high[3] = {0};
+        high[axis] = geometry_size(geometry, at, axis);
+        if (geometry->corner_point)
+            corners_face_centre(&corners, 2 * axis, low);
+        if (geometry->corner_point)
+            corners_face_centre(&corners, 2 * axis + 1, high);
+        for (int c = 0; c < 3; c++)
+            velocity[c] += mean * (high[c] - low[c]) / volume;
+    }
+}
+
+/* VTK goes round each face of a hexahedron. */
+static const int CORNER_ORDER[8] = {0, 1, 3, 2, 4, 5, 7, 6};
+enum { VTK_HEXAHEDRON = 12 };
+
+typedef enum { VELOCITY, PERMEABILITY, POINTS, CONNECTIVITY, OFFSETS, TYPES, MADE_ARRAYS } Made;
+
+typedef struct {
+    const Scene *scene;
+    Made what;
+} Maker;
+
+static double *make_cell(const Scene *scene, Made what, const int at[3], double *out) {
+    const Model *model = scene->model;
+    const double first_point = 8 * (double)box_index(model->grid, at);
+    if (what == VELOCITY)
+        scene_velocity(scene, at, (out += 3) - 3);
+    for (int axis = 0; axis < 3 && what == PERMEABILITY; axis++)
+        *out++ = model_permeability(model, axis)[box_index(model->block, at)];
+    if (what == POINTS) {
+        const Corners corners = geometry_corners(&model->geometry, at);
+        for (int v = 0; v < 24; v++)
+            *out++ = corners.at[CORNER_ORDER[v / 3]][v % 3];
+    }
+    for (int c = 0; c < 8 && what == CONNECTIVITY; c++)
+        *out++ = first_point + c;
+    if (what == OFFSETS || what == TYPES)
+        *out++ = what == OFFSETS ? first_point + 8 : VTK_HEXAHEDRON;
+    return out;
+}
+
+static void make_rows(const void *data, const int at[3], int count, double *values) {
+    const Maker *maker = data;
+    for (int i = 0; i < count; i++)
+        values = make_cell(maker->scene, maker->what, (int[]){at[0] + i, at[1], at[2]}, values);
+}
+
+typedef struct {
+    const Model *model;
+    Text xml;
+    Document document;
+    int64_t offset;
+} Writer;
+
+static void add_array(Writer *writer, const char *name, Element element, Rows rows) {
+    const Model *model = writer->model;
+    const int64_t bytes = box_size(model->grid) * rows.width * element.bytes;
+    const int components = element.kind == 'f' && rows.width > 1 ? 3 : 1;
+    unsigned char length[8];
+    for (int b = 0; b < 8; b++)
+        length[b] = (unsigned char)(bytes >> 8 * b);
+    TEXT_PRINT(&writer->xml,
+               "<DataArray Name=\"%s\" type=\"%s\" NumberOfComponents=\"%d\" format=\"appended\" offset=\"%lld\"/>\n",
+               name,
+               element.kind == 'f'   ? "Float64"
+               : element.kind == 'i' ? "Int64"
+                                     : "UInt8",
+               components, (long long)writer->offset);
+    document_add_bytes(&writer->document, length, sizeof length);
+    document_add_array(&writer->document, element, model->grid, model->block, rows);
+    writer->offset += bytes + (int64_t)sizeof length;
+}
+
+static void open_grid(Writer *writer, const char *type, const Maker *makers) {
+    const Geometry *geometry = &writer->model->geometry;
+    const int *n = writer->model->grid.hi;
+    const long long cells = box_size(writer->model->grid);
+    TEXT_PRINT(&writer->xml,
+               "<?xml version=\"1.0\"?>\n<VTKFile type=\"%s\" version=\"1.0\" byte_order=\"LittleEndian\" "
+               "header_type=\"UInt64\">\n",
+               type);
+    if (!geometry->uneven) {
+        TEXT_PRINT(
+            &writer->xml,
+            "<ImageData WholeExtent=\"0 %d 0 %d 0 %d\" Origin=\"%.17g %.17g %.17g\" Spacing=\"%.17g %.17g %.17g\">\n",
+            n[0], n[1], n[2], geometry->origin[0], geometry->origin[1], geometry->origin[2], geometry->cell[0],
+            geometry->cell[1], geometry->cell[2]);
+        TEXT_PRINT(&writer->xml, "<Piece Extent=\"0 %d 0 %d 0 %d\">\n", n[0], n[1], n[2]);
+        return;
+    }
+    TEXT_PRINT(&writer->xml, "<UnstructuredGrid>\n<Piece NumberOfPoints=\"%lld\" NumberOfCells=\"%lld\">\n<Points>\n",
+               8 * cells, cells);
+    add_array(writer, "points", FLOAT64, (Rows){make_rows, &makers[POINTS], 24});
+    text_add(&writer->xml, "</Points>\n<Cells>\n");
+    add_array(writer, "connectivity", (Element){'i', 8, false, 0}, (Rows){make_rows, &makers[CONNECTIVITY], 8});
+    add_array(writer, "offsets", (Element){'i', 8, false, 0}, (Rows){make_rows, &makers[OFFSETS], 1});
+    add_array(writer, "types", (Element){'u', 1, false, 0}, (Rows){make_rows, &makers[TYPES], 1});
+    text_add(&writer->xml, "</Cells>\n");
+}
+
+int vtk_write(const Scene *scene, Output *output) {
+    const Model *model = scene->model;
+    const char *type = model->geometry.uneven ? "UnstructuredGrid" : "ImageData";
+    Writer writer = {model, {.context = model->context}, {.output = output, .count = 1}, 0};
+    Maker makers[MADE_ARRAYS];
+    Held held[MOST_LAYERS];
+    for (int m = 0; m < MADE_ARRAYS; m++)
+        makers[m] = (Maker){scene, (Made)m};
+    open_grid(&writer, type, makers);
+    text_add(&writer.xml, "<CellData Scalars=\"pressure\" Vectors=\"velocity\">\n");
+    for (int l = 0; l < scene->layers; l++) {
+        held[l] = (Held){scene->layer[l].values, model->block};
+        add_array(&writer, scene->layer[l].name, FLOAT64, rows_of(&held[l]));
+    }
+    add_array(&writer, "velocity", FLOAT64, (Rows){make_rows, &makers[VELOCITY], 3});
+    add_array(&writer, "permeability", FLOAT64, (Rows){make_rows, &makers[PERMEABILITY], 3});
+    TEXT_PRINT(&writer.xml, "</CellData>\n</Piece>\n</%s>\n<AppendedData encoding=\"raw\">\n_", type);
+    writer.document.part[0] = (Part){.bytes = writer.xml.data, .length = writer.xml.length};
+    document_add_text(&writer.document, "\n</AppendedData>\n</VTKFile>\n");
+    const int status = document_write(&writer.document, model->geometry.uneven ? "result.vtu" : "result.vti");
+    text_release(&writer.xml);
+    return status;
+}

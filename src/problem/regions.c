@@ -1,0 +1,135 @@
+/* Labelling the pieces of one rank's box. */
+#include "problem/regions.h"
+
+#include "base/sets.h"
+
+#include <limits.h>
+#include <math.h>
+#include <string.h>
+
+/* A name is an exact double: the binary exponent of the cell's strength, then its place in the grid
+ * counted backwards. The largest name is thus the first of the strongest cells, on any rank count. */
+static const int64_t PLACES = (int64_t)1 << 42;
+
+static int64_t exponent_bits(double value) {
+    int64_t bits = 0;
+    memcpy(&bits, &value, sizeof bits);
+    return bits >> 52 & 0x7ff;
+}
+
+void regions_named_cell(double name, Box grid, int at[3]) {
+    box_position(grid, PLACES - 1 - (int64_t)name % PLACES, at);
+}
+
+static void name_pieces(const Rock *rock, Regions *regions) {
+    const int width = box_width(rock->own, 0);
+    FOR_ROWS (at, rock->own) {
+        const int64_t first = box_index(rock->box, at), place = PLACES - 1 - box_index(rock->grid, at);
+        const int *label = regions->label ? regions->label + box_index(rock->own, at) : NULL;
+        for (int i = 0; i < width; i++) {
+            const int piece = label ? label[i] : 0;
+            if (piece < 0)
+                continue;
+            const double strength = rock->k[0][first + i] + rock->k[1][first + i] + rock->k[2][first + i];
+            const double name = (double)(exponent_bits(strength) * PLACES + place - i);
+            if (name > regions->name[piece])
+                regions->name[piece] = name;
+            regions->active++;
+        }
+    }
+}
+
+/* Halves outside this range would overflow, or lose digits, in sums and quotients. */
+static const double LEAST_HALF = 1e-250, LARGEST_HALF = 1e250;
+
+static bool is_closed(const Rock *rock, int side, int64_t cell) {
+    return rock->k[side / 2][cell] == 0 || (rock->shape[side] && rock->shape[side][cell] == 0);
+}
+
+static int refuse_extreme_half(const Rock *rock) {
+    FOR_BOX (at, rock->box)
+        for (int side = 0; side < 6; side++) {
+            const double half = rock_half(rock, side, box_index(rock->box, at));
+            if (!(half >= LEAST_HALF && half <= LARGEST_HALF) && !is_closed(rock, side, box_index(rock->box, at)))
+                return REFUSE(rock->arena.context,
+                              "cell " CELL_FORMAT
+                              " has a transmissibility of %g, outside %g to %g: use other units, or 0 to close it",
+                              CELL_ARGUMENTS(at), half, LEAST_HALF, LARGEST_HALF);
+        }
+    return MRCM_OK;
+}
+
+/* The least and the largest of k * shape that are not closed, and the least of all. */
+static void find_extremes(const double *k, const double *shape, int64_t cells, double extremes[3]) {
+    double least_open = INFINITY, largest = 0, least = INFINITY;
+#pragma omp simd reduction(min : least_open, least) reduction(max : largest)
+    for (int64_t c = 0; c < cells; c++) {
+        const double half = shape ? k[c] * shape[c] : k[c];
+        least_open = MIN(least_open, half > 0 ? half : INFINITY);
+        largest = MAX(largest, half);
+        least = MIN(least, half);
+    }
+    memcpy(extremes, (double[]){least_open, largest, least}, 3 * sizeof *extremes);
+}
+
+/* Finds the range of the halves in the rank's box, and whether all are positive. */
+static int inspect_halves(const Rock *rock, Regions *regions, bool *all_open) {
+    double extremes[3] = {0};
+    regions->least_half = INFINITY;
+    for (int side = 0; side < 6; side += rock->shape[0] ? 1 : 2) {
+        if (side == 0 || rock->shape[0] || rock->k[side / 2] != rock->k[side / 2 - 1])
+            find_extremes(rock->k[side / 2], rock->shape[side], box_size(rock->box), extremes);
+        regions->least_half = MIN(regions->least_half, extremes[0] * rock->scale[side / 2]);
+        regions->largest_half = MAX(regions->largest_half, extremes[1] * rock->scale[side / 2]);
+        *all_open &= extremes[2] > 0;
+    }
+    return regions->least_half >= LEAST_HALF && regions->largest_half <= LARGEST_HALF ? MRCM_OK
+                                                                                      : refuse_extreme_half(rock);
+}
+
+static void join_row(const Rock *rock, const int at[3], int *parent) {
+    const int64_t first = box_index(rock->box, at);
+    const int own_first = (int)box_index(rock->own, at);
+    const int64_t step[3] = {1, box_stride(rock->box, 1), box_stride(rock->box, 2)};
+    const int own_step[3] = {1, (int)box_stride(rock->own, 1), (int)box_stride(rock->own, 2)};
+    for (int i = 0; i < box_width(rock->own, 0); i++) {
+        const int64_t cell = first + i;
+        const int self = own_first + i;
+        parent[self] = rock->k[0][cell] > 0 || rock->k[1][cell] > 0 || rock->k[2][cell] > 0 ? self : -1;
+        for (int axis = 0; axis < 3 && parent[self] >= 0; axis++) {
+            const bool inside = axis == 0 ? i > 0 : at[axis] > rock->own.lo[axis];
+            if (inside && parent[self] != parent[self - own_step[axis]] && rock_half(rock, 2 * axis, cell) > 0 &&
+                rock_half(rock, 2 * axis + 1, cell - step[axis]) > 0)
+                sets_join(parent, self, self - own_step[axis]);
+        }
+    }
+}
+
+static int label_box(const Rock *rock, Regions *regions) {
+    const int64_t cells = box_size(rock->own);
+    bool all_open = true;
+    if (cells > INT_MAX)
+        return REFUSE(rock->arena.context, "one rank would hold %lld cells, and the limit is 2^31: use more ranks",
+                      (long long)cells);
+    TRY(inspect_halves(rock, regions, &all_open));
+    regions->count = cells > 0;
+    if (!all_open) {
+        TAKE(&regions->arena, regions->label, cells);
+        FOR_ROWS (at, rock->own)
+            join_row(rock, at, regions->label);
+        regions->count = sets_number(regions->label, (int)cells);
+    }
+    TAKE(&regions->arena, regions->name, regions->count);
+    name_pieces(rock, regions);
+    return MRCM_OK;
+}
+
+int regions_label(const Rock *rock, Regions *regions) {
+    Context *context = rock->arena.context;
+    arena_release(&regions->arena);
+    *regions = (Regions){.arena = {.context = context}, .own = rock->own};
+    TRY(agree_on(context, label_box(rock, regions)));
+    regions->least_half = -comm_max_one(context, -regions->least_half);
+    regions->largest_half = comm_max_one(context, regions->largest_half);
+    return borders_find(&regions->arena, rock->own, FACTS, &regions->borders);
+}

@@ -1,0 +1,41 @@
+/* The recursion: merges up the tree, h carried up and P down. Inside a rank these are OpenMP tasks. */
+#ifndef MRCM_SOLVER_MERGE_RECURSION_H
+#define MRCM_SOLVER_MERGE_RECURSION_H
+
+#include "solver/leaf/layout.h"
+#include "solver/merge/top.h"
+
+/* One task: the nodes first .. last, which are a small subtree or one larger merge. */
+typedef struct Job {
+    int first, last;
+    struct Job *child[2], *parent; /* each points at the job itself where there is none */
+    int batches, *batch;           /* those that hold its leaves */
+    bool stale;
+} Job;
+
+typedef struct {
+    Arena *arena;
+    const Tree *tree;
+    Layout *layout;
+    Foundry foundry;
+    Front *front; /* of each node */
+    int jobs;
+    Job *job; /* children first */
+    Top top;
+    bool keeps_schur; /* each job's S outlives its parent's merge, for later updates */
+    bool has_schur;
+    int64_t length; /* of an interface vector */
+    double seconds; /* in merges and their solves, as wall time */
+} Recursion;
+
+int recursion_create(Arena *arena, const Tree *tree, Layout *layout, const Kernels *kernels, bool single,
+                     Recursion *recursion);
+void recursion_release(Recursion *recursion);
+
+typedef void BatchTask(void *data, Batch *batch);
+/* Collective: runs `condense` on the stale batches, and merges whatever lies above them. */
+int recursion_merge(Recursion *recursion, int levels, double share_above, BatchTask *condense, void *data);
+/* Collective: from every leaf's h to its P, in each of `count` interface vectors. */
+void recursion_solve(Recursion *recursion, int count, double *const *interface);
+
+#endif

@@ -1,0 +1,72 @@
+/* Downscaling. Each face between leaves has the mean of its two sides' rates, and that leaves the
+ * cells beside it out of balance. A patch is connected on both sides and conserves mass, so each
+ * connected part of a leaf still balances as a whole: one Neumann solve then mends all its cells. */
+#include "solver/case/case.h"
+#include "solver/leaf/leaf.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Keeps the pivots positive at any contrast. What it lets leak, the next round takes back. */
+static const double SHIFT = 4e-15;
+enum { MOST_ROUNDS = 4 };
+
+static double largest(int count, const double *values) {
+    double most = 0;
+    for (int i = 0; i < count; i++)
+        most = MAX(most, fabs(values[i]));
+    return most;
+}
+
+/* `correction` is a pressure, in lane 0. */
+static void correct_fluxes(const Layout *layout, const Leaf *leaf, const double *correction, Result *result) {
+    const Batch *batch = &layout->batch[leaf->batch];
+    const InnerFace *face = batch->shape->inner;
+    const size_t lanes = layout->lanes;
+    FOR_ROWS (at, leaf->cells) {
+        double *flux[3] = {result_face(result, at, MRCM_XMIN), result_face(result, at, MRCM_YMIN),
+                           result_face(result, at, MRCM_ZMIN)};
+        const int first = (int)box_index(leaf->cells, at), end = first + box_width(leaf->cells, 0);
+        for (; face < batch->shape->inner + batch->shape->inner_faces && face->cell[1] < end; face++)
+            flux[face->axis][face->cell[1] - first] +=
+                batch->t[face->t * lanes + leaf->lane] *
+                (correction[face->cell[0] * lanes] - correction[face->cell[1] * lanes]);
+    }
+}
+
+static int downscale_leaf(const Layout *layout, const Leaf *leaf, Workspace *work, Result *result) {
+    const Shape *shape = layout->batch[leaf->batch].shape;
+    double weakest = 0, *imbalance = work->faces;
+    result_leaf_imbalance(result, leaf, imbalance);
+    const double first_worst = largest(shape->cells, imbalance);
+    if (first_worst == 0)
+        return MRCM_OK;
+    memset(work->ports.diagonal, 0, shape->cells * sizeof(double));
+    const int parts = ports_ground_components(layout, leaf, work->ports.diagonal + shape->cells, &work->ports);
+    leaf_assemble(layout, leaf, false, SHIFT, work->ports.diagonal, work->factorizer.matrix);
+    TRY(factorizer_run(&work->factorizer, shape, leaf->cells.lo, &weakest));
+    if (!shape->supernodal)
+        factorizer_export(&work->factorizer, shape, work->lane_factors);
+    for (int round = 0; round < MOST_ROUNDS; round++) {
+        memset(work->cells, 0, (size_t)shape->cells * layout->lanes * sizeof(double));
+        for (size_t c = 0; c < (size_t)shape->cells; c++)
+            work->cells[c * layout->lanes] = imbalance[c];
+        leaf_solve_fresh(layout, shape, work->lane_factors, work, work->cells);
+        correct_fluxes(layout, leaf, work->cells, result);
+        result_leaf_imbalance(result, leaf, imbalance);
+        for (int part = 0; part < parts; part++)
+            imbalance[work->ports.component[part]] = 0;
+        if (largest(shape->cells, imbalance) <= 1e-11 * first_worst)
+            break;
+    }
+    return MRCM_OK;
+}
+
+static void downscale_batch(Visit *visit) {
+    for (int lane = 0; lane < visit->batch->count && visit->hierarchy->context->status == MRCM_OK; lane++)
+        downscale_leaf(&visit->hierarchy->layout, visit->batch->leaf[lane], visit->work, visit->data);
+}
+
+void downscale(Hierarchy *hierarchy, Case *rhs) {
+    sweep_all(hierarchy, "downscale", downscale_batch, NULL, &rhs->result);
+}
