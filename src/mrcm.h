@@ -32,7 +32,8 @@ enum {
     MRCM_ERROR = 1,         /* a failed write, or a numerical breakdown */
     MRCM_ERROR_INPUT = 2,   /* wrong usage or input */
     MRCM_NOT_CONVERGED = 3, /* the results and the report are still there */
-    MRCM_ERROR_MEMORY = 4
+    MRCM_ERROR_MEMORY = 4,
+    MRCM_INTERRUPTED = 5 /* by mrcm_context_interrupt */
 };
 enum { MRCM_XMIN, MRCM_XMAX, MRCM_YMIN, MRCM_YMAX, MRCM_ZMIN, MRCM_ZMAX };
 enum { MRCM_CLOSED, MRCM_PRESSURE_BOUNDARY, MRCM_INFLOW_BOUNDARY };
@@ -61,6 +62,9 @@ int mrcm_context_set_chunk(mrcm_context *context, int bytes);
 /* Called on the calling thread as stages begin (iteration 0) and after each iteration. */
 typedef void mrcm_progress_function(void *data, const char *stage, int iteration, double residual);
 void mrcm_context_set_progress(mrcm_context *context, mrcm_progress_function *function, void *data);
+/* Makes the call that is running on the context fail soon with MRCM_INTERRUPTED, on all ranks. Local, and safe in a
+ * signal handler or on another thread. The context's objects stay usable. */
+void mrcm_context_interrupt(mrcm_context *context);
 /* Pins this job's threads, the calling one included. `policy` is "cores", "compact", "spread" or
  * "none". Unless the thread count was set, ranks that share cores also share them out. The report, which the caller
  * destroys, gives each thread's place and any warning. */

@@ -43,8 +43,8 @@ static int bring_pore_volumes(Work *work) {
     FOR_BOX (at, cells) {
         const int64_t c = box_index(cells, at);
         const bool active = model_cell_is_active(model, c);
-        volumes[c] = active * (porosity ? porosity[c] : 1) * geometry_volume(&model->geometry, at) *
-                     geometry_net(&model->geometry, at) * model->units->volume;
+        volumes[c] =
+            active * (porosity ? porosity[c] : 1) * geometry_net_volume(&model->geometry, at) * model->units->volume;
     }
     const int status = comm_move(model->context, volumes, model->block, model->block, work->pores, work->trace->box);
     memory_release(volumes);

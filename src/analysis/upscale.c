@@ -84,7 +84,7 @@ double upscaler_pore_volume(const Upscaler *upscaler, const int at[3]) {
                             : upscaler->segmented          ? 1
                                                            : NAN;
     return (upscaler->segmented && !model_cell_is_active(model, c) ? 0 : porosity) *
-           geometry_volume(&model->geometry, at) * geometry_net(&model->geometry, at);
+           geometry_net_volume(&model->geometry, at);
 }
 
 /* A model that shares the user's rock, with boundaries of its own and nothing else that flows. */

@@ -173,6 +173,13 @@ int parse_choice(Context *context, const char *text, const char *names, int *cho
     return REFUSE(context, "'%s' is not one of %s", text, names);
 }
 
+int parse_text(Arena *arena, const char *text, const char **kept) {
+    if (!*text)
+        return REFUSE(arena->context, "its value is empty");
+    *kept = arena_copy_text(arena, text);
+    return *kept ? MRCM_OK : MRCM_ERROR_MEMORY;
+}
+
 int print_text(char *text, size_t size, const char *format, ...) {
     locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0), before = uselocale(plain);
     va_list arguments;

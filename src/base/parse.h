@@ -2,7 +2,7 @@
 #ifndef MRCM_BASE_PARSE_H
 #define MRCM_BASE_PARSE_H
 
-#include "base/context.h"
+#include "base/memory.h"
 
 /* Reads a decimal number that starts at `text` and ends before `end`, with E or D before an exponent.
  * Returns the first character after it, or NULL. The result is correctly rounded. */
@@ -16,6 +16,8 @@ int parse_list(const char *text, const char *separators, int most, double *value
 int parse_counts(Context *context, const char *text, int counts[3]);
 /* The place of `text` among `names`, which are separated by '|'; otherwise refuses, and lists them. */
 int parse_choice(Context *context, const char *text, const char *names, int *choice);
+/* A copy of a text that must not be empty. */
+int parse_text(Arena *arena, const char *text, const char **kept);
 /* As snprintf, with a decimal point in every locale. */
 __attribute__((format(printf, 3, 4))) int print_text(char *text, size_t size, const char *format, ...);
 /* The shortest text that reads back as `value`. */

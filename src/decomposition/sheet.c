@@ -39,8 +39,8 @@ static int start_patches(Sheet *sheet) {
             sheet->quality[f] = 0;
             for (int way = 0; way < 2 && sheet->weight[f] > 0; way++)
                 if (has_next[way] && sheet->weight[f + step[way]] > 0)
-                    sheet->links[count++] = (Link){
-                        f, f + step[way], {sheet->link[way][2 * (size_t)f], sheet->link[way][2 * (size_t)f + 1]}};
+                    sheet->links[count++] =
+                        (Tie){f, f + step[way], {sheet->link[way][2 * (size_t)f], sheet->link[way][2 * (size_t)f + 1]}};
         }
     return count;
 }
@@ -124,7 +124,7 @@ static inline int cost_class(double cost, double tau) {
 static int rank_links(Sheet *sheet, int links, double tau) {
     int start[CLASSES + 2] = {0}, *class = sheet->next;
     for (int l = 0; l < links; l++) {
-        const Link *link = &sheet->links[l];
+        const Tie *link = &sheet->links[l];
         sheet->joined[l] = cost_of_joining(sheet->weight[link->low], sheet->weight[link->high], link->conductance) +
                            MAX(sheet->quality[link->low], sheet->quality[link->high]);
         class[l] = sheet->joined[l] <= tau ? cost_class(sheet->joined[l], tau) : CLASSES;
@@ -145,7 +145,7 @@ static void join_best(Sheet *sheet, int eligible) {
     for (int f = 0; f < 2 * face_count(sheet); f++)
         sheet->ceiling[f] = INFINITY;
     for (int e = 0; e < eligible; e++) {
-        const Link *link = &sheet->links[sheet->order[e]];
+        const Tie *link = &sheet->links[sheet->order[e]];
         if (taken[link->low] | taken[link->high])
             continue;
         taken[link->low] = taken[link->high] = 1;
@@ -166,7 +166,7 @@ static int contract_links(Sheet *sheet, int links) {
     int kept = 0;
     memset(sheet->head, -1, face_count(sheet) * sizeof *sheet->head);
     for (int l = 0; l < links; l++) {
-        Link old = sheet->links[l];
+        Tie old = sheet->links[l];
         const int a = sheet->patch[old.low], b = sheet->patch[old.high], low = MIN(a, b), high = MAX(a, b);
         if (a == b)
             continue;
@@ -181,7 +181,7 @@ static int contract_links(Sheet *sheet, int links) {
             sheet->links[twin].conductance[1] += old.conductance[1];
             continue;
         }
-        sheet->links[kept] = (Link){low, high, {old.conductance[0], old.conductance[1]}};
+        sheet->links[kept] = (Tie){low, high, {old.conductance[0], old.conductance[1]}};
         sheet->next[kept] = sheet->head[low];
         sheet->head[low] = kept++;
     }
@@ -208,7 +208,7 @@ static int tile_of(const Sheet *sheet, const int tiles[2], int face) {
 int sheet_tile_patches(Sheet *sheet, const int tiles[2], bool whole) {
     const int links = start_patches(sheet);
     int *first_of_tile = memset(sheet->head, -1, face_count(sheet) * sizeof *sheet->head);
-    for (const Link *link = sheet->links; link < sheet->links + links; link++)
+    for (const Tie *link = sheet->links; link < sheet->links + links; link++)
         if (link->conductance[0] > 0 && link->conductance[1] > 0 &&
             tile_of(sheet, tiles, link->low) == tile_of(sheet, tiles, link->high))
             sets_join(sheet->patch, link->low, link->high);

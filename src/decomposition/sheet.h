@@ -8,7 +8,7 @@
 typedef struct {
     int low, high;
     double conductance[2];
-} Link;
+} Tie;
 
 /* Faces run along the lower tangent axis first. */
 typedef struct {
@@ -19,7 +19,7 @@ typedef struct {
     int *patch;      /* the result: each face's patch, in order of first appearance, or -1 */
     /* scratch */
     double *quality, *joined, *block, *ceiling;
-    Link *links;
+    Tie *links;
     int *order, *next, *head;
 } Sheet;
 

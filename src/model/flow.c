@@ -96,10 +96,13 @@ static int check_target(Context *context, const char *name, int control, double 
     return isfinite(value) ? MRCM_OK : REFUSE(context, "well '%s': its rate or pressure must be finite", name);
 }
 
-static int make_room_for_well(Model *model, const char *name, char **copy) {
+static int make_vertical_well(Model *model, const char *name, double radius, Well *well) {
     RESERVE(model->context, model->well, model->wells + 1);
-    ALLOCATE(model->context, *copy, strlen(name) + 1);
-    memcpy(*copy, name, strlen(name) + 1);
+    ALLOCATE(model->context, well->name, strlen(name) + 1);
+    memcpy(well->name, name, strlen(name) + 1);
+    ALLOCATE(model->context, well->connection, box_size(well->cells));
+    FOR_BOX (at, well->cells)
+        well->connection[well->connections++] = (WellConnection){{at[0], at[1], at[2]}, radius};
     return MRCM_OK;
 }
 
@@ -119,13 +122,14 @@ int mrcm_model_add_well(mrcm_model *model, const char *name, int i, int j, int k
                       k_last + 1);
     if (!(radius > 0 && isfinite(radius)))
         return REFUSE(context, "well '%s': its radius must be positive, not %g", name, radius);
-    char *copy = NULL;
-    const int status = agree_on(context, make_room_for_well(model, name, &copy));
+    Well well = {.control = control, .value = value, .cells = box_join(box_around(top), box_around(bottom))};
+    const int status = agree_on(context, make_vertical_well(model, name, radius, &well));
     if (status != MRCM_OK) {
-        memory_release(copy);
+        memory_release(well.name);
+        memory_release(well.connection);
         return status;
     }
-    model->well[model->wells++] = (Well){copy, box_join(box_around(top), box_around(bottom)), control, value, radius};
+    model->well[model->wells++] = well;
     model->revision++;
     return MRCM_OK;
 }
@@ -144,8 +148,10 @@ int mrcm_model_set_well(mrcm_model *model, const char *name, int control, double
 int mrcm_model_clear_flow(mrcm_model *model) {
     for (int side = 0; side < 6; side++)
         replace_boundary(model, side, (Boundary){.kind = MRCM_CLOSED});
-    for (int w = 0; w < model->wells; w++)
+    for (int w = 0; w < model->wells; w++) {
         memory_release(model->well[w].name);
+        memory_release(model->well[w].connection);
+    }
     memory_release(model->property[MRCM_SOURCE]);
     model->property[MRCM_SOURCE] = NULL;
     model->revision += model->wells > 0;

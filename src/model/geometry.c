@@ -97,6 +97,10 @@ double geometry_net(const Geometry *geometry, const int at[3]) {
     return geometry->net ? geometry->net[box_index(geometry->block, at)] : 1;
 }
 
+double geometry_net_volume(const Geometry *geometry, const int at[3]) {
+    return geometry_volume(geometry, at) * geometry_net(geometry, at);
+}
+
 void corners_face_centre(const Corners *corners, int side, double centre[3]) {
     const int first = (side % 2) << (side / 2), u = 1 << tangent_axis(side / 2, 0), v = 1 << tangent_axis(side / 2, 1);
     for (int axis = 0; axis < 3; axis++)

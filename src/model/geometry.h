@@ -32,6 +32,8 @@ void geometry_shape_hexahedron(Geometry *geometry, const int at[3]);
 double geometry_size(const Geometry *geometry, const int at[3], int axis);
 double geometry_area(const Geometry *geometry, const int at[3], int side);
 double geometry_volume(const Geometry *geometry, const int at[3]);
+/* The volume that the porosity is a share of. */
+double geometry_net_volume(const Geometry *geometry, const int at[3]);
 double geometry_net(const Geometry *geometry, const int at[3]);
 
 void corners_face_centre(const Corners *corners, int side, double centre[3]);

@@ -103,8 +103,13 @@ void mrcm_model_destroy(mrcm_model *model) {
         memory_release(model->property[p]);
     for (int side = 0; side < 6; side++)
         memory_release(model->boundary[side].values);
-    for (int w = 0; w < model->wells; w++)
+    for (int w = 0; w < model->wells; w++) {
         memory_release(model->well[w].name);
+        memory_release(model->well[w].connection);
+    }
+    for (int axis = 0; axis < 3; axis++)
+        memory_release(model->transmissibility[axis]);
+    memory_release(model->link);
     memory_release(model->well);
     memory_release(model->inactive);
     geometry_release(&model->geometry);

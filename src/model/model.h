@@ -4,7 +4,9 @@
 
 #include "base/report.h"
 #include "model/geometry.h"
+#include "model/links.h"
 #include "model/units.h"
+#include "model/wells.h"
 
 enum { PROPERTIES = MRCM_SOURCE + 1 };
 
@@ -12,13 +14,6 @@ typedef struct {
     int kind;
     double value, *values; /* `values`, over the block's faces on the side, or else `value` */
 } Boundary;
-
-typedef struct {
-    char *name;
-    Box cells;
-    int control;
-    double value, radius;
-} Well;
 
 struct mrcm_model {
     Context *context;
@@ -33,6 +28,10 @@ struct mrcm_model {
     bool boundary_given;
     int wells;
     Well *well;
+    int64_t links; /* on this rank */
+    Link *link;
+    /* Towards the next cell, in the deck's sense, and NaN where the permeability gives it; or NULL on all ranks. */
+    double *transmissibility[3];
     int64_t revision; /* grows with every change to the matrix; right-hand sides do not count */
     Report *origin;   /* what a reader had to say, or NULL */
     double read_seconds;

@@ -33,8 +33,6 @@ typedef struct {
 /* Collective. The arrays may be the model's own, so gather again after any change to it. */
 int rock_gather(const Model *model, Box own, Rock *rock);
 bool rock_is_current(const Rock *rock, const Model *model);
-/* Collective: Peaceman's index for every open layer of every well. */
-int rock_perforate(const Model *model, Rock *rock);
 
 static inline double rock_half(const Rock *rock, int side, int64_t cell) {
     const double half = rock->k[side / 2][cell] * rock->scale[side / 2];

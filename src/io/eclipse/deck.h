@@ -59,8 +59,9 @@ typedef struct {
 /* Local: reads the deck's arrays. Release the deck even if this fails. */
 int deck_parse(const Request *request, Deck *deck);
 void deck_release(Deck *deck);
-/* Collective: the model of a deck, in `units`, or in its own if that is NULL. */
-int deck_load(const Request *request, const Units *units, const double cell[3], Model **model);
+/* Collective: the model of a deck, in `units`, or in its own if that is NULL. With `kx_follows`, the caller
+ * will set the permeability, and the deck need not have one. */
+int deck_load(const Request *request, const Units *units, const double cell[3], bool kx_follows, Model **model);
 /* Collective: the array of one property, or the request's variable, just as the file has it. */
 int deck_read_property(const Request *request, int property, Field *field);
 bool deck_starts_with_keyword(const char *line);

@@ -153,7 +153,8 @@ static int build_model(Deck *deck, const Units *units, Model **model) {
     return agree(context);
 }
 
-int deck_load(const Request *request, const Units *units, const double cell[3], Model **model) {
+int deck_load(const Request *request, const Units *units, const double cell[3], bool kx_follows, Model **model) {
+    (void)kx_follows;
     Deck deck;
     int status = deck_parse(request, &deck);
     memcpy(deck.cell, cell, sizeof deck.cell);

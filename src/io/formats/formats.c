@@ -16,7 +16,7 @@ static const struct {
     bool holds_three;
 } FORMATS[] = {
     [NPY] = {"npy", ".npy.", npy_read, NULL, npy_write, true},
-    [ECLIPSE] = {"eclipse", ".grdecl.data.inc.ecl.", NULL, NULL, grdecl_write, true},
+    [ECLIPSE] = {"eclipse", ".grdecl.data.inc.ecl.egrid.", NULL, NULL, grdecl_write, true},
     [GSLIB] = {"gslib", ".gslib.sgems.geoeas.gsl.", NULL, gslib_read, gslib_write, true},
     [PFB] = {"pfb", ".pfb.", pfb_read, NULL, pfb_write, false},
     [TABLE] = {"text", ".txt.dat.ref.tsv.", NULL, table_read, table_write, true},
@@ -92,7 +92,7 @@ int format_detect(Context *context, const char *path, Format *format) {
     TextFile text;
     int64_t size = 0;
     *format = by_ending(path);
-    if (*format == RAW || *format == PFB)
+    if (*format == RAW || *format == PFB || (*format == ECLIPSE && strcasecmp(strrchr(path, '.'), ".egrid") == 0))
         return file_check(context, path, &size);
     int status = text_open(context, path, &text);
     if (status == MRCM_OK)

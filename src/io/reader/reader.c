@@ -95,24 +95,25 @@ static int model_from_field(const Reader *reader, const Source *source, Field *f
     return MRCM_OK;
 }
 
-static int load_file(const Reader *reader, const char *name, Report *notes, Model **model) {
-    Source source;
+static int load_file(const Reader *reader, const char *name, Report *notes, Source *source, Model **model) {
     Field field = {0};
-    TRY(open_source(reader, name, reader->format, reader->grid, notes, &source));
-    if (!source.request.variable)
-        source.request.variable = reader->variable;
-    report_text(notes, format_name(source.format), "format");
-    if (source.request.variable && source.format != GSLIB)
+    TRY(open_source(reader, name, reader->format, reader->grid, notes, source));
+    if (!source->request.variable)
+        source->request.variable = reader->variable;
+    report_text(notes, format_name(source->format), "format");
+    if (source->request.variable && source->format != GSLIB)
         return REFUSE(reader->arena.context, "%s: only GSLIB and SGeMS files have variables to choose from",
-                      source.path);
-    if (source.format != ECLIPSE) {
-        const int status = model_from_field(reader, &source, &field, model);
+                      source->path);
+    if (source->format != ECLIPSE && reader->property[MRCM_KX])
+        return REFUSE(reader->arena.context, "%s: it is the permeability, so --kx cannot be used", source->path);
+    if (source->format != ECLIPSE) {
+        const int status = model_from_field(reader, source, &field, model);
         field_release(&field);
         return status;
     }
     if (reader->labels > 0 || reader->log_base > 0)
-        return REFUSE(reader->arena.context, "%s: --map and --log do not apply to a deck", source.path);
-    TRY(deck_load(&source.request, reader->units, reader->cell, model));
+        return REFUSE(reader->arena.context, "%s: --map and --log do not apply to a deck", source->path);
+    TRY(deck_load(&source->request, reader->units, reader->cell, reader->property[MRCM_KX] != NULL, model));
     for (int axis = 1; axis < 3; axis++)
         if (!(*model)->property[axis] && !reader->property[axis])
             report_note(notes, "%s is not given, and defaults to PERMX", deck_array_name(PERMX + axis));
@@ -175,6 +176,7 @@ bool reader_reads_windows_quickly(const Reader *reader, const char *source) {
 }
 
 static int load(const Reader *reader, const char *source, Report *notes, Model **model) {
+    Source file = {.format = UNKNOWN_FORMAT};
     double uniform = 0;
     const bool is_number = parse_number(source, &uniform);
     if (reader->labels > 0 && reader->log_base > 0)
@@ -182,15 +184,16 @@ static int load(const Reader *reader, const char *source, Report *notes, Model *
     report_text(notes, source, "model");
     TRY(is_number || strcmp(source, "lognormal") == 0
             ? load_built_in(reader, source, is_number ? &uniform : NULL, model)
-            : load_file(reader, source, notes, model));
+            : load_file(reader, source, notes, &file, model));
     (*model)->from_labels = reader->labels > 0;
     if (reader->units)
         (*model)->units = reader->units;
     TRY(mrcm_model_set_viscosity(*model, reader->viscosity));
-    for (int property = MRCM_KY; property < PROPERTIES; property++)
+    for (int property = MRCM_KX; property < PROPERTIES; property++)
         if (reader->property[property])
             TRY(load_property(reader, property, notes, *model));
-    TRY(reader_add_flow(reader, notes, *model));
+    TRY(flow_options_apply(&reader->flow, file.format == ECLIPSE ? &file.request : NULL, reader->window, notes,
+                           *model));
     return agree(reader->arena.context);
 }
 

@@ -18,13 +18,6 @@ void mrcm_reader_destroy(mrcm_reader *reader) {
     memory_release(reader);
 }
 
-static int keep_text(Reader *reader, const char *text, const char **kept) {
-    if (!*text)
-        return REFUSE(reader->arena.context, "its value is empty");
-    *kept = arena_copy_text(&reader->arena, text);
-    return *kept ? MRCM_OK : MRCM_ERROR_MEMORY;
-}
-
 /* One size makes cubes; two leave a thickness of 1. */
 static int set_cell(Reader *reader, const char *text) {
     double size[3] = {1, 1, 1};
@@ -74,46 +67,6 @@ static int set_element(Reader *reader, const char *text) {
     return MRCM_OK;
 }
 
-static int set_boundary(Reader *reader, const char *text) {
-    Context *context = reader->arena.context;
-    const char *equals = strchr(text, '='), *colon = equals ? strchr(equals, ':') : NULL;
-    char side_name[32], kind_name[32];
-    int side = 0;
-    BoundaryOption option = {0};
-    if (!colon)
-        return REFUSE(context, "'%s' is not SIDE=pressure:X or SIDE=inflow:X", text);
-    snprintf(side_name, sizeof side_name, "%.*s", (int)(equals - text), text);
-    snprintf(kind_name, sizeof kind_name, "%.*s", (int)(colon - equals - 1), equals + 1);
-    TRY(parse_choice(context, side_name, "xmin|xmax|ymin|ymax|zmin|zmax", &side));
-    TRY(parse_choice(context, kind_name, "pressure|inflow", &option.kind));
-    option.kind += MRCM_PRESSURE_BOUNDARY;
-    if (reader->has_boundary[side])
-        return REFUSE(context, "%s is given twice", SIDE_NAMES[side]);
-    if (!parse_number(colon + 1, &option.value))
-        TRY(keep_text(reader, colon + 1, &option.path));
-    reader->boundary[side] = option;
-    reader->has_boundary[side] = true;
-    return MRCM_OK;
-}
-
-static int add_point(Reader *reader, const char *text) {
-    const char *equals = strchr(text, '=');
-    char indices[96];
-    double cell[3] = {1, 1, 1}, rate = 0;
-    snprintf(indices, sizeof indices, "%.*s", equals ? (int)(equals - text) : 0, text);
-    bool valid = equals && parse_list(indices, ",", 3, cell) >= 2 && parse_number(equals + 1, &rate);
-    for (int axis = 0; axis < 3; axis++)
-        valid = valid && cell[axis] >= 1 && cell[axis] <= INT_MAX && cell[axis] == floor(cell[axis]);
-    if (!valid)
-        return REFUSE(reader->arena.context, "'%s' is not I,J,K=RATE, with indices from 1", text);
-    Point **end = &reader->points;
-    while (*end)
-        end = &(*end)->next;
-    TAKE(&reader->arena, *end, 1);
-    **end = (Point){{(int)cell[0] - 1, (int)cell[1] - 1, (int)cell[2] - 1}, rate, NULL};
-    return MRCM_OK;
-}
-
 static int set_choice(Reader *reader, const char *option, const char *text) {
     int choice = 0;
     TRY(parse_choice(reader->arena.context, text, *option == 'l' ? "e|10" : FORMAT_NAMES, &choice));
@@ -126,9 +79,9 @@ static int set_choice(Reader *reader, const char *option, const char *text) {
 
 static int set_option(Reader *reader, const char *option, const char *text) {
     Context *context = reader->arena.context;
-    for (int p = MRCM_KY; p < PROPERTIES; p++)
+    for (int p = MRCM_KX; p < PROPERTIES; p++)
         if (strcmp(option, PROPERTY_NAMES[p]) == 0)
-            return keep_text(reader, text, &reader->property[p]);
+            return parse_text(&reader->arena, text, &reader->property[p]);
     if (strcmp(option, "grid") == 0)
         return parse_counts(context, text, reader->grid);
     if (strcmp(option, "period") == 0)
@@ -140,24 +93,18 @@ static int set_option(Reader *reader, const char *option, const char *text) {
     if (strcmp(option, "units") == 0)
         return units_find(context, text, &reader->units);
     if (strcmp(option, "variable") == 0)
-        return keep_text(reader, text, &reader->variable);
+        return parse_text(&reader->arena, text, &reader->variable);
     if (strcmp(option, "dtype") == 0)
         return set_element(reader, text);
     if (strcmp(option, "log") == 0 || strcmp(option, "format") == 0)
         return set_choice(reader, option, text);
-    if (strcmp(option, "bc") == 0)
-        return set_boundary(reader, text);
-    if (strcmp(option, "point") == 0)
-        return add_point(reader, text);
-    if (strcmp(option, "wells") == 0)
-        return keep_text(reader, text, &reader->wells);
     if (strcmp(option, "viscosity") == 0)
         return parse_number(text, &reader->viscosity) ? MRCM_OK : REFUSE(context, "'%s' is not a number", text);
     if (strcmp(option, "seed") == 0)
         return parse_integer(text, 0, INT_MAX, &reader->seed)
                    ? MRCM_OK
                    : REFUSE(context, "'%s' is not a whole number from 0 to 2^31 - 1", text);
-    return REFUSE(context, "there is no such option of a model");
+    return flow_options_set(&reader->arena, option, text, &reader->flow);
 }
 
 int mrcm_reader_set(mrcm_reader *reader, const char *option, const char *value) {

@@ -1,7 +1,7 @@
 /* Wells from CSV. The header names the columns, in any order; a title may come before it. */
+#include "io/reader/wells_csv.h"
 #include "base/parse.h"
 #include "io/field/values.h"
-#include "io/reader/reader.h"
 
 #include <string.h>
 #include <strings.h>

@@ -1,0 +1,10 @@
+/* How well a well is connected to a cell. */
+#ifndef MRCM_MODEL_PEACEMAN_H
+#define MRCM_MODEL_PEACEMAN_H
+
+#include "model/model.h"
+
+/* Local: the rate for a unit of pressure, or 0 if the connection is closed. Its cell lies in the model's block. */
+int connection_conductance(const Model *model, const Well *well, const WellConnection *connection, double *conductance);
+
+#endif
