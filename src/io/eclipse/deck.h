@@ -28,12 +28,6 @@ typedef enum {
     DECK_ARRAYS
 } DeckArray;
 
-/* A name that PATHS gives to a directory. */
-typedef struct Alias {
-    char *name, *directory;
-    struct Alias *next;
-} Alias;
-
 typedef struct {
     const Request *request;
     Arena arena;
@@ -49,8 +43,7 @@ typedef struct {
 
     double cell[3];              /* the user's cell size, for a file with no geometry; or zeros */
     int64_t emptied, pinch_outs; /* on this rank */
-    Alias *aliases;
-    bool unit_cells; /* the file has no geometry */
+    bool unit_cells;             /* the file has no geometry */
     bool has_runspec, in_runspec, in_edit, past_grid, has_wells, finished;
     bool has_late_multipliers;
     char skipped[256]; /* names of unknown keywords in the grid's sections */
@@ -76,8 +69,6 @@ int deck_need_array(Deck *deck, DeckArray array);
 int deck_set_grid(Deck *deck, const int grid[3]);
 int deck_read_array(Deck *deck, DeckArray array);
 int deck_read_box(Deck *deck);
-int deck_include(Deck *deck);
-int deck_read_paths(Deck *deck);
 /* Lists a keyword for the user, unless it is known to be harmless. */
 void deck_note_skipped(Deck *deck, const char *name);
 

@@ -1,5 +1,4 @@
-/* INCLUDE and PATHS. */
-#include "io/eclipse/deck.h"
+#include "io/eclipse/deck_include.h"
 
 #include <limits.h>
 #include <string.h>
@@ -7,51 +6,51 @@
 #include <unistd.h>
 
 /* Reads a name that may hold slashes. `*closed` says that its record's slash touched it. */
-static int read_path(Deck *deck, const char *keyword, char **path, bool *closed) {
+static int read_path(Lexer *lexer, const char *keyword, char **path, bool *closed) {
     Token token;
-    TRY(lexer_next(&deck->lexer, true, &token));
+    TRY(lexer_next(lexer, true, &token));
     if (token.kind == END_OF_FILE)
-        return lexer_unfinished(&deck->lexer, keyword);
+        return lexer_unfinished(lexer, keyword);
     *closed = token.kind == SLASH || (token.kind == WORD && token.end[-1] == '/');
     if (token.kind == WORD && *closed)
         token.end--;
     while (token.kind == QUOTED && token.end > token.start && token.end[-1] == ' ')
         token.end--;
-    TAKE(&deck->arena, *path, token.end - token.start + 1);
+    TAKE(&lexer->arena, *path, token.end - token.start + 1);
     for (ptrdiff_t i = 0; i < token.end - token.start; i++)
         (*path)[i] = (char)(token.start[i] == '\\' ? '/' : token.start[i]);
     if (token.kind == WORD && *closed)
-        text_skip_line(deck->lexer.text);
+        text_skip_line(lexer->text);
     return MRCM_OK;
 }
 
-static int close_record(Deck *deck, const char *keyword, bool closed) {
+static int close_record(Lexer *lexer, const char *keyword, bool closed) {
     Token token = {.kind = SLASH};
     if (!closed)
-        TRY(lexer_next(&deck->lexer, false, &token));
+        TRY(lexer_next(lexer, false, &token));
     return token.kind == SLASH ? MRCM_OK
-                               : REFUSE_AT(deck->lexer.text, deck->lexer.keyword_line,
+                               : REFUSE_AT(lexer->text, lexer->keyword_line,
                                            "%s needs a slash after its name; a name with blanks needs quotes", keyword);
 }
 
-int deck_read_paths(Deck *deck) {
+int lexer_read_paths(Lexer *lexer) {
     for (bool closed = false;;) {
         Alias *alias = NULL;
-        TAKE(&deck->arena, alias, 1);
-        TRY(read_path(deck, "PATHS", &alias->name, &closed));
+        TAKE(&lexer->arena, alias, 1);
+        TRY(read_path(lexer, "PATHS", &alias->name, &closed));
         if (closed)
             return MRCM_OK;
-        TRY(read_path(deck, "PATHS", &alias->directory, &closed));
-        TRY(close_record(deck, "PATHS", closed));
-        alias->next = deck->aliases;
-        deck->aliases = alias;
+        TRY(read_path(lexer, "PATHS", &alias->directory, &closed));
+        TRY(close_record(lexer, "PATHS", closed));
+        alias->next = lexer->aliases;
+        lexer->aliases = alias;
     }
 }
 
 /* A relative name starts from the directory of `beside`. */
-static void resolve(const Deck *deck, const char *name, const char *beside, char path[PATH_MAX]) {
+static void resolve(const Lexer *lexer, const char *name, const char *beside, char path[PATH_MAX]) {
     const char *directory = "", *slash = strrchr(beside, '/');
-    for (const Alias *alias = deck->aliases; alias && *name == '$'; alias = alias->next)
+    for (const Alias *alias = lexer->aliases; alias && *name == '$'; alias = alias->next)
         if (strlen(alias->name) == strcspn(name + 1, "/") &&
             strncasecmp(name + 1, alias->name, strlen(alias->name)) == 0) {
             directory = alias->directory;
@@ -62,18 +61,26 @@ static void resolve(const Deck *deck, const char *name, const char *beside, char
 }
 
 /* Eclipse looks beside the main deck. A file that is only beside its includer is found too. */
-int deck_include(Deck *deck) {
-    char *name = NULL, path[PATH_MAX], nearby[PATH_MAX];
-    bool closed = false;
-    TRY(read_path(deck, "INCLUDE", &name, &closed));
+static int find_file(Lexer *lexer, const char *name, const char **found) {
+    char path[PATH_MAX], nearby[PATH_MAX];
+    resolve(lexer, name, lexer->file->path, path);
+    resolve(lexer, name, lexer->text->path, nearby);
+    *found = arena_copy_text(&lexer->arena, access(path, F_OK) != 0 && access(nearby, F_OK) == 0 ? nearby : path);
+    return *found ? MRCM_OK : MRCM_ERROR_MEMORY;
+}
+
+int lexer_read_file_name(Lexer *lexer, const char *keyword, const char **path, bool *closed) {
+    char *name = NULL;
+    TRY(read_path(lexer, keyword, &name, closed));
     if (!name || !*name)
-        return REFUSE_AT(deck->lexer.text, deck->lexer.keyword_line, "%s", "INCLUDE names no file");
-    TRY(close_record(deck, "INCLUDE", closed));
-    resolve(deck, name, deck->request->path, path);
-    resolve(deck, name, deck->lexer.text->path, nearby);
-    const char *found = access(path, F_OK) == 0 ? path : access(nearby, F_OK) == 0 ? nearby : NULL;
-    if (!found && deck->past_grid)
-        return MRCM_OK;
-    const char *kept = arena_copy_text(&deck->arena, found ? found : path);
-    return kept ? lexer_push(&deck->lexer, kept) : MRCM_ERROR_MEMORY;
+        return REFUSE_AT(lexer->text, lexer->keyword_line, "%s names no file", keyword);
+    return find_file(lexer, name, path);
+}
+
+int lexer_include(Lexer *lexer, bool may_be_absent) {
+    const char *path = NULL;
+    bool closed = false;
+    TRY(lexer_read_file_name(lexer, "INCLUDE", &path, &closed));
+    TRY(close_record(lexer, "INCLUDE", closed));
+    return may_be_absent && access(path, F_OK) != 0 ? MRCM_OK : lexer_push(lexer, path);
 }

@@ -5,6 +5,18 @@
 #include <ctype.h>
 #include <string.h>
 
+int lexer_open(Context *context, const char *path, Lexer *lexer) {
+    *lexer = (Lexer){.text = lexer->file, .arena = {.context = context}};
+    return text_open(context, path, lexer->text);
+}
+
+void lexer_close(Lexer *lexer) {
+    while (lexer_pop(lexer))
+        continue;
+    text_close(lexer->file);
+    arena_release(&lexer->arena);
+}
+
 static inline bool starts_comment(const char *at) {
     return at[0] == '-' && at[1] == '-';
 }

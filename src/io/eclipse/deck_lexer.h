@@ -4,7 +4,7 @@
 
 #include "io/field/field.h"
 
-enum { DEEPEST_INCLUDE = 32, MOST_INCLUDES = 10000, LONGEST_NAME = 32, MOST_ITEMS = 16 };
+enum { DEEPEST_INCLUDE = 32, MOST_INCLUDES = 10000, LONGEST_NAME = 32, MOST_ITEMS = 32 };
 
 typedef enum { WORD, QUOTED, SLASH, END_OF_FILE } TokenKind;
 
@@ -15,11 +15,23 @@ typedef struct {
     int64_t line;
 } Token;
 
+/* A name that PATHS gives to a directory. */
+typedef struct Alias {
+    char *name, *directory;
+    struct Alias *next;
+} Alias;
+
 typedef struct {
-    TextFile file[DEEPEST_INCLUDE + 1], *text;
+    TextFile file[DEEPEST_INCLUDE + 1], *text; /* the main file first; the one that is being read */
+    Arena arena;                               /* holds the aliases and the files' names */
+    Alias *aliases;
     int includes;
-    int64_t keyword_line;
+    int64_t keyword_line; /* of the keyword that is being read; its reader sets it */
 } Lexer;
+
+/* Local. Close the lexer even if this fails, and do not move it. `path` must outlive it. */
+int lexer_open(Context *context, const char *path, Lexer *lexer);
+void lexer_close(Lexer *lexer);
 
 /* Passes comments, and the text after a slash. A slash is part of a word only `in_path`. Each file ends
  * with END_OF_FILE. */
@@ -50,8 +62,9 @@ typedef struct {
     Item item[MOST_ITEMS];
 } Record;
 
+/* Reads up to and with the next slash. An empty record, which ends a list of them, has a count of 0. */
 int lexer_record(Lexer *lexer, const char *keyword, Record *record);
-
+/* Refuses a file that ends inside a keyword. */
 int lexer_unfinished(const Lexer *lexer, const char *keyword);
 
 #endif

@@ -1,5 +1,6 @@
 /* A deck's keywords, record by record. */
 #include "io/eclipse/deck.h"
+#include "io/eclipse/deck_include.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -260,9 +261,9 @@ static int read_grid_keyword(Deck *deck, const char *name) {
 
 static int read_keyword(Deck *deck, const char *name) {
     if (strcmp(name, "INCLUDE") == 0)
-        return deck_include(deck);
+        return lexer_include(&deck->lexer, deck->past_grid);
     if (strcmp(name, "PATHS") == 0)
-        return deck_read_paths(deck);
+        return lexer_read_paths(&deck->lexer);
     deck->past_grid |= is_among(name, LATER_SECTIONS);
     if (strcmp(name, "TITLE") == 0)
         skip_title(&deck->lexer);
@@ -307,8 +308,7 @@ static int read_next(Deck *deck) {
 int deck_parse(const Request *request, Deck *deck) {
     Context *context = request->context;
     *deck = (Deck){.request = request, .arena = {.context = context}, .pinch_thickness = -1};
-    deck->lexer.text = deck->lexer.file;
-    TRY(text_open(context, request->path, deck->lexer.text));
+    TRY(lexer_open(context, request->path, &deck->lexer));
     if (request->grid[0])
         TRY(deck_set_grid(deck, request->grid));
     while (!deck->finished) {
@@ -327,9 +327,7 @@ int deck_parse(const Request *request, Deck *deck) {
 }
 
 void deck_release(Deck *deck) {
-    while (lexer_pop(&deck->lexer))
-        continue;
-    text_close(deck->lexer.file);
+    lexer_close(&deck->lexer);
     for (int array = 0; array < DECK_ARRAYS; array++)
         memory_release(deck->array[array]);
     arena_release(&deck->arena);
