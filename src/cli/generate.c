@@ -1,4 +1,7 @@
-#include "cli/cli.h"
+#include "cli/generate.h"
+
+#include "cli/steps.h"
+#include "cli/summary.h"
 
 #include <stddef.h>
 

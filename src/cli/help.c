@@ -1,4 +1,8 @@
-#include "cli/cli.h"
+#include "cli/help.h"
+
+#include "cli/commands.h"
+#include "cli/options.h"
+#include "cli/solve.h"
 
 #include <stdio.h>
 

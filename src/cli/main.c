@@ -1,4 +1,5 @@
-#include "cli/cli.h"
+#include "cli/arguments.h"
+#include "cli/progress.h"
 
 #include <mpi.h>
 #include <signal.h>

@@ -1,9 +1,6 @@
-/* Every option, once. Those of the model and the method go to the library under the same names. */
-#include "cli/cli.h"
+#include "cli/options.h"
 
 #include <stddef.h>
-
-const Command *const COMMANDS[] = {&SOLVE, &UPSCALE, &TRACE, &INFO, &GENERATE, &PLAN, &TOPOLOGY, NULL};
 
 const Option OPTIONS[] = {
     {"grid", "60x220x85", MODEL, "cell counts, where the model does not give them; 60x220 is 2D"},

@@ -1,4 +1,7 @@
-#include "cli/cli.h"
+#include "cli/plan.h"
+
+#include "cli/steps.h"
+#include "cli/summary.h"
 
 #include <stdio.h>
 

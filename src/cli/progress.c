@@ -1,6 +1,6 @@
-/* One line on a terminal that says what a long run is doing. */
-#include "cli/cli.h"
+#include "cli/progress.h"
 
+#include <stdbool.h>
 #include <stdio.h>
 #include <time.h>
 #include <unistd.h>

@@ -1,12 +1,10 @@
-/* The steps that several commands take. */
-#include "cli/cli.h"
+#include "cli/steps.h"
+
+#include "cli/progress.h"
+#include "cli/summary.h"
 
 #include <stdio.h>
 #include <string.h>
-
-bool speaks(const Run *run) {
-    return mrcm_context_rank(run->context) == 0;
-}
 
 static int open_reader(Run *run) {
     TRY(mrcm_reader_create(run->context, &run->reader));

@@ -1,5 +1,4 @@
-/* The parts of a summary that several commands print. */
-#include "cli/cli.h"
+#include "cli/summary.h"
 
 #include <math.h>
 #include <stdarg.h>

@@ -1,4 +1,7 @@
-#include "cli/cli.h"
+#include "cli/trace.h"
+
+#include "cli/steps.h"
+#include "cli/summary.h"
 
 #include <stdio.h>
 

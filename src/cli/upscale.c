@@ -1,4 +1,7 @@
-#include "cli/cli.h"
+#include "cli/upscale.h"
+
+#include "cli/steps.h"
+#include "cli/summary.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -76,15 +76,7 @@ typedef int TextReader(const Request *request, TextFile *text, Field *field);
 /* Adds the parts of a file that holds the `components` arrays of `held`. */
 typedef int FieldWriter(const Model *model, int components, const Held *held, Document *document);
 
-BinaryReader npy_read, raw_read, pfb_read, tiff_read;
-TextReader gslib_read, table_read;
-FieldWriter npy_write, raw_write, pfb_write, gslib_write, table_write, csv_write, grdecl_write;
-int tiff_write(const Model *model, const char *path, Output *output);
-
-/* Reads a .npy file whose shape, ignoring ones, is that of `whole`, into an array over `box`. */
-int npy_read_box(const File *file, Box whole, Box box, double *values);
-/* Adds a float64 array of shape (nz, ny, nx), with a first axis of `components` if that is above 1. */
-void npy_add(Document *document, int components, const Held *held, Box whole, Box region);
+FieldWriter grdecl_write;
 /* Adds a keyword and its array, of which `held` has `region`. */
 void grdecl_add(Document *document, const char *keyword, Box whole, Box region, Rows rows);
 /* Adds the dimensions and the corner-point geometry. */

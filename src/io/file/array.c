@@ -1,5 +1,4 @@
-/* Boxes of numbers in binary files, moved in runs as long as the layout allows. */
-#include "io/file/binary.h"
+#include "io/file/array.h"
 
 #include "base/parse.h"
 

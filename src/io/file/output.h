@@ -4,7 +4,7 @@
 #define MRCM_IO_FILE_OUTPUT_H
 
 #include "base/text.h"
-#include "io/file/binary.h"
+#include "io/file/array.h"
 
 enum { MOST_OUTPUTS = 16, MOST_PARTS = 48 };
 

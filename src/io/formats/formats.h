@@ -14,7 +14,5 @@ int format_detect(Context *context, const char *path, Format *format);
 int format_read(Format format, const Request *request, Field *field);
 /* Collective: adds a file of the model's permeability to `output`. */
 int format_write(const Model *model, const char *name, Output *output);
-/* Finds counts such as 60x220x85, or 60x220, in a text. */
-bool find_dimensions(const char *text, int grid[3]);
 
 #endif

@@ -1,7 +1,8 @@
-/* GSLIB and SGeMS: a title, the number of variables, their names, and then a row for each cell. */
+#include "io/formats/gslib.h"
+
 #include "base/parse.h"
+#include "io/field/dimensions.h"
 #include "io/field/values.h"
-#include "io/formats/formats.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,5 +1,4 @@
-/* NumPy's .npy, versions 1 to 3: floats, integers and booleans in either order and byte order. */
-#include "io/field/field.h"
+#include "io/formats/npy.h"
 
 #include <stdlib.h>
 #include <string.h>

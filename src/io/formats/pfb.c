@@ -1,5 +1,4 @@
-/* ParFlow binary: a header, then subgrids that each say where they lie. All is big-endian. */
-#include "io/field/field.h"
+#include "io/formats/pfb.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,7 +1,6 @@
-/* Bare binary values, x fastest. */
-#include "io/field/field.h"
+#include "io/formats/raw.h"
 
-#include "io/formats/formats.h"
+#include "io/field/dimensions.h"
 
 #include <float.h>
 #include <math.h>

@@ -1,4 +1,5 @@
-/* Bare text arrays, x fastest: MODFLOW's, CSV, and SPE10's .dat, whose three blocks are kx, ky and kz. */
+#include "io/formats/table.h"
+
 #include "io/field/values.h"
 
 #include <ctype.h>

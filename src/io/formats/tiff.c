@@ -1,5 +1,4 @@
-/* TIFF stacks through libtiff: one page a layer, one sample a pixel, rows from j = 1 on. */
-#include "io/field/field.h"
+#include "io/formats/tiff.h"
 
 #include <stdarg.h>
 #include <stdlib.h>

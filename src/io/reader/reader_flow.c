@@ -1,6 +1,7 @@
 #include "io/reader/reader_flow.h"
 
 #include "base/parse.h"
+#include "io/formats/npy.h"
 #include "io/reader/wells_csv.h"
 
 #include <limits.h>

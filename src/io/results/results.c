@@ -3,6 +3,7 @@
 #include "analysis/upscale.h"
 #include "base/parse.h"
 #include "io/formats/formats.h"
+#include "io/formats/npy.h"
 #include "io/results/scene.h"
 
 #include <string.h>
