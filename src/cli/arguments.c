@@ -105,4 +105,3 @@ int parse_arguments(int count, char **arguments, Run *run) {
         return refuse(run, "'mrcm %s' needs a model: a file, a number, or lognormal", run->command->name);
     return MRCM_OK;
 }
-

@@ -11,4 +11,3 @@
 #include <stddef.h>
 
 const Command *const COMMANDS[] = {&SOLVE, &UPSCALE, &TRACE, &INFO, &GENERATE, &PLAN, &TOPOLOGY, NULL};
-

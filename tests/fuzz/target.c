@@ -2,19 +2,35 @@
 
 #include "io/reader/reader.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
+static bool is_one_of(const char *parser, const char *first, const char *second) {
+    return strcmp(parser, first) == 0 || strcmp(parser, second) == 0;
+}
+
+/* A parser is named after its format, or after the option that takes its file. */
+static int choose_parser(Reader *reader, const char *parser, const char *path) {
+    if (is_one_of(parser, "wells", "links") || is_one_of(parser, "text", "raw"))
+        TRY(mrcm_reader_set(reader, "grid", "3x2x2"));
+    if (is_one_of(parser, "wells", "links"))
+        return mrcm_reader_set(reader, parser, path);
+    if (strcmp(parser, "schedule") == 0)
+        TRY(mrcm_reader_set(reader, "deck-wells", "last"));
+    const bool is_eclipse = strcmp(parser, "schedule") == 0 || strncmp(parser, "egrid", 5) == 0;
+    return mrcm_reader_set(reader, "format", is_eclipse ? "eclipse" : parser);
+}
+
 /* A few bytes may describe a large grid, so only a window of it is kept, as in a plan. */
 static int load(Reader *reader, const char *parser, const char *path, Model **model) {
-    const bool is_wells = strcmp(parser, "wells") == 0;
-    reader->window = (Window){0, {6, 6, 6}};
-    TRY(mrcm_reader_set(reader, is_wells ? "wells" : "format", is_wells ? path : parser));
-    if (is_wells || strcmp(parser, "text") == 0 || strcmp(parser, "raw") == 0)
-        TRY(mrcm_reader_set(reader, "grid", "3x2x2"));
-    return mrcm_reader_load(reader, is_wells ? "1" : path, model);
+    const bool adds_to_model = is_one_of(parser, "wells", "links");
+    if (!adds_to_model)
+        reader->window = (Window){0, {6, 6, 6}};
+    TRY(choose_parser(reader, parser, path));
+    return mrcm_reader_load(reader, adds_to_model ? "1" : path, model);
 }
 
 void feed_parser(const char *parser, const uint8_t *bytes, size_t count) {
@@ -39,12 +55,27 @@ void feed_parser(const char *parser, const uint8_t *bytes, size_t count) {
 }
 
 #ifdef PARSER
+/* Zeros are passed over, so that the word is found in UTF-16 too. */
+static bool starts_with(const uint8_t *at, const uint8_t *end, const char *word) {
+    for (; at < end && *word; at++)
+        if (*at && toupper(*at) != *word++)
+            return false;
+    return !*word;
+}
+
+/* Keywords and headers that name another file would send the parser into this machine's own files. */
+static bool names_another_file(const uint8_t *bytes, const uint8_t *end) {
+    static const char *const WORDS[] = {"INCLUDE", "IMPORT", "GDFILE", "DATAFILE", "DATA FILE"};
+    for (const uint8_t *at = bytes; at < end; at++)
+        for (int w = 0; w < LENGTH(WORDS) && *at; w++)
+            if (starts_with(at, end, WORDS[w]) && !starts_with(at, end, "DATAFILE = LOCAL\n"))
+                return true;
+    return false;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count) {
-    /* INCLUDE would send the parser into this machine's own files. */
-    for (size_t i = 0; i + 7 <= count; i++)
-        if (strncasecmp((const char *)bytes + i, "INCLUDE", 7) == 0)
-            return 0;
-    feed_parser(PARSER, bytes, count);
+    if (!names_another_file(bytes, bytes + count))
+        feed_parser(PARSER, bytes, count);
     return 0;
 }
 #endif
