@@ -11,6 +11,8 @@
 #ifndef MRCM_H
 #define MRCM_H
 
+#include <stdint.h>
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -42,6 +44,7 @@ enum { MRCM_PRESSURE, MRCM_FLUX_X, MRCM_FLUX_Y, MRCM_FLUX_Z };
 enum { MRCM_RATE, MRCM_BHP };
 enum { MRCM_TIME_OF_FLIGHT, MRCM_TIME_TO_OUTLET, MRCM_INLET_PARTITION, MRCM_OUTLET_PARTITION };
 
+/* MRCM_VERSION, as the library was built with it. */
 const char *mrcm_version(void);
 
 /* ---- Context: the ranks and threads of a job ---- */
@@ -50,17 +53,21 @@ const char *mrcm_version(void);
 int mrcm_context_create(mrcm_context **context);
 /* `communicator` is MPI_Comm_c2f(comm). MPI must be running, with MPI_THREAD_FUNNELED for threads. */
 int mrcm_context_create_mpi(int communicator, mrcm_context **context);
+/* Frees it. MPI keeps running. */
 void mrcm_context_destroy(mrcm_context *context);
 /* Why the last call failed. Valid until the next call. */
 const char *mrcm_context_message(const mrcm_context *context);
-/* These two return counts. Rank 0 is the communicator's; the others are renumbered node by node. */
+/* Returns this rank's number. Rank 0 is the communicator's; the others are renumbered node by node. */
 int mrcm_context_rank(const mrcm_context *context);
+/* Returns the count of ranks. */
 int mrcm_context_ranks(const mrcm_context *context);
+/* The threads of each rank, 1 to 4096. */
 int mrcm_context_set_threads(mrcm_context *context, int threads);
 /* The most bytes in one MPI count or file access; 1 GiB at first. */
 int mrcm_context_set_chunk(mrcm_context *context, int bytes);
 /* Called on the calling thread as stages begin (iteration 0) and after each iteration. */
 typedef void mrcm_progress_function(void *data, const char *stage, int iteration, double residual);
+/* `data` is passed to the function. NULL stops the calls. */
 void mrcm_context_set_progress(mrcm_context *context, mrcm_progress_function *function, void *data);
 /* Makes the call that is running on the context fail soon with MRCM_INTERRUPTED, on all ranks. Local, and safe in a
  * signal handler or on another thread. The context's objects stay usable. */
@@ -72,8 +79,9 @@ int mrcm_context_pin(mrcm_context *context, const char *policy, mrcm_report **re
 /* The same report for a job that is not run. `machine` is an hwloc synthetic topology, or NULL. */
 int mrcm_context_plan_placement(mrcm_context *context, const char *machine, int ranks, int threads, const char *policy,
                                 mrcm_report **report);
-/* Records tasks and messages from now on, and writes them in the trace format that Perfetto opens. */
+/* Records tasks and messages from now on. */
 int mrcm_context_start_timeline(mrcm_context *context);
+/* Writes those records in the trace format that Perfetto opens. */
 int mrcm_context_write_timeline(mrcm_context *context, const char *path);
 
 /* Fails now if results could not be written into `directory` later. Creates nothing. */
@@ -81,11 +89,15 @@ int mrcm_context_check_output(mrcm_context *context, const char *directory);
 
 /* ---- Report: named figures, the same on all ranks. Keys read "seconds.setup" or "wells[0].rate". ---- */
 
+/* Only for a report that the caller owns. */
 void mrcm_report_destroy(mrcm_report *report);
-/* NaN, NULL and 0 for a missing key. A flag is 0 or 1; the length is a list's. */
+/* NaN for a missing key. A flag is 0 or 1. */
 double mrcm_report_number(const mrcm_report *report, const char *key);
+/* Owned by the report; NULL for a missing key. */
 const char *mrcm_report_text(const mrcm_report *report, const char *key);
+/* Returns the length of a list, or 0 for a missing key. */
 int mrcm_report_length(const mrcm_report *report, const char *key);
+/* Adds or replaces a figure. */
 int mrcm_report_set_number(mrcm_report *report, const char *key, double value);
 /* Owned by the report and valid until the next call; NULL without memory. */
 const char *mrcm_report_json(mrcm_report *report);
@@ -98,28 +110,51 @@ int mrcm_model_create(mrcm_context *context, const int grid[3], mrcm_model **mod
 /* The same, where each rank names its own block. The blocks tile the grid; some may be empty. */
 int mrcm_model_create_block(mrcm_context *context, const int grid[3], const int first[3], const int count[3],
                             mrcm_model **model);
+/* Frees it, with its wells and links. */
 void mrcm_model_destroy(mrcm_model *model);
+/* The counts of cells along x, y and z. */
 void mrcm_model_get_grid(const mrcm_model *model, int grid[3]);
+/* This rank's first cell, and its counts of cells. */
 void mrcm_model_get_block(const mrcm_model *model, int first[3], int count[3]);
-/* Makes all cells equal boxes. */
+/* Makes all cells equal boxes. Links that came from a deck's geometry are removed with it. */
 int mrcm_model_set_cell_size(mrcm_model *model, const double size[3]);
 /* "none", "si", "metric" or "field". Values are not converted. */
 int mrcm_model_set_units(mrcm_model *model, const char *units);
+/* Positive; 1 at first. */
 int mrcm_model_set_viscosity(mrcm_model *model, double viscosity);
 /* `property` is MRCM_KX .. MRCM_SOURCE. ky and kz follow kx until they are set. A source is a volume
  * rate, positive into the rock. A refused array leaves the model as it was. */
 int mrcm_model_set_array(mrcm_model *model, int property, const double *values);
+/* The same value in every cell. */
 int mrcm_model_set_constant(mrcm_model *model, int property, double value);
+/* Copies a property out. A porosity that was never set is refused. */
 int mrcm_model_get_array(const mrcm_model *model, int property, double *values);
 /* A pressure at the faces of a side, or a Darcy velocity into the box. */
 int mrcm_model_set_boundary(mrcm_model *model, int side, int kind, double value);
 /* One value for each of the block's faces on that side, the lower axis fastest. */
 int mrcm_model_set_boundary_array(mrcm_model *model, int side, int kind, const double *values);
+/* A side's kind, the default flow included, and those values, unless `values` is NULL. */
+int mrcm_model_get_boundary(const mrcm_model *model, int side, int *kind, double *values);
+/* Adds a volume rate to the source of one cell of the grid. */
 int mrcm_model_add_point(mrcm_model *model, const int cell[3], double rate);
 /* A vertical Peaceman well through layers k_first to k_last, both included. A positive rate injects. */
 int mrcm_model_add_well(mrcm_model *model, const char *name, int i, int j, int k_first, int k_last, int control,
                         double value, double radius);
+/* A well along any path. Connection c lies in the cell cells[3c .. 3c + 2], and runs along the axis direction[c].
+ * factor[c] is its connection factor in the deck's sense, or NaN for Peaceman's, from radius[c] and skin[c]. NULL
+ * stands for all along z, no radii, no skins, or no factors. All ranks pass the whole path. */
+int mrcm_model_add_well_path(mrcm_model *model, const char *name, int control, double value, int count,
+                             const int *cells, const int *direction, const double *radius, const double *skin,
+                             const double *factor);
+/* Gives a well another rate or pressure. Only a change of `control` changes the matrix. */
 int mrcm_model_set_well(mrcm_model *model, const char *name, int control, double value);
+/* Local: returns the count of wells. */
+int mrcm_model_get_well_count(const mrcm_model *model);
+/* The name of well `index`, owned by the model, with its target and its count of connections; or NULL. */
+const char *mrcm_model_get_well(const mrcm_model *model, int index, int *control, double *value, int *connections);
+/* Its whole path, into the arrays that are not NULL. Each factor is the one that acts, whether given or Peaceman's. */
+int mrcm_model_get_well_path(const mrcm_model *model, int index, int *cells, int *direction, double *radius,
+                             double *skin, double *factor);
 /* Removes all boundaries, sources and wells. */
 int mrcm_model_clear_flow(mrcm_model *model);
 /* Grid, units, ranges and active cells. The caller destroys the report. */
@@ -127,9 +162,35 @@ int mrcm_model_describe(const mrcm_model *model, mrcm_report **report);
 /* Writes the permeability in the format that the name's ending says. */
 int mrcm_model_write(const mrcm_model *model, const char *path);
 
+/* Local: returns the size of this rank's whole part of the model as bytes, and writes them if `room` is enough. */
+int64_t mrcm_model_pack(const mrcm_model *model, void *bytes, int64_t room);
+/* A copy of the model from each rank's bytes. They are for copies and for passing a model between processes: the
+ * same version of the library must have packed them, and they are checked against damage only. */
+int mrcm_model_unpack(mrcm_context *context, const void *bytes, int64_t size, mrcm_model **model);
+
+/* ---- Transmissibilities, in the deck's sense: the rate is T (p1 - p2) / viscosity, in the model's units. One at a
+ * cell that a file marks as inactive is dropped with a note; a cell of zero permeability does take part. ---- */
+
+/* From each cell towards the next along `axis`, 0 to 2, in place of the permeability's. NaN leaves a face to the
+ * permeability, through which pressure boundaries and wells still act. The grid's last plane is not used. */
+int mrcm_model_set_transmissibility(mrcm_model *model, int axis, const double *values);
+/* The values that act, whether given or from the permeability; 0 in the grid's last plane. */
+int mrcm_model_get_transmissibility(const mrcm_model *model, int axis, double *values);
+/* Adds links between any two cells: link l joins cells[6l .. 6l + 2] to cells[6l + 3 .. 6l + 5]. Repeated links add.
+ * A rank keeps those whose first cell lies in its block, so it may pass all links or only its own. */
+int mrcm_model_add_links(mrcm_model *model, int64_t count, const int *cells, const double *transmissibility);
+/* Removes all links, those of a deck's faults and pinch-outs too. */
+int mrcm_model_clear_links(mrcm_model *model);
+/* Local: how many links this rank keeps. */
+int64_t mrcm_model_get_link_count(const mrcm_model *model);
+/* Those links, in the order of their adding, into the arrays that are not NULL. */
+int mrcm_model_get_links(const mrcm_model *model, int *cells, double *transmissibility);
+
 /* ---- Reader: a model from files, with the command line's model options ---- */
 
+/* A reader with no option set. */
 int mrcm_reader_create(mrcm_context *context, mrcm_reader **reader);
+/* The models that it loaded stay valid. */
 void mrcm_reader_destroy(mrcm_reader *reader);
 /* For example "grid", "60x220x85". As on the command line, cells count from 1 here. */
 int mrcm_reader_set(mrcm_reader *reader, const char *option, const char *value);
@@ -138,7 +199,9 @@ int mrcm_reader_load(mrcm_reader *reader, const char *source, mrcm_model **model
 
 /* ---- Solver ---- */
 
+/* With the default options. The solver follows later changes to the model, which it does not copy. */
 int mrcm_solver_create(mrcm_model *model, mrcm_solver **solver);
+/* Frees it, with its results and its report. */
 void mrcm_solver_destroy(mrcm_solver *solver);
 /* The command line's method options, for example "mode", "multiscale" or "tol", "1e-10". */
 int mrcm_solver_set(mrcm_solver *solver, const char *option, const char *value);
@@ -148,8 +211,8 @@ int mrcm_solver_set(mrcm_solver *solver, const char *option, const char *value);
  * from several threads at once, more than once a patch, and must repeat its answer. */
 typedef int mrcm_basis_function(void *data, int axis, int faces, const int *cells, double *values);
 int mrcm_solver_set_basis(mrcm_solver *solver, int modes, mrcm_basis_function *function, void *data);
-/* Factors the model as it now is. After a change only the leaves that it touches, and their
- * ancestors, are factored again. mrcm_solver_solve does this itself when it must. */
+/* Factors the model as it now is; mrcm_solver_solve does this itself when it must. After a change, converged mode
+ * factors again only the leaves that it touches, and their ancestors. Multiscale mode starts afresh. */
 int mrcm_solver_setup(mrcm_solver *solver);
 /* A starting pressure for the next right-hand side. NaN stands for no guess in that cell. */
 int mrcm_solver_set_guess(mrcm_solver *solver, const double *pressure);
@@ -161,42 +224,54 @@ int mrcm_solver_solve(mrcm_solver *solver);
 int mrcm_solver_select(mrcm_solver *solver, int index);
 /* `field` is MRCM_PRESSURE, or a flux, which has one more entry along its axis than the block. */
 int mrcm_solver_get(const mrcm_solver *solver, int field, double *values);
+/* The rate from the first cell to the second of each of this rank's links, in the order of mrcm_model_get_links. */
+int mrcm_solver_get_link_rates(const mrcm_solver *solver, double *rates);
 /* Owned by the solver and valid until its next solve; NULL before the first. */
 mrcm_report *mrcm_solver_report(const mrcm_solver *solver);
-/* Writes the arrays and report.json. `extras` is a sum of these flags. All files appear, or none. */
 enum { MRCM_WRITE_VTK = 1, MRCM_WRITE_PNG = 2 };
+/* Writes the arrays and report.json. `extras` is a sum of the flags above. All files appear, or none. */
 int mrcm_solver_write(const mrcm_solver *solver, const char *directory, int extras);
 
 /* ---- Upscaler: effective permeability. The model's own boundaries, sources and wells play no part. ---- */
 
+/* With the default options. Destroy it before the model. */
 int mrcm_upscaler_create(const mrcm_model *model, mrcm_upscaler **upscaler);
+/* Frees it, with its report and its coarse model. */
 void mrcm_upscaler_destroy(mrcm_upscaler *upscaler);
 /* A method option, or "tensor", "yes", or "coarse", "6x22x17". */
 int mrcm_upscaler_set(mrcm_upscaler *upscaler, const char *option, const char *value);
+/* Solves the flows that the options ask for. */
 int mrcm_upscaler_run(mrcm_upscaler *upscaler);
-/* Both are owned by the upscaler, valid until its next run, and NULL if there is none. */
+/* Owned by the upscaler and valid until its next run; NULL before the first. */
 mrcm_report *mrcm_upscaler_report(const mrcm_upscaler *upscaler);
+/* Owned by the upscaler and valid until its next run; NULL without the option "coarse". */
 mrcm_model *mrcm_upscaler_coarse_model(const mrcm_upscaler *upscaler);
+/* Writes report.json, and the coarse model if there is one. */
 int mrcm_upscaler_write(const mrcm_upscaler *upscaler, const char *directory);
 
 /* ---- Trace: time of flight and tracers in a solver's selected result, which must be converged mode's ---- */
 
-/* Destroy it before the solver, and write it before the solver solves again. */
+/* Traces the flow. Destroy it before the solver, and write it before the solver solves again. */
 int mrcm_trace_create(const mrcm_solver *solver, mrcm_trace **trace);
+/* Frees it, with its report. */
 void mrcm_trace_destroy(mrcm_trace *trace);
 /* A time is infinite in a stagnant cell and NaN in an inactive one. A partition holds the place, in the
  * report's list of inlets or outlets, of the one with the largest share of the cell; or -1. */
 int mrcm_trace_get(const mrcm_trace *trace, int field, double *values);
+/* The solver's report, with inlets, outlets and swept volumes. Owned by the trace. */
 mrcm_report *mrcm_trace_report(const mrcm_trace *trace);
+/* As mrcm_solver_write, with the trace's arrays too. */
 int mrcm_trace_write(const mrcm_trace *trace, const char *directory, int extras);
 
 /* ---- Planner: predicted memory, messages and time, from samples of a model that is never loaded whole ---- */
 
+/* Plans for the models that the reader loads. Destroy it before the reader. */
 int mrcm_planner_create(mrcm_reader *reader, mrcm_planner **planner);
+/* The reports that it made stay valid. */
 void mrcm_planner_destroy(mrcm_planner *planner);
 /* A method option, or "ranks", "threads", "latency" (s), "bandwidth" (bytes/s) or "rates" (a file). */
 int mrcm_planner_set(mrcm_planner *planner, const char *option, const char *value);
-/* The caller destroys the report. */
+/* Predicts a solve of `source`. The caller destroys the report. */
 int mrcm_planner_run(mrcm_planner *planner, const char *source, mrcm_report **report);
 /* Refuses a model that this context's own ranks plainly cannot hold, before it is loaded. */
 int mrcm_planner_check(mrcm_planner *planner, const char *source);

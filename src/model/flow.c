@@ -1,8 +1,8 @@
-/* What drives the flow: boundaries, point sources and wells, as the user sets them. */
+#include "model/flow.h"
+
 #include "model/model.h"
 
 #include <math.h>
-#include <string.h>
 
 const char *const SIDE_NAMES[6] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
 
@@ -63,17 +63,18 @@ int mrcm_model_set_boundary_array(mrcm_model *model, int side, int kind, const d
     return status;
 }
 
-static int check_inside(const Model *model, const int at[3]) {
-    if (box_holds(model->grid, at))
-        return MRCM_OK;
-    const int *n = model->grid.hi;
-    return REFUSE(model->context, "cell %lld,%lld,%lld lies outside the %dx%dx%d grid", at[0] + 1LL, at[1] + 1LL,
-                  at[2] + 1LL, n[0], n[1], n[2]);
+int mrcm_model_get_boundary(const mrcm_model *model, int side, int *kind, double *values) {
+    TRY(check_side(context_enter(model->context), side, MRCM_CLOSED));
+    const Boundary boundary = model_boundary(model, side);
+    *kind = boundary.kind;
+    for (int64_t f = 0, faces = values ? box_size(box_boundary(model->block, model->grid, side)) : 0; f < faces; f++)
+        values[f] = boundary.values ? boundary.values[f] : boundary.value;
+    return MRCM_OK;
 }
 
 int mrcm_model_add_point(mrcm_model *model, const int cell[3], double rate) {
     context_enter(model->context);
-    TRY(check_inside(model, cell));
+    TRY(model_check_cell(model, cell));
     if (!isfinite(rate))
         return REFUSE(model->context, "the rate in cell " CELL_FORMAT " must be finite", CELL_ARGUMENTS(cell));
     if (!model->property[MRCM_SOURCE])
@@ -83,79 +84,12 @@ int mrcm_model_add_point(mrcm_model *model, const int cell[3], double rate) {
     return MRCM_OK;
 }
 
-static Well *find_well(const Model *model, const char *name) {
-    for (int w = 0; w < model->wells; w++)
-        if (strcmp(model->well[w].name, name) == 0)
-            return &model->well[w];
-    return NULL;
-}
-
-static int check_target(Context *context, const char *name, int control, double value) {
-    if (control != MRCM_RATE && control != MRCM_BHP)
-        return REFUSE(context, "well '%s': there is no control number %d", name, control);
-    return isfinite(value) ? MRCM_OK : REFUSE(context, "well '%s': its rate or pressure must be finite", name);
-}
-
-static int make_vertical_well(Model *model, const char *name, double radius, Well *well) {
-    RESERVE(model->context, model->well, model->wells + 1);
-    ALLOCATE(model->context, well->name, strlen(name) + 1);
-    memcpy(well->name, name, strlen(name) + 1);
-    ALLOCATE(model->context, well->connection, box_size(well->cells));
-    FOR_BOX (at, well->cells)
-        well->connection[well->connections++] = (WellConnection){{at[0], at[1], at[2]}, radius};
-    return MRCM_OK;
-}
-
-int mrcm_model_add_well(mrcm_model *model, const char *name, int i, int j, int k_first, int k_last, int control,
-                        double value, double radius) {
-    Context *context = context_enter(model->context);
-    const int top[3] = {i, j, k_first}, bottom[3] = {i, j, k_last};
-    if (!name || !*name)
-        return REFUSE(context, "a well needs a name");
-    if (find_well(model, name))
-        return REFUSE(context, "there are two wells called '%s'", name);
-    TRY(check_target(context, name, control, value));
-    TRY(context_blame(context, check_inside(model, top), name));
-    TRY(context_blame(context, check_inside(model, bottom), name));
-    if (k_first > k_last)
-        return REFUSE(context, "well '%s': its first layer, %d, comes after its last, %d", name, k_first + 1,
-                      k_last + 1);
-    if (!(radius > 0 && isfinite(radius)))
-        return REFUSE(context, "well '%s': its radius must be positive, not %g", name, radius);
-    Well well = {.control = control, .value = value, .cells = box_join(box_around(top), box_around(bottom))};
-    const int status = agree_on(context, make_vertical_well(model, name, radius, &well));
-    if (status != MRCM_OK) {
-        memory_release(well.name);
-        memory_release(well.connection);
-        return status;
-    }
-    model->well[model->wells++] = well;
-    model->revision++;
-    return MRCM_OK;
-}
-
-int mrcm_model_set_well(mrcm_model *model, const char *name, int control, double value) {
-    Well *well = find_well(model, name);
-    TRY(check_target(context_enter(model->context), name, control, value));
-    if (!well)
-        return REFUSE(model->context, "there is no well called '%s'", name);
-    model->revision += well->control != control;
-    well->control = control;
-    well->value = value;
-    return MRCM_OK;
-}
-
 int mrcm_model_clear_flow(mrcm_model *model) {
     for (int side = 0; side < 6; side++)
         replace_boundary(model, side, (Boundary){.kind = MRCM_CLOSED});
-    for (int w = 0; w < model->wells; w++) {
-        memory_release(model->well[w].name);
-        memory_release(model->well[w].connection);
-    }
     memory_release(model->property[MRCM_SOURCE]);
     model->property[MRCM_SOURCE] = NULL;
-    model->revision += model->wells > 0;
-    model->wells = 0;
+    model_remove_wells(model);
     model->boundary_given = false;
     return MRCM_OK;
 }

@@ -69,8 +69,23 @@ int model_create_window(Context *context, const int grid[3], Box window, Model *
     return status;
 }
 
+static void crop_links(Model *model) {
+    int64_t kept = 0;
+    for (int64_t l = 0; l < model->links; l++) {
+        Link link = model->link[l];
+        if (!box_holds(model->block, link.cell[1]))
+            continue;
+        for (int end = 0; end < 2; end++)
+            for (int axis = 0; axis < 3; axis++)
+                link.cell[end][axis] -= model->block.lo[axis];
+        model->link[kept++] = link;
+    }
+    model->links = kept;
+}
+
 void model_crop(Model *model) {
     const Box block = model->block;
+    crop_links(model);
     model->grid = model->block = model->geometry.block =
         box_of((int[]){box_width(block, 0), box_width(block, 1), box_width(block, 2)});
 }
@@ -96,6 +111,23 @@ int mrcm_model_create_block(mrcm_context *context, const int grid[3], const int 
     return model_create_on(context_enter(context), grid, box_is_empty(block) ? (Box){0} : block, model);
 }
 
+int model_check_cell(const Model *model, const int at[3]) {
+    if (box_holds(model->grid, at))
+        return MRCM_OK;
+    const int *n = model->grid.hi;
+    return REFUSE(model->context, "cell %lld,%lld,%lld lies outside the %dx%dx%d grid", at[0] + 1LL, at[1] + 1LL,
+                  at[2] + 1LL, n[0], n[1], n[2]);
+}
+
+void model_remove_wells(Model *model) {
+    for (int w = 0; w < model->wells; w++) {
+        memory_release(model->well[w].name);
+        memory_release(model->well[w].connection);
+    }
+    model->revision += model->wells > 0;
+    model->wells = 0;
+}
+
 void mrcm_model_destroy(mrcm_model *model) {
     if (!model)
         return;
@@ -103,10 +135,7 @@ void mrcm_model_destroy(mrcm_model *model) {
         memory_release(model->property[p]);
     for (int side = 0; side < 6; side++)
         memory_release(model->boundary[side].values);
-    for (int w = 0; w < model->wells; w++) {
-        memory_release(model->well[w].name);
-        memory_release(model->well[w].connection);
-    }
+    model_remove_wells(model);
     for (int axis = 0; axis < 3; axis++)
         memory_release(model->transmissibility[axis]);
     memory_release(model->link);
@@ -128,11 +157,21 @@ void mrcm_model_get_block(const mrcm_model *model, int first[3], int count[3]) {
     }
 }
 
+/* Equal boxes meet face to face, so the links that came from the old shapes go with those. */
+static void remove_geometry(Model *model) {
+    int64_t kept = 0;
+    for (int64_t l = 0; l < model->links; l++)
+        if (!isnan(model->link[l].transmissibility))
+            model->link[kept++] = model->link[l];
+    model->links = kept;
+    geometry_release(&model->geometry);
+}
+
 int mrcm_model_set_cell_size(mrcm_model *model, const double size[3]) {
     for (int axis = 0; axis < 3; axis++)
         if (!(size[axis] > 0 && isfinite(size[axis])))
             return REFUSE(context_enter(model->context), "a cell size must be positive and finite, not %g", size[axis]);
-    geometry_release(&model->geometry);
+    remove_geometry(model);
     memcpy(model->geometry.cell, size, sizeof model->geometry.cell);
     model->revision++;
     return MRCM_OK;

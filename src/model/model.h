@@ -3,17 +3,15 @@
 #define MRCM_MODEL_MODEL_H
 
 #include "base/report.h"
+#include "model/flow.h"
 #include "model/geometry.h"
 #include "model/links.h"
 #include "model/units.h"
 #include "model/wells.h"
 
-enum { PROPERTIES = MRCM_SOURCE + 1 };
+#include <float.h>
 
-typedef struct {
-    int kind;
-    double value, *values; /* `values`, over the block's faces on the side, or else `value` */
-} Boundary;
+enum { PROPERTIES = MRCM_SOURCE + 1 };
 
 struct mrcm_model {
     Context *context;
@@ -30,6 +28,7 @@ struct mrcm_model {
     Well *well;
     int64_t links; /* on this rank */
     Link *link;
+    int faults; /* that a deck names; the same on all ranks */
     /* Towards the next cell, in the deck's sense, and NaN where the permeability gives it; or NULL on all ranks. */
     double *transmissibility[3];
     int64_t revision; /* grows with every change to the matrix; right-hand sides do not count */
@@ -38,7 +37,7 @@ struct mrcm_model {
 };
 typedef struct mrcm_model Model;
 
-extern const char *const SIDE_NAMES[6], *const PROPERTY_NAMES[PROPERTIES];
+extern const char *const PROPERTY_NAMES[PROPERTIES];
 
 /* Refuses a grid whose cells cannot be counted, or of which a node cannot hold `arrays` arrays. */
 int model_check_grid(Context *context, const int grid[3], int arrays);
@@ -49,8 +48,11 @@ int model_create_on(Context *context, const int grid[3], Box block, Model **mode
 
 /* For one rank: a model that holds only a window of its grid. It can be read into, but not solved. */
 int model_create_window(Context *context, const int grid[3], Box window, Model **model);
-/* Makes that window the whole model. */
+/* Makes that window the whole model. It keeps the links that have both ends in it. */
 void model_crop(Model *model);
+/* Local: refuses a cell outside the grid. */
+int model_check_cell(const Model *model, const int at[3]);
+void model_remove_wells(Model *model);
 
 static inline const double *model_permeability(const Model *model, int axis) {
     return model->property[model->property[axis] ? axis : MRCM_KX];
@@ -60,8 +62,12 @@ static inline bool model_cell_is_active(const Model *model, int64_t cell) {
     return model_permeability(model, 0)[cell] > 0 || model_permeability(model, 1)[cell] > 0 ||
            model_permeability(model, 2)[cell] > 0;
 }
-/* The side's condition, the default flow included. */
-Boundary model_boundary(const Model *model, int side);
+
+/* The transmissibility, in the deck's sense, of two halves of shape * k in series. */
+static inline double model_join_halves(const Model *model, double first, double second) {
+    return model->units->darcy * (first * (second / (first + second + DBL_MIN)));
+}
+
 /* The model's units, its reader's notes and the like, as they begin every report. */
 void model_introduce(const Model *model, Report *report);
 

@@ -2,11 +2,16 @@
 #ifndef MRCM_MODEL_WELLS_H
 #define MRCM_MODEL_WELLS_H
 
-#include "base/box.h"
+#include "base/context.h"
 
+/* Peaceman's formula gives a connection its factor, from the cell's rock, unless the factor is given. */
 typedef struct {
     int cell[3];
-    double radius;
+    int axis; /* along which the well passes through the cell */
+    double radius, skin;
+    double factor;                /* in the deck's sense, or NaN */
+    double kh, equivalent_radius; /* in place of the cell's own, or NaN */
+    double multiplier;            /* of the factor, given or not */
 } WellConnection;
 
 typedef struct {
@@ -17,5 +22,14 @@ typedef struct {
     int connections;
     WellConnection *connection;
 } Well;
+
+/* A connection with no skin, and nothing given in place of the cell's rock. */
+WellConnection connection_through(const int cell[3], int axis, double radius);
+/* Local: refuses a connection outside the grid, or with a value that makes no sense. */
+int connection_check(const mrcm_model *model, const char *name, const WellConnection *connection);
+/* The well of that name, or NULL. */
+Well *model_find_well(const mrcm_model *model, const char *name);
+/* Collective: checks a well, and adds a copy of it. Its `cells` are not read. */
+int model_add_well(mrcm_model *model, const Well *well);
 
 #endif
