@@ -70,7 +70,7 @@ void mrcm_context_destroy(mrcm_context *context) {
 }
 
 const char *mrcm_context_message(const mrcm_context *context) {
-    return context->message;
+    return context->status == MRCM_INTERRUPTED ? "interrupted" : context->message;
 }
 
 int mrcm_context_rank(const mrcm_context *context) {
@@ -101,6 +101,12 @@ void mrcm_context_set_progress(mrcm_context *context, mrcm_progress_function *fu
     context->progress_data = data;
 }
 
+/* Only atomics are touched, as a signal handler requires. */
+void mrcm_context_interrupt(mrcm_context *context) {
+    context->interrupted = true;
+    atomic_compare_exchange_strong(&context->status, &(int){MRCM_OK}, MRCM_INTERRUPTED);
+}
+
 void context_progress(const Context *context, const char *stage, int iteration, double residual) {
     if (context->progress)
         context->progress(context->progress_data, stage, iteration, residual);
@@ -119,6 +125,8 @@ void context_record(Context *context, int status, const char *format, ...) {
 Context *context_enter(Context *context) {
     context->status = MRCM_OK;
     context->message[0] = '\0';
+    if (context->interrupted)
+        context->status = MRCM_INTERRUPTED;
     return context;
 }
 
@@ -130,9 +138,7 @@ int context_blame(Context *context, int status, const char *prefix) {
     return FAIL(context_enter(context), status, "%s: %s", prefix, cause);
 }
 
-int agree(Context *context) {
-    if (context->ranks == 1)
-        return context->status;
+static int first_failure_of_ranks(Context *context) {
     const double start = wall_time();
     int status = context->status, first = status == MRCM_OK ? INT_MAX : context->rank;
     MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, context->comm);
@@ -142,6 +148,13 @@ int agree(Context *context) {
     MPI_Bcast(&status, 1, MPI_INT, first, context->comm);
     MPI_Bcast(context->message, MESSAGE_SIZE, MPI_CHAR, first, context->comm);
     context->status = status;
+    return status;
+}
+
+int agree(Context *context) {
+    const int status = context->ranks == 1 ? context->status : first_failure_of_ranks(context);
+    if (status == MRCM_INTERRUPTED)
+        context->interrupted = false;
     return status;
 }
 

@@ -1,7 +1,8 @@
 /* What every object of one job shares: the ranks, the threads, the first failure and the clocks.
  *
  * A function is either local, and may fail alone, or collective, and returns one status on all ranks.
- * A collective function runs its local steps, then calls `agree` before it communicates. */
+ * A collective function runs its local steps, then calls `agree` before it communicates.
+ * An interruption may set `status` at any moment, so only what `agree` returns is the same on all ranks. */
 #ifndef MRCM_BASE_CONTEXT_H
 #define MRCM_BASE_CONTEXT_H
 
@@ -40,6 +41,7 @@ struct mrcm_context {
     bool threads_given; /* by the user, and not by OpenMP's default */
     size_t chunk;       /* the most bytes that one MPI count or one write may cover */
     atomic_int status;
+    atomic_bool interrupted; /* and `agree` has not yet told all ranks */
     char message[MESSAGE_SIZE];
     Traffic traffic;
     Timeline *timeline;
@@ -49,7 +51,8 @@ struct mrcm_context {
 typedef struct mrcm_context Context;
 
 __attribute__((format(printf, 3, 4))) void context_record(Context *context, int status, const char *format, ...);
-/* Forgets the last call's failure. Every public function starts with it. */
+/* Forgets the last call's failure. Every public function starts with it, also when another one
+ * calls it, so it keeps an interruption that has not yet been reported. */
 Context *context_enter(Context *context);
 /* Puts "prefix: " before the recorded message, and returns `status`. */
 int context_blame(Context *context, int status, const char *prefix);

@@ -1,0 +1,125 @@
+/* mrcm_context_interrupt, from another thread of the last rank, at moments all through a call. */
+#include "unit.h"
+
+#include "base/comm.h"
+
+#include <pthread.h>
+#include <time.h>
+
+enum { EDGE = 16, MOMENTS = 25 };
+
+static Context *context;
+static mrcm_model *model;
+
+/* Each gives a figure of its answer. */
+typedef int Job(mrcm_solver *solver, double *figure);
+
+static int solve_anew(mrcm_solver *solver, double *figure) {
+    TRY(mrcm_solver_set(solver, "leaf", "4x4x4"));
+    TRY(mrcm_solver_solve(solver));
+    *figure = mrcm_report_number(mrcm_solver_report(solver), "outflow.xmax");
+    return MRCM_OK;
+}
+
+static int solve_in_one_pass(mrcm_solver *solver, double *figure) {
+    TRY(mrcm_solver_set(solver, "mode", "multiscale"));
+    return solve_anew(solver, figure);
+}
+
+static int solve_and_trace(mrcm_solver *solver, double *figure) {
+    mrcm_trace *trace = NULL;
+    TRY(mrcm_solver_solve(solver));
+    TRY(mrcm_trace_create(solver, &trace));
+    *figure = mrcm_report_number(mrcm_trace_report(trace), "lorenz_coefficient");
+    mrcm_trace_destroy(trace);
+    return MRCM_OK;
+}
+
+static int upscale(__attribute__((unused)) mrcm_solver *solver, double *figure) {
+    mrcm_upscaler *upscaler = NULL;
+    TRY(mrcm_upscaler_create(model, &upscaler));
+    int status = mrcm_upscaler_set(upscaler, "coarse", "2x2x2");
+    if (status == MRCM_OK)
+        status = mrcm_upscaler_run(upscaler);
+    if (status == MRCM_OK)
+        *figure = mrcm_report_number(mrcm_upscaler_report(upscaler), "effective_permeability[2]");
+    mrcm_upscaler_destroy(upscaler);
+    return status;
+}
+
+static void *interrupt_after(void *seconds) {
+    const double delay = *(const double *)seconds;
+    nanosleep(&(struct timespec){(time_t)delay, (long)(1e9 * fmod(delay, 1))}, NULL);
+    if (context->rank == context->ranks - 1)
+        mrcm_context_interrupt(context);
+    return NULL;
+}
+
+/* One interruption fails exactly one call: the running one, or else the next. No answer is ever spoilt. */
+static void interrupt_all_through(Job *job) {
+    mrcm_solver *solver = NULL;
+    double right = 0, found = 0;
+    OK(mrcm_solver_create(model, &solver));
+    const double start = wall_time();
+    OK(job(solver, &right));
+    const double seconds = wall_time() - start;
+    for (int moment = 0; moment < MOMENTS; moment++) {
+        pthread_t thread;
+        double delay = seconds * moment / MOMENTS;
+        REQUIRE(pthread_create(&thread, NULL, interrupt_after, &delay) == 0);
+        int status = job(solver, &found);
+        pthread_join(thread, NULL);
+        REQUIRE(comm_max_one(context, status) == status);
+        if (status == MRCM_OK) {
+            assert_near(found, right, 1e-9 * right);
+            status = job(solver, &found);
+        }
+        assert_int_equal(status, MRCM_INTERRUPTED);
+        assert_string_equal(mrcm_context_message(context), "interrupted");
+    }
+    OK(job(solver, &found));
+    assert_near(found, right, 1e-9 * right);
+    mrcm_solver_destroy(solver);
+}
+
+TEST(a_converged_solve) {
+    interrupt_all_through(solve_anew);
+}
+
+TEST(a_multiscale_solve) {
+    interrupt_all_through(solve_in_one_pass);
+}
+
+TEST(a_trace) {
+    interrupt_all_through(solve_and_trace);
+}
+
+TEST(an_upscaling) {
+    interrupt_all_through(upscale);
+}
+
+static int make_model(void) {
+    static double k[EDGE * EDGE * EDGE];
+    uint64_t seed = 1;
+    for (int c = 0; c < LENGTH(k); c++)
+        k[c] = exp(6 * random_unit(&seed));
+    TRY(mrcm_model_create(context, (int[]){EDGE, EDGE, EDGE}, &model));
+    return mrcm_model_set_array(model, MRCM_KX, k);
+}
+
+int main(int count, char **words) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(a_converged_solve), cmocka_unit_test(a_multiscale_solve),
+                                       cmocka_unit_test(a_trace), cmocka_unit_test(an_upscaling)};
+    const bool launched = getenv("OMPI_COMM_WORLD_SIZE");
+    if (launched)
+        MPI_Init_thread(&count, &words, MPI_THREAD_FUNNELED, &(int){0});
+    if ((launched ? mrcm_context_create_mpi(MPI_Comm_c2f(MPI_COMM_WORLD), &context) : mrcm_context_create(&context)) ||
+        make_model())
+        return 1;
+    const int failures = cmocka_run_group_tests(tests, NULL, NULL);
+    mrcm_model_destroy(model);
+    mrcm_context_destroy(context);
+    if (launched)
+        MPI_Finalize();
+    return failures;
+}
