@@ -1,6 +1,7 @@
 #include "model/geometry.h"
 
 #include <math.h>
+#include <string.h>
 
 int geometry_make_uneven(Context *context, bool corner_point, Geometry *geometry) {
     const Box block = geometry->block;
@@ -22,14 +23,49 @@ void geometry_release(Geometry *geometry) {
     for (int axis = 0; axis < 3; axis++)
         memory_release(geometry->size[axis]);
     memory_release(geometry->net);
+    memory_release(geometry->net_volume);
     memory_release(geometry->pillars);
     memory_release(geometry->depths);
     *geometry = (Geometry){.block = geometry->block, .cell = {1, 1, 1}};
 }
 
+static void crop_array(double *values, int width, Box whole, Box part) {
+    const Box rows = values ? part : (Box){0};
+    FOR_ROWS (at, rows)
+        memmove(values + width * box_index(part, at), values + width * box_index(whole, at),
+                sizeof *values * width * box_width(part, 0));
+}
+
+static Box nodes_of(Box cells) {
+    return box_is_empty(cells) ? cells : box_faces(box_faces(box_side(cells, MRCM_ZMIN), 0), 1);
+}
+
+void geometry_crop(Geometry *geometry, Box part) {
+    const Box whole = geometry->block;
+    geometry->block = part;
+    if (box_equal(whole, part))
+        return;
+    for (int side = 0; side < 6; side++)
+        crop_array(geometry->shape[side], 1, whole, part);
+    for (int axis = 0; axis < 3; axis++)
+        crop_array(geometry->size[axis], 1, whole, part);
+    crop_array(geometry->net, 1, whole, part);
+    crop_array(geometry->net_volume, 1, whole, part);
+    crop_array(geometry->depths, geometry->corner_point ? 8 : 2, whole, part);
+    crop_array(geometry->pillars, 6, nodes_of(whole), nodes_of(part));
+}
+
 double *geometry_pillar(const Geometry *geometry, int i, int j) {
     const Box block = geometry->block;
     return geometry->pillars + 6 * ((int64_t)(j - block.lo[1]) * (box_width(block, 0) + 1) + i - block.lo[0]);
+}
+
+void pillar_point(const double pillar[6], double depth, double point[3]) {
+    const double *top = pillar, *bottom = pillar + 3;
+    const double along = bottom[2] == top[2] ? 0 : (depth - top[2]) / (bottom[2] - top[2]);
+    for (int axis = 0; axis < 2; axis++)
+        point[axis] = top[axis] + along * (bottom[axis] - top[axis]);
+    point[2] = depth;
 }
 
 Corners geometry_corners(const Geometry *geometry, const int at[3]) {
@@ -43,11 +79,8 @@ Corners geometry_corners(const Geometry *geometry, const int at[3]) {
                 point[axis] = geometry->origin[axis] + (at[axis] + (c >> axis & 1)) * geometry->cell[axis];
             continue;
         }
-        const double *top = geometry_pillar(geometry, at[0] + (c & 1), at[1] + (c >> 1 & 1)), *bottom = top + 3;
-        point[2] = geometry->depths[geometry->corner_point ? 8 * cell + c : 2 * cell + c / 4];
-        const double along = bottom[2] == top[2] ? 0 : (point[2] - top[2]) / (bottom[2] - top[2]);
-        for (int axis = 0; axis < 2; axis++)
-            point[axis] = top[axis] + along * (bottom[axis] - top[axis]);
+        pillar_point(geometry_pillar(geometry, at[0] + (c & 1), at[1] + (c >> 1 & 1)),
+                     geometry_depth(geometry, cell, c), point);
     }
     return corners;
 }
@@ -70,6 +103,11 @@ void geometry_shape_hexahedron(Geometry *geometry, const int at[3]) {
             geometry->shape[side][cell] = squared > 0 ? fabs(dot3(area, half)) / squared : 0;
         }
     }
+}
+
+double geometry_shape(const Geometry *geometry, const int at[3], int side) {
+    return geometry->uneven ? geometry->shape[side][box_index(geometry->block, at)]
+                            : 2 * geometry_area(geometry, at, side) / geometry->cell[side / 2];
 }
 
 double geometry_size(const Geometry *geometry, const int at[3], int axis) {
@@ -98,7 +136,8 @@ double geometry_net(const Geometry *geometry, const int at[3]) {
 }
 
 double geometry_net_volume(const Geometry *geometry, const int at[3]) {
-    return geometry_volume(geometry, at) * geometry_net(geometry, at);
+    return geometry->net_volume ? geometry->net_volume[box_index(geometry->block, at)]
+                                : geometry_volume(geometry, at) * geometry_net(geometry, at);
 }
 
 void corners_face_centre(const Corners *corners, int side, double centre[3]) {
@@ -120,6 +159,17 @@ void corners_face_vector(const Corners *corners, int side, double vector[3]) {
     }
     for (int axis = 0; axis < 3; axis++)
         vector[axis] = (a[(axis + 1) % 3] * b[(axis + 2) % 3] - a[(axis + 2) % 3] * b[(axis + 1) % 3]) / 2;
+}
+
+void corners_reach(const Corners *corners, int axis, double reach[3]) {
+    double low[3], high[3];
+    corners_face_centre(corners, 2 * axis, low);
+    corners_face_centre(corners, 2 * axis + 1, high);
+    for (int c = 0; c < 3; c++)
+        reach[c] = (high[c] - low[c]) / 2;
+    const double squared = dot3(reach, reach), inverse = squared > 0 ? 1 / squared : 0;
+    for (int c = 0; c < 3; c++)
+        reach[c] *= inverse;
 }
 
 /* The divergence theorem, which is exact for bilinear faces. */

@@ -3,33 +3,21 @@
 import numpy as np
 import pytest
 
+from deck_support import keyword, write
 from support import DATA, assert_same, direct, halves, needs_shared, refusal, report, rough, solve
 
 K = rough((3, 3, 4, 5), 5, 1).round(3)
 SIZES = "DIMENS\n5 4 3 /\nDX\n60*2 /\nDY\n60*3 /\nDZ\n60*0.5 /\n"
-
-
-def keyword(name, values):
-    return f"{name}\n{' '.join(map(str, np.ravel(values)))}\n/\n"
-
-
 PERMS = "".join(keyword(name, k) for name, k in zip(("PERMX", "PERMY", "PERMZ"), K))
 
 
-def write(folder, text, name="model.DATA"):
-    (folder / name).write_bytes(text if isinstance(text, bytes) else text.encode())
-    return folder / name
-
-
-def corner_points(x, y, z, throw=0):
-    """Upright pillars, and depths z at the nodes; cells from i = 3 on are thrown down."""
+def corner_points(x, y, z):
+    """Upright pillars, and depths z at the nodes."""
     depths = np.broadcast_to(z, (len(z), len(y), len(x)))
     for axis in range(3):
         depths = np.delete(depths.repeat(2, axis), [0, -1], axis)
     pillars = [(a, b, 0, a, b, 1) for b in y for a in x]
-    return (
-        "SPECGRID\n5 4 3 1 F /\n" + keyword("COORD", pillars) + keyword("ZCORN", depths + throw * (np.arange(10) >= 4))
-    )
+    return "SPECGRID\n5 4 3 1 F /\n" + keyword("COORD", pillars) + keyword("ZCORN", depths)
 
 
 SPELLINGS = {
@@ -135,7 +123,7 @@ def test_notes_and_units(tmp_path):
     assert found["units"]["system"] == "field" and found["active_cells"] == 59
     assert all(
         any(words in note for note in found["notes"])
-        for words in ("wells are not used", "PERMQ", "PERMZ is not given", "no pore volume")
+        for words in ("PERMQ", "PERMZ is not given", "no pore volume")
     )
     in_si = report(
         "solve",
@@ -153,9 +141,6 @@ def test_notes_and_units(tmp_path):
     assert report("info", deck, "--kz", 3)["active_cells"] == 59
 
 
-FLAT = (2 * np.arange(6), 3 * np.arange(5))
-
-
 @pytest.mark.parametrize(
     "text, expected",
     [
@@ -165,10 +150,8 @@ FLAT = (2 * np.arange(6), 3 * np.arange(5))
         (SIZES + "PERMX\n60*1", "ends before the slash"),
         (SIZES + "PERMX\n9999999999999*1 /", "9999999999999 values"),
         (SIZES + "PERMX\n1* 59*1 /", "PERMX has no value in cell 1,1,1"),
-        (SIZES + PERMS + "NNC\n1 1 1 2 2 2 5 /\n/\n", "NNC is not supported"),
         (SIZES + PERMS + "PERMXY\n60*1 /\n", "PERMXY is not supported"),
-        (SIZES + PERMS + "EDIT\nMULTIPLY\nTRANX 2 /\n/\n", "TRANX is not supported"),
-        (SIZES + PERMS + "MULTIREG\nPERMX 2 1 /\n/\n", "MULTIREG on PERMX"),
+        (SIZES + PERMS + "MULTIREG\nPERMX 2 1 /\n/\n", "MULTIREG uses FLUXNUM"),
         (SIZES + "EQUALS\nPERMX 1,5 /\n/\n", "'1,5' in EQUALS"),
         (SIZES + "BOX\n1 6 1 1 1 1 /\n", "'6' in BOX"),
         (SIZES + "MULTIPLY\nPERMX 2 /\n/\n", "no values"),
@@ -178,17 +161,12 @@ FLAT = (2 * np.arange(6), 3 * np.arange(5))
         (SIZES + PERMS + "SKIP\n", "ENDSKIP"),
         *[
             (SIZES + PERMS + start + "\nMULTX\n60*2 /\n", "MULTX stands inside")
-            for start in ("SATNUM\n60*1", "RPTGRID", "FAULTS\nF 1 1 1 1 1 1 X /", "NEWKEY\n- a remark")
+            for start in ("SATNUM\n60*1", "RPTGRID", "NEWKEY\n- a remark")
         ],
         (SIZES, "no PERMX"),
         ("DIMENS\n100000 100000 100 /\n", "does not fit"),
         (SIZES + "X" * 5000, "limit of 4096"),
         (SIZES + PERMS + "MULTX\n60*-1 /\n", "MULTX is -1"),
-        (corner_points(*FLAT, np.arange(4.0)[:, None, None], 0.4) + PERMS, "cells 2,1,1 and 3,1,1 do not meet"),
-        (
-            corner_points(*FLAT, np.array([0, 1, 1, 2.0])[:, None, None]) + PERMS + "PINCH\n/\n",
-            "PINCH joins cells 1,1,1 and 1,1,3",
-        ),
     ],
     ids=lambda value: value if len(value) < 50 else "",
 )
@@ -216,10 +194,10 @@ def test_public_decks(tmp_path, deck, last, difference, tolerance):
 
 @needs_shared
 def test_other_public_files():
-    assert all(
-        "Faults with an offset" in refusal("info", DATA / "grdecl" / name)
-        for name in ("dome.grdecl", "snarkgrid.grdecl")
-    )
+    assert [report("info", DATA / f"grdecl/{name}.grdecl")["active_cells"] for name in ("dome", "snarkgrid")] == [
+        1549,
+        926,
+    ]
     assert "--grid" in refusal("info", DATA / "grdecl/SeniorDesign.GRDECL")
     assert report("upscale", DATA / "grdecl/SeniorDesign.GRDECL", "--grid", "60x30x5")["effective_permeability"][
         2

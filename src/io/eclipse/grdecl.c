@@ -1,6 +1,6 @@
-/* Writing GRDECL: corner-point geometry and cell arrays. */
+#include "io/eclipse/grdecl.h"
+
 #include "base/parse.h"
-#include "io/field/field.h"
 
 static const Element ONE_A_LINE = {'t', TEXT_WIDTH, false, '\n'};
 
