@@ -18,14 +18,10 @@ static Box inner_faces(const Model *model, int axis) {
 }
 
 static double half_towards(const Model *model, const int at[3], int side) {
-    const Geometry *geometry = &model->geometry;
-    const int axis = side / 2;
     const int64_t cell = box_index(model->block, at);
     if (model->inactive && model->inactive[cell])
         return INACTIVE;
-    const double shape =
-        geometry->uneven ? geometry->shape[side][cell] : 2 * geometry_area(geometry, at, side) / geometry->cell[axis];
-    return shape * model_permeability(model, axis)[cell];
+    return geometry_shape(&model->geometry, at, side) * model_permeability(model, side / 2)[cell];
 }
 
 /* Collective: an array over the block, from the arena, of the half that the next cell adds to each face. */

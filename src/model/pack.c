@@ -76,6 +76,7 @@ static int pass_geometry(Stream *stream, Geometry *geometry) {
     for (int axis = 0; axis < 3; axis++)
         PASS_ARRAY(stream, geometry->size[axis], cells);
     PASS_ARRAY(stream, geometry->net, cells);
+    PASS_ARRAY(stream, geometry->net_volume, cells);
     PASS_ARRAY(stream, geometry->pillars, (size_t)6 * (box_width(block, 0) + 1) * (box_width(block, 1) + 1));
     PASS_ARRAY(stream, geometry->depths, (geometry->corner_point ? 8 : 2) * cells);
     return MRCM_OK;

@@ -18,7 +18,7 @@ static const Units SYSTEMS[] = {
      "ft", "mD", "psi", "cP", "rb/day", "day"},
 };
 
-const Units *const NO_UNITS = SYSTEMS;
+const Units *const NO_UNITS = SYSTEMS, *const METRIC_SYSTEM = SYSTEMS + 2;
 
 int units_find(Context *context, const char *name, const Units **units) {
     int choice = 0;

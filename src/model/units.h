@@ -13,7 +13,7 @@ typedef struct {
     const char *length, *permeability, *pressure, *viscosity, *rate, *time;
 } Units;
 
-extern const Units *const NO_UNITS;
+extern const Units *const NO_UNITS, *const METRIC_SYSTEM;
 
 int units_find(Context *context, const char *name, const Units **units);
 

@@ -15,7 +15,7 @@ WellConnection connection_through(const int cell[3], int axis, double radius) {
                             .multiplier = 1};
 }
 
-int connection_check(const Model *model, const char *name, const WellConnection *connection) {
+static int connection_check(const Model *model, const char *name, const WellConnection *connection) {
     Context *context = model->context;
     TRY(context_blame(context, model_check_cell(model, connection->cell), name));
     if (connection->axis < 0 || connection->axis > 2)
@@ -28,6 +28,16 @@ int connection_check(const Model *model, const char *name, const WellConnection 
     if (!isfinite(connection->skin))
         return REFUSE(context, "well '%s': its skin in cell " CELL_FORMAT " must be finite", name,
                       CELL_ARGUMENTS(connection->cell));
+    return MRCM_OK;
+}
+
+int connection_check_column(const Model *model, const char *name, const WellConnection *connection, int last_layer) {
+    const int *top = connection->cell;
+    TRY(connection_check(model, name, connection));
+    TRY(context_blame(model->context, model_check_cell(model, (int[]){top[0], top[1], last_layer}), name));
+    if (top[2] > last_layer)
+        return REFUSE(model->context, "well '%s': its first layer, %d, comes after its last, %d", name, top[2] + 1,
+                      last_layer + 1);
     return MRCM_OK;
 }
 
@@ -95,14 +105,11 @@ static int add_draft(Model *model, const Well *well) {
 
 int mrcm_model_add_well(mrcm_model *model, const char *name, int i, int j, int k_first, int k_last, int control,
                         double value, double radius) {
-    Context *context = context_enter(model->context);
+    const WellConnection top = connection_through((int[]){i, j, k_first}, 2, radius);
     Well well;
+    context_enter(model->context);
     TRY(check_heading(model, name, control, value));
-    TRY(context_blame(context, model_check_cell(model, (int[]){i, j, k_first}), name));
-    TRY(context_blame(context, model_check_cell(model, (int[]){i, j, k_last}), name));
-    if (k_first > k_last)
-        return REFUSE(context, "well '%s': its first layer, %d, comes after its last, %d", name, k_first + 1,
-                      k_last + 1);
+    TRY(connection_check_column(model, name, &top, k_last));
     TRY(draft_well(model, name, control, value, k_last - k_first + 1, &well));
     for (int c = 0; c < well.connections; c++)
         well.connection[c] = connection_through((int[]){i, j, k_first + c}, 2, radius);

@@ -4,6 +4,9 @@
 
 #include "base/context.h"
 
+/* Limits of the files that list wells. */
+enum { MOST_WELLS = 100000, MOST_CONNECTIONS = 10000000 };
+
 /* Peaceman's formula gives a connection its factor, from the cell's rock, unless the factor is given. */
 typedef struct {
     int cell[3];
@@ -25,8 +28,9 @@ typedef struct {
 
 /* A connection with no skin, and nothing given in place of the cell's rock. */
 WellConnection connection_through(const int cell[3], int axis, double radius);
-/* Local: refuses a connection outside the grid, or with a value that makes no sense. */
-int connection_check(const mrcm_model *model, const char *name, const WellConnection *connection);
+/* Local: refuses a connection that makes no sense, or whose copies down to `last_layer` would leave the grid. */
+int connection_check_column(const mrcm_model *model, const char *name, const WellConnection *connection,
+                            int last_layer);
 /* The well of that name, or NULL. */
 Well *model_find_well(const mrcm_model *model, const char *name);
 /* Collective: checks a well, and adds a copy of it. Its `cells` are not read. */

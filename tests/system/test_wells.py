@@ -1,11 +1,12 @@
-"""Units, and Peaceman wells."""
+"""Units, and wells from a table."""
 
 import csv
 
 import numpy as np
 import pytest
 
-from support import SIDES, assert_same, refusal, report, rough, save, solve, write_wells
+from network import face_links, rates_of, solve_network
+from support import SIDES, assert_same, halves, refusal, report, rough, save, solve, write_wells
 
 
 @pytest.mark.parametrize(
@@ -105,14 +106,38 @@ def test_well_files_as_they_are_saved(tmp_path, text):
 
 
 def test_nothing_in_a_well_file_is_dropped_silently(tmp_path):
-    path, header = tmp_path / "w.csv", "name;i;j;k1;k2;control;value;radius;skin\n"
+    path, header = tmp_path / "w.csv", "name;i;j;k1;k2;control;value;radius;depth\n"
     options = ["info", 1, "--grid", "4x4x2", "--wells", path]
     path.write_text(header + "w;1;1;1;1;bhp;1;0,1;50\n")
-    assert "'skin' is not used" in report(*options)["notes"][0]
+    assert "'depth' is not used" in report(*options)["notes"][0]
     path.write_text(header + "w;1;1;1;1;bhp;1.200;0,1\n")
     assert "thousands" in refusal(*options)
     path.write_text("w;1;1;1;1;bhp;1;0,1\n" + header)
     assert "line 1: a well comes before" in refusal(*options)
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_deviated_well(tmp_path, ranks):
+    """Down, along x, along y, and through a cell with a given factor; another well's row lies in between."""
+    k, size, path = rough((3, 4, 5, 6), spread=1), (10, 8, 4), tmp_path / "w.csv"
+    path.write_text(
+        "name,i,j,k1,k2,control,value,radius,direction,skin,factor\n"
+        "bent,1,1,1,2,rate,9,0.1\nbent,2,1,2,2,,,0.1,X,2\nout,6,5,4,4,bhp,3,,,,1.5\n"
+        "bent,2,2,2,2,rate,9,0.05,y,-0.5,\nbent,3,2,3,3,rate,9,0.1,z,7,0.25\n"
+    )
+
+    def peaceman(cell, axis, radius, skin):
+        (ku, du), (kv, dv) = ((k[a].flat[cell], size[a]) for a in range(3) if a != axis)
+        r0 = 0.28 * np.sqrt((kv / ku) ** 0.5 * du**2 + (ku / kv) ** 0.5 * dv**2)
+        r0 /= (kv / ku) ** 0.25 + (ku / kv) ** 0.25
+        return cell, 2 * np.pi * np.sqrt(ku * kv) * size[axis] / (np.log(r0 / radius) + skin)
+
+    bent = [peaceman(0, 2, 0.1, 0), peaceman(30, 2, 0.1, 0), peaceman(31, 0, 0.1, 2), peaceman(37, 1, 0.05, -0.5)]
+    wells = {"bent": ("rate", 9, [*bent, (68, 0.25)]), "out": ("bhp", 3, [(119, 1.5)])}
+    right = solve_network(120, face_links(halves(k, size)), wells)
+    ours = solve(tmp_path, k, "--cell", "10,8,4", "--wells", path, "--tol", 1e-12, "--leaf", "2x2x2", ranks=ranks)
+    np.testing.assert_allclose(ours.pressure.ravel(), right.pressure, rtol=1e-8)
+    assert rates_of(ours.report) == pytest.approx(right.rates)
 
 
 def test_names_stay_plain_text(tmp_path):
@@ -133,8 +158,10 @@ def test_names_stay_plain_text(tmp_path):
         ("w,1,1,1,1,rate,1", "radius is missing"),
         ("w,1,1,1,1,bhp,1,3", "Peaceman radius"),
         ("w,1,1,1,1,rate,1,0.1", "do not balance"),
+        ("w,1,1,1,3,rate,1,0.1", "line 2: w: cell 1,1,3 lies outside"),
+        ("#w,1,1,1,1,rate,1,0.1", "a comment or a well"),
         ("w,1.5,1,1,1,rate,1,0.1", "'1.5'"),
-        ("w,1,1,1,1,bhp,1,0.1\nw,2,1,1,1,bhp,1,0.1", "two wells"),
+        ("w,1,1,1,1,bhp,1,0.1\nw,2,1,1,1,bhp,2,0.1", "line 3: there are two wells"),
     ],
 )
 def test_refusals(tmp_path, row, expected):

@@ -2,7 +2,9 @@
 
 #include "base/parse.h"
 #include "io/formats/npy.h"
-#include "io/reader/wells_csv.h"
+#include "io/reader/links_csv.h"
+#include "io/reader/reader_wells.h"
+#include "model/faces.h"
 
 #include <limits.h>
 #include <math.h>
@@ -53,19 +55,30 @@ int flow_options_set(Arena *arena, const char *option, const char *text, FlowOpt
         return set_boundary(arena, text, flow);
     if (strcmp(option, "point") == 0)
         return add_point(arena, text, flow);
-    if (strcmp(option, "wells") == 0)
-        return parse_text(arena, text, &flow->wells);
+    if (strcmp(option, "links") == 0)
+        return parse_text(arena, text, &flow->links);
+    for (int axis = 0; axis < 3; axis++)
+        if (strcmp(option, TRANSMISSIBILITY_NAMES[axis]) == 0)
+            return parse_text(arena, text, &flow->transmissibility[axis]);
+    if (well_options_know(option))
+        return well_options_set(arena, option, text, &flow->wells);
     return REFUSE(arena->context, "there is no such option of a model");
 }
 
-static int add_boundary_file(const BoundaryOption *option, int side, Model *model) {
-    const Box faces = box_boundary(model->block, model->grid, side);
+/* Collective: `*values`, from memory_take, gets the part `box` of a .npy file over `whole`. */
+static int read_array(Context *context, const char *path, Box whole, Box box, double **values) {
     File file;
-    TRY(file_open(model->context, option->path, option->path, false, &file));
-    double *values = memory_take(model->context, box_size(faces), sizeof *values);
-    if (values)
-        npy_read_box(&file, box_side(model->grid, side), faces, values);
-    int status = file_close(&file);
+    TRY(file_open(context, path, path, false, &file));
+    *values = memory_take(context, box_size(box), sizeof **values);
+    if (*values)
+        npy_read_box(&file, whole, box, *values);
+    return file_close(&file);
+}
+
+static int add_boundary_file(const BoundaryOption *option, int side, Model *model) {
+    double *values = NULL;
+    int status = read_array(model->context, option->path, box_side(model->grid, side),
+                            box_boundary(model->block, model->grid, side), &values);
     if (status == MRCM_OK)
         status = context_blame(model->context, mrcm_model_set_boundary_array(model, side, option->kind, values),
                                option->path);
@@ -73,35 +86,39 @@ static int add_boundary_file(const BoundaryOption *option, int side, Model *mode
     return status;
 }
 
-static int add_wells(const char *path, Report *notes, Model *model) {
-    Arena arena = {.context = model->context};
-    TextFile text;
-    WellEntry *wells = NULL;
-    int count = 0, status = text_open(model->context, path, &text);
-    status = agree_on(model->context, status == MRCM_OK ? wells_parse(&arena, &text, notes, &wells, &count) : status);
-    for (int w = 0; w < count && status == MRCM_OK; w++) {
-        const WellEntry *well = &wells[w];
-        char place[MESSAGE_SIZE / 2];
-        snprintf(place, sizeof place, "%s: line %lld", path, (long long)well->line);
-        status = mrcm_model_add_well(model, well->name, well->place[0], well->place[1], well->place[2], well->place[3],
-                                     well->control, well->value, well->radius);
-        context_blame(model->context, status, place);
+/* Where the file has NaN, a value that the deck gave stays. */
+static int add_transmissibility(const char *path, int axis, Report *notes, Model *model) {
+    const double *earlier = model->transmissibility[axis];
+    double *values = NULL;
+    const int status = read_array(model->context, path, model->grid, model->block, &values);
+    if (status != MRCM_OK || !values) {
+        memory_release(values);
+        return status;
     }
-    text_close(&text);
-    memory_release(wells);
-    arena_release(&arena);
-    return status;
+    for (int64_t c = 0, cells = earlier ? box_size(model->block) : 0; c < cells; c++)
+        values[c] = isnan(values[c]) ? earlier[c] : values[c];
+    return context_blame(model->context, model_adopt_given_transmissibility(model, axis, values, notes), path);
 }
 
-int flow_options_apply(const FlowOptions *flow, const Request *deck, Window window, Report *notes, Model *model) {
-    (void)deck, (void)window;
+static int add_boundaries(const FlowOptions *flow, Model *model) {
     for (int side = 0; side < 6; side++) {
         const BoundaryOption *option = &flow->boundary[side];
         if (flow->has_boundary[side])
             TRY(option->path ? add_boundary_file(option, side, model)
                              : mrcm_model_set_boundary(model, side, option->kind, option->value));
     }
+    return MRCM_OK;
+}
+
+int flow_options_apply(const FlowOptions *flow, const Request *deck, Window window, Report *notes, Model *model) {
+    (void)window;
+    for (int axis = 0; axis < 3; axis++)
+        if (flow->transmissibility[axis])
+            TRY(add_transmissibility(flow->transmissibility[axis], axis, notes, model));
+    if (flow->links)
+        TRY(links_csv_read(flow->links, notes, model));
+    TRY(add_boundaries(flow, model));
     for (const Point *point = flow->points; point; point = point->next)
         TRY(context_blame(model->context, mrcm_model_add_point(model, point->cell, point->rate), "point"));
-    return flow->wells ? add_wells(flow->wells, notes, model) : MRCM_OK;
+    return well_options_apply(&flow->wells, deck ? deck->path : NULL, notes, model);
 }

@@ -1,8 +1,9 @@
-/* The options that add to a model once its rock is read: boundaries, points and wells. */
+/* The options that add to a model once its rock is read: links, transmissibilities, boundaries, points and wells. */
 #ifndef MRCM_IO_READER_READER_FLOW_H
 #define MRCM_IO_READER_READER_FLOW_H
 
 #include "io/field/field.h"
+#include "io/reader/reader_wells.h"
 
 typedef struct {
     int kind;
@@ -21,7 +22,8 @@ typedef struct {
     bool has_boundary[6];
     BoundaryOption boundary[6];
     Point *points;
-    const char *wells;
+    const char *links, *transmissibility[3]; /* files */
+    WellOptions wells;
 } FlowOptions;
 
 /* Local: refuses any other option. The arena keeps what `text` says. */

@@ -1,162 +1,42 @@
-/* Wells from CSV. The header names the columns, in any order; a title may come before it. */
 #include "io/reader/wells_csv.h"
-#include "base/parse.h"
-#include "io/field/values.h"
 
+#include "io/reader/columns.h"
+
+#include <math.h>
 #include <string.h>
 #include <strings.h>
 
-static const char *const COLUMNS[] = {"name", "i", "j", "k1", "k2", "control", "value", "radius"};
-enum { NAME, I, J, K1, K2, CONTROL, VALUE, RADIUS, NEEDED, MOST_FIELDS = 64, MOST_WELLS = 100000 };
+enum { NAME, CONTROL, VALUE, I, J, K1, K2, RADIUS, DIRECTION, SKIN, FACTOR, WELL_COLUMNS };
+static const char *const NAMES[WELL_COLUMNS] = {"name", "control", "value",     "i",    "j",     "k1",
+                                                "k2",   "radius",  "direction", "skin", "factor"};
+static const char *const CONTROLS[] = {[MRCM_RATE] = "rate", [MRCM_BHP] = "bhp"}, *const AXES[] = {"x", "y", "z"};
 
+/* The wells so far, each with the line of its first row. */
 typedef struct {
+    Arena arena; /* holds the names */
+    const Model *model;
+    Columns columns;
+    bool only_targets;
     int count;
-    char *field[MOST_FIELDS];
-    char text[LONGEST_TOKEN + 1];
-} Row;
+    int64_t connections, *line;
+    Well *well;
+} WellTable;
 
-/* Cuts one field out of `*line` in place: trimmed, and without its quotes. */
-static char *cut_field(char **line, char separator) {
-    char *in = *line + strspn(*line, separator == '\t' ? " " : " \t"), *start = in, *out = in, *end = in;
-    for (bool quoted = false, opened = *in == '"'; *in && (quoted || *in != separator); in++) {
-        if (opened && *in == '"' && !(quoted && in[1] == '"'))
-            quoted = !quoted;
-        else {
-            in += quoted && *in == '"';
-            *out++ = *in;
-            end = quoted || !is_blank(*in) ? out : end;
-        }
+static bool is_well(const Fields *fields) {
+    bool has_control = false, has_number = false;
+    for (int f = 0; f < fields->count; f++) {
+        const char *field = fields->field[f];
+        has_control |= strcasecmp(field, "rate") == 0 || strcasecmp(field, "bhp") == 0;
+        has_number |= *field && field[strspn(field, "0123456789+-.,eEdD")] == '\0';
     }
-    *line = *in ? in + 1 : NULL;
-    *end = '\0';
-    return start;
+    return has_control && has_number && (fields->count == I || fields->count > K2);
 }
 
-/* Empty fields at the end do not count. */
-static void split(const char *line, char separator, Row *row) {
-    char *rest = memcpy(row->text, line, strlen(line) + 1);
-    row->count = 0;
-    while (rest && row->count < MOST_FIELDS)
-        row->field[row->count++] = cut_field(&rest, separator);
-    while (row->count > 0 && !*row->field[row->count - 1])
-        row->count--;
-}
-
-typedef struct {
-    char separator;
-    int fields, column[NEEDED];
-    bool has_comma, has_point; /* in the numbers so far */
-} Header;
-
-/* Returns how many of the columns the line names. */
-static int match_header(const char *line, char separator, Header *header) {
-    Row row;
-    int found = 0;
-    split(line, separator, &row);
-    *header = (Header){.separator = separator, .fields = row.count};
-    for (int c = 0; c < NEEDED; c++) {
-        int matches = 0;
-        for (int f = 0; f < row.count; f++)
-            if (strcasecmp(row.field[f] + strspn(row.field[f], "# "), COLUMNS[c]) == 0 && matches++ == 0)
-                header->column[c] = f;
-        if (matches != 1)
-            header->column[c] = -1;
-        found += matches == 1;
-    }
-    return found;
-}
-
-static void note_unused_columns(const TextFile *text, const char *line, const Header *header, Report *notes) {
-    char shown[64];
-    Row row;
-    split(line, header->separator, &row);
-    for (int f = 0; f < row.count; f++) {
-        bool used = !*row.field[f];
-        for (int c = 0; c < NEEDED; c++)
-            used |= header->column[c] == f;
-        if (!used)
-            report_note(notes, "%s: the column '%s' is not used", text->path,
-                        text_show(row.field[f], strlen(row.field[f]), shown));
-    }
-}
-
-static bool looks_like_well(const char *line, char separator) {
-    Row row;
-    split(line, separator, &row);
-    for (int f = 0; f < row.count && row.count >= NEEDED; f++)
-        if (strcasecmp(row.field[f], "rate") == 0 || strcasecmp(row.field[f], "bhp") == 0)
-            return true;
-    return false;
-}
-
-static int find_header(TextFile *text, char *line, Header *header) {
-    for (int64_t number = text->line; text_read_line(text, line) >= 0; number = text->line)
-        for (const char *separator = ",;\t|"; *separator; separator++) {
-            const int found = match_header(line, *separator, header);
-            for (int c = 0; c < NEEDED && found > NEEDED / 2; c++)
-                if (header->column[c] < 0)
-                    return REFUSE_AT(text, number, "the header needs exactly one column '%s'", COLUMNS[c]);
-            if (found == NEEDED)
-                return MRCM_OK;
-            if (looks_like_well(line, *separator))
-                return REFUSE_AT(text, number, "%s",
-                                 "a well comes before the header, name,i,j,k1,k2,control,value,radius");
-        }
-    return REFUSE(text->context,
-                  "%s: it has no header line, which must name the columns name,i,j,k1,k2,control,value,radius",
-                  text->path);
-}
-
-/* A comma in a number is a decimal mark, unless it could as well mark thousands where it need not be one. */
-static bool parse_cell(char *cell, Header *header, double *value) {
-    char *comma = strchr(cell, ',');
-    if (header->separator != ';' && could_mark_thousands(cell, ','))
-        return false;
-    header->has_comma |= comma != NULL;
-    header->has_point |= strchr(cell, '.') != NULL;
-    if (comma)
-        *comma = '.';
-    const bool valid = parse_number(cell, value);
-    if (comma)
-        *comma = ',';
-    return valid;
-}
-
-static int read_well(const TextFile *text, int64_t number, Header *header, const Row *row, WellEntry *well) {
-    double value[NEEDED] = {0};
-    char shown[64];
-    if (row->count > header->fields)
-        return REFUSE_AT(text, number, "it has %d fields, but the header has %d", row->count, header->fields);
-    for (int c = 0; c < NEEDED; c++) {
-        if (header->column[c] >= row->count || !*row->field[header->column[c]])
-            return REFUSE_AT(text, number, "its %s is missing", COLUMNS[c]);
-        char *cell = row->field[header->column[c]];
-        text_show(cell, strlen(cell), shown);
-        if (c == CONTROL && strcasecmp(cell, "rate") != 0 && strcasecmp(cell, "bhp") != 0)
-            return REFUSE_AT(text, number, "the control '%s' is neither rate nor bhp", shown);
-        if (c == CONTROL)
-            value[c] = strcasecmp(cell, "rate") == 0 ? MRCM_RATE : MRCM_BHP;
-        else if (c != NAME && !parse_cell(cell, header, &value[c]))
-            return REFUSE_AT(text, number, "the %s '%s' is not a plain number", COLUMNS[c], shown);
-        if (c >= I && c <= K2 && !(value[c] >= 1 && value[c] <= INT32_MAX && value[c] == (int)value[c]))
-            return REFUSE_AT(text, number, "the %s '%s' is not an index from 1", COLUMNS[c], shown);
-    }
-    if (header->has_comma && header->has_point)
-        return REFUSE_AT(text, number, "%s",
-                         "some numbers hold a comma and some a point, so one of them marks thousands");
-    *well = (WellEntry){row->field[header->column[NAME]],
-                        {(int)value[I] - 1, (int)value[J] - 1, (int)value[K1] - 1, (int)value[K2] - 1},
-                        (int)value[CONTROL],
-                        value[VALUE],
-                        value[RADIUS],
-                        number};
-    return MRCM_OK;
-}
+static const ColumnSet WELLS = {"well", "name,i,j,k1,k2,control,value,radius", NAMES, WELL_COLUMNS, 3, is_well};
 
 /* Names in a legacy code page become UTF-8, read as Latin-1. */
-static const char *keep_name(Arena *arena, const char *name) {
-    char *copy = arena_take(arena, 2 * strlen(name) + 1, 1), *out = copy;
-    for (const unsigned char *in = (const unsigned char *)name; copy && *in;) {
+static void name_in_utf8(const char *name, char out[2 * LONGEST_TOKEN + 1]) {
+    for (const unsigned char *in = (const unsigned char *)name; *in;) {
         int length = utf8_length(in);
         if (length == 0) {
             *out++ = (char)(0xc0 | *in >> 6);
@@ -165,32 +45,141 @@ static const char *keep_name(Arena *arena, const char *name) {
         while (length-- > 0)
             *out++ = (char)*in++;
     }
-    return copy;
+    *out = '\0';
 }
 
-int wells_parse(Arena *arena, TextFile *text, Report *notes, WellEntry **wells, int *count) {
-    char line[LONGEST_TOKEN + 1];
-    Header header;
-    Row row;
-    TRY(find_header(text, line, &header));
-    note_unused_columns(text, line, &header, notes);
-    for (int64_t number = text->line, length = 0; (length = text_read_line(text, line)) >= 0; number = text->line) {
-        if (length > LONGEST_TOKEN || (size_t)length != strlen(line))
-            return REFUSE_AT(text, number, "it is binary, or longer than the limit of %d characters", LONGEST_TOKEN);
-        split(line, header.separator, &row);
-        if (row.count == 0 || (*line == '#' && row.count < NEEDED))
-            continue;
-        if (*line == '#')
-            return REFUSE_AT(text, number, "%s",
-                             "this may be a comment or a well: delete the line, or put the name in quotes");
-        if (*count == MOST_WELLS)
-            return REFUSE_AT(text, number, "there are more wells than the limit of %d", MOST_WELLS);
-        RESERVE(text->context, *wells, *count + 1);
-        WellEntry *well = &(*wells)[(*count)++];
-        TRY(read_well(text, number, &header, &row, well));
-        well->name = keep_name(arena, well->name);
-        if (!well->name)
-            return MRCM_ERROR_MEMORY;
+/* Rows of one well mostly follow each other, so the search goes backwards. */
+static int find_well(const WellTable *table, const char *name) {
+    int w = table->count - 1;
+    while (w >= 0 && strcmp(table->well[w].name, name) != 0)
+        w--;
+    return w;
+}
+
+static int read_target(Columns *columns, bool required, Well *well) {
+    if (required || columns_has(columns, CONTROL))
+        TRY(columns_choice(columns, CONTROL, CONTROLS, LENGTH(CONTROLS), "neither rate nor bhp", &well->control));
+    if (required || columns_has(columns, VALUE))
+        TRY(columns_number(columns, VALUE, &well->value));
+    return MRCM_OK;
+}
+
+static int start_well(WellTable *table, const char *name) {
+    Columns *columns = &table->columns;
+    if (table->count == MOST_WELLS)
+        return REFUSE_AT(&columns->text, columns->line, "there are more wells than the limit of %d", MOST_WELLS);
+    RESERVE(table->arena.context, table->well, table->count + 1);
+    RESERVE(table->arena.context, table->line, table->count + 1);
+    table->line[table->count] = columns->line;
+    Well *well = &table->well[table->count++];
+    well->name = arena_copy_text(&table->arena, name);
+    return well->name ? read_target(columns, true, well) : MRCM_ERROR_MEMORY;
+}
+
+/* A well's later rows repeat its target, or leave it blank. */
+static int continue_well(WellTable *table, int w) {
+    Columns *columns = &table->columns;
+    Well again = table->well[w];
+    TRY(read_target(columns, false, &again));
+    if (again.control == table->well[w].control && again.value == table->well[w].value)
+        return MRCM_OK;
+    return REFUSE_AT(&columns->text, columns->line,
+                     "there are two wells called '%s', or one with two targets: line %lld has another control or value",
+                     again.name, (long long)table->line[w]);
+}
+
+static int read_connection(Columns *columns, WellConnection *connection, int *last_layer) {
+    *connection = connection_through((int[]){0, 0, 0}, 2, NAN);
+    for (int axis = 0; axis < 3; axis++)
+        TRY(columns_index(columns, I + axis, &connection->cell[axis]));
+    TRY(columns_index(columns, K2, last_layer));
+    if (columns_has(columns, FACTOR))
+        TRY(columns_number(columns, FACTOR, &connection->factor));
+    if (columns_has(columns, RADIUS) || isnan(connection->factor))
+        TRY(columns_number(columns, RADIUS, &connection->radius));
+    if (columns_has(columns, SKIN))
+        TRY(columns_number(columns, SKIN, &connection->skin));
+    if (columns_has(columns, DIRECTION))
+        TRY(columns_choice(columns, DIRECTION, AXES, LENGTH(AXES), "not x, y or z", &connection->axis));
+    return MRCM_OK;
+}
+
+static int add_connections(WellTable *table, Well *well) {
+    Columns *columns = &table->columns;
+    WellConnection connection;
+    int last = 0;
+    TRY(read_connection(columns, &connection, &last));
+    TRY(columns_blame(columns, connection_check_column(table->model, well->name, &connection, last)));
+    const int count = last - connection.cell[2] + 1;
+    if ((table->connections += count) > MOST_CONNECTIONS)
+        return REFUSE_AT(&columns->text, columns->line, "there are more connections than the limit of %d",
+                         MOST_CONNECTIONS);
+    RESERVE(table->arena.context, well->connection, well->connections + count);
+    for (; connection.cell[2] <= last; connection.cell[2]++)
+        well->connection[well->connections++] = connection;
+    return MRCM_OK;
+}
+
+static int read_row(WellTable *table) {
+    const char *field = NULL;
+    char name[2 * LONGEST_TOKEN + 1];
+    TRY(columns_text(&table->columns, NAME, &field));
+    name_in_utf8(field, name);
+    const int w = find_well(table, name);
+    TRY(w < 0 ? start_well(table, name) : continue_well(table, w));
+    return table->only_targets ? MRCM_OK : add_connections(table, &table->well[w < 0 ? table->count - 1 : w]);
+}
+
+static int check_header(WellTable *table) {
+    const Columns *columns = &table->columns;
+    table->only_targets = true;
+    for (int column = I; column < WELL_COLUMNS; column++)
+        table->only_targets &= columns->place[column] < 0;
+    if (table->only_targets && table->model->wells == 0)
+        return REFUSE_AT(&columns->text, columns->line, "%s",
+                         "a table without the columns i,j,k1,k2,radius only changes the wells of --deck-wells");
+    return columns_require(columns, NAME, table->only_targets ? VALUE : columns->place[FACTOR] < 0 ? RADIUS : K2);
+}
+
+static int read_table(const char *path, Report *notes, WellTable *table) {
+    TRY(columns_open(table->arena.context, path, &WELLS, notes, &table->columns));
+    TRY(check_header(table));
+    for (bool found = true; found;) {
+        TRY(columns_next(&table->columns, &found));
+        if (found)
+            TRY(read_row(table));
     }
-    return *count > 0 ? text->context->status : REFUSE(text->context, "%s: it lists no wells", text->path);
+    return table->count > 0 ? MRCM_OK : REFUSE(table->arena.context, "%s: it lists no wells", path);
+}
+
+static int change_target(const Well *target, Model *model, bool *changed) {
+    const Well *well = model_find_well(model, target->name);
+    if (!well)
+        return REFUSE(model->context, "there is no well called '%s' among those that are open", target->name);
+    changed[well - model->well] = true;
+    return mrcm_model_set_well(model, target->name, target->control, target->value);
+}
+
+static int apply_table(WellTable *table, Model *model, bool *changed) {
+    for (int w = 0; w < table->count; w++) {
+        const Well *well = &table->well[w];
+        table->columns.line = table->line[w];
+        TRY(columns_blame(&table->columns,
+                          table->only_targets ? change_target(well, model, changed) : model_add_well(model, well)));
+    }
+    return MRCM_OK;
+}
+
+int wells_csv_read(const char *path, Report *notes, Model *model, bool *changed) {
+    WellTable table = {.arena = {.context = model->context}, .model = model};
+    int status = agree_on(model->context, read_table(path, notes, &table));
+    if (status == MRCM_OK)
+        status = apply_table(&table, model, changed);
+    columns_close(&table.columns);
+    for (int w = 0; w < table.count; w++)
+        memory_release(table.well[w].connection);
+    memory_release(table.well);
+    memory_release(table.line);
+    arena_release(&table.arena);
+    return status;
 }

@@ -1,19 +1,11 @@
-/* A table of wells. */
+/* A table of wells, or of new targets for the wells of a deck. */
 #ifndef MRCM_IO_READER_WELLS_CSV_H
 #define MRCM_IO_READER_WELLS_CSV_H
 
-#include "base/report.h"
-#include "io/file/text_file.h"
+#include "model/model.h"
 
-typedef struct {
-    const char *name;
-    int place[4]; /* i, j, k1, k2 */
-    int control;
-    double value, radius;
-    int64_t line;
-} WellEntry;
-
-/* `*wells` comes from memory_take, and the names from the arena. */
-int wells_parse(Arena *arena, TextFile *text, Report *notes, WellEntry **wells, int *count);
+/* Collective: adds the file's wells. A file of only name, control and value changes wells that the model has, and
+ * sets changed[w] for each of them. */
+int wells_csv_read(const char *path, Report *notes, Model *model, bool *changed);
 
 #endif
