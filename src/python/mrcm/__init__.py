@@ -3,10 +3,12 @@
     solution = mrcm.solve(permeability, cell=(20, 10, 2))
 """
 
-from ._library import Error, InputError, NotConverged, OutOfMemory, version
+from ._errors import Error, InputError, NotConverged, OutOfMemory
+from ._library import version
 from .analysis import Trace, Upscaled, trace, upscale
-from .model import Model, Well, read
+from .model import Model, read
 from .solver import Solution, Solver, solve
+from .wells import Well, WellPath
 
 __version__ = version()
 __all__ = [
@@ -20,6 +22,7 @@ __all__ = [
     "Trace",
     "Upscaled",
     "Well",
+    "WellPath",
     "read",
     "solve",
     "trace",

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ._library import Array, C, Handle, InputError
-from .model import Model, ModelLike, PathLike, as_model
-from .solver import Solver
+from ._errors import InputError
+from ._library import Handle
+from ._values import Array, PathLike, path
+from .model import Model, ModelLike, as_model
+from .solver import Solver, extras
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,12 +26,13 @@ class Upscaled:
 
 def upscale(model: ModelLike, *, out: PathLike | None = None, **options: Any) -> Upscaled:
     """As `mrcm upscale`, with the keywords of `Solver`, and tensor=True or coarse=(6, 22, 17)."""
+    folder = None if out is None else path("out", out)
     upscaler = as_model(model, options).handle.make("upscaler", "upscaler_create")
     upscaler.set_options(options)
     upscaler.call("run")
-    if out is not None:
-        upscaler.call("write", out)
-    report, coarse = upscaler.report(), C["upscaler_coarse_model"](upscaler.pointer)
+    if folder is not None:
+        upscaler.call("write", folder)
+    report, coarse = upscaler.report(), upscaler.ask("coarse_model")
     return Upscaled(
         np.array(report["effective_permeability"]),
         np.array(report["permeability_tensor"]) if "permeability_tensor" in report else None,
@@ -53,13 +56,14 @@ def trace(
     flow: Solver | ModelLike, *, out: PathLike | None = None, vtk: bool = False, png: bool = False, **options: Any
 ) -> Trace:
     """As `mrcm trace`, on a solver's last result, or on a model that is solved first with the keywords of `Solver`."""
+    folder, pictures = None if out is None else path("out", out), extras(vtk, png)
     if isinstance(flow, Solver) and options:
         raise InputError(f"{', '.join(options)} cannot be given with a Solver")
     solver = flow if isinstance(flow, Solver) else Solver(flow, **options)
     if solver is not flow:
         solver.handle.call("solve")
     handle = solver.handle.make("trace", "trace_create")
-    if out is not None:
-        handle.call("write", out, vtk + 2 * png)
+    if folder is not None:
+        handle.call("write", folder, pictures)
     forward, backward, inlets, outlets = (handle.fetch("get", number, solver.model.shape) for number in range(4))
     return Trace(forward, backward, inlets, outlets, handle.report())

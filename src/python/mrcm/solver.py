@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import ctypes
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -10,8 +11,9 @@ from typing import Any
 import numpy as np
 import numpy.typing as npt
 
-from ._library import Array, InputError
-from .model import ModelLike, PathLike, as_model
+from ._errors import InputError
+from ._values import Array, PathLike, flag, integer, option_text, path, wrong_kind
+from .model import ModelLike, as_model
 
 _BasisFunction = ctypes.CFUNCTYPE(
     ctypes.c_int,
@@ -21,6 +23,11 @@ _BasisFunction = ctypes.CFUNCTYPE(
     ctypes.POINTER(ctypes.c_int),
     ctypes.POINTER(ctypes.c_double),
 )
+_Basis = Callable[[int, npt.NDArray[np.intc]], npt.ArrayLike]
+
+
+def extras(vtk: bool, png: bool) -> int:
+    return flag("vtk", vtk) + 2 * flag("png", png)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,26 +45,49 @@ class Solver:
     """A set-up that serves many solves. After a change to `model`, only what it touches is factored again.
 
     Keywords are those of `Model` or `read`, and the command line's method options: tol=1e-10, leaf=(8, 8, 8).
+    A copy or a pickle has a model of its own and the same method, but no set-up and no results.
     """
 
     def __init__(self, model: ModelLike, **options: Any) -> None:
         self.model = as_model(model, options)
         self.handle = self.model.handle.make("solver", "solver_create")
-        self._basis: Any = None
+        self._options: dict[str, str] = {}
+        self._basis: tuple[int, _Basis] | None = None
+        self._callback: Any = None
         self._basis_errors: list[Exception] = []
+        self._queued = self._interrupted = False
         self.set(**options)
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        if self._queued:
+            raise TypeError("a Solver with queued right-hand sides cannot be copied or pickled: solve them first")
+        return self.model, self._options, self._basis
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        model, options, basis = state
+        Solver.__init__(self, model, **options)
+        if basis:
+            self.set_basis(*basis)
+
+    def __copy__(self) -> Solver:
+        return copy.deepcopy(self)
 
     def set(self, **options: Any) -> None:
         """Changes method options."""
-        self.handle.set_options(options)
+        for name, value in options.items():
+            if value is not None:
+                self.handle.set_options({name: value})
+                self._options[name] = option_text(name, value)
 
     def update(self, **changes: Any) -> None:
         """The same as `model.update`."""
         self.model.update(**changes)
 
-    def set_basis(self, modes: int, basis: Callable[[int, npt.NDArray[np.intc]], npt.ArrayLike]) -> None:
+    def set_basis(self, modes: int, basis: _Basis) -> None:
         """Uses basis(axis, cells) on each patch: up to `modes` rows, with a value for each face's low cell."""
-        errors = self._basis_errors
+        modes, errors = integer("modes", modes), self._basis_errors
+        if not callable(basis):
+            raise wrong_kind("basis", "a function", basis)
 
         def evaluate(_data: int, axis: int, faces: int, cells: Any, values: Any) -> int:
             try:
@@ -70,14 +100,16 @@ class Solver:
 
         function = _BasisFunction(evaluate)
         self.handle.call("set_basis", modes, function, None)
-        self._basis = function
+        self._basis, self._callback = (modes, basis), function
 
     def _run(self, verb: str, guess: npt.ArrayLike | None = None) -> None:
         if guess is not None:
-            self.handle.call("set_guess", self.model.own_part("the guess", guess))
+            self.handle.call("set_guess", self.model.own_part("guess", guess, masked=np.nan))
         self._basis_errors.clear()
+        queued, self._queued = self._queued, False  # a failure drops the queue
         try:
             self.handle.call(verb)
+            self._queued = verb == "queue" or (verb == "setup" and queued)
         except InputError as error:
             raise error from (self._basis_errors[0] if self._basis_errors else None)
 
@@ -91,13 +123,24 @@ class Solver:
 
     def solve(self, guess: npt.ArrayLike | None = None) -> Solution:
         """Solves the model, or all queued right-hand sides in one pass, and returns the first result."""
-        self._run("solve", guess)
+        try:
+            self._interrupted = False
+            self._run("solve", guess)
+        except KeyboardInterrupt:
+            self._interrupted = True
+            raise
         return self.solution()
 
     def solution(self, index: int = 0) -> Solution:
-        """The result for one right-hand side of the last solve. It is also the one that `write` and `trace` see."""
-        self.handle.call("select", index)
+        """The result for one right-hand side of the last solve. It is also the one that `write` and `trace` see.
+
+        A solve that Ctrl-C cut short leaves arrays of NaN, and a report that says so.
+        """
         shapes = [np.add(self.model.shape, extra) for extra in ((0, 0, 0), (0, 0, 1), (0, 1, 0), (1, 0, 0))]
+        if self._interrupted and not self.handle.ask("report"):
+            pressure, flux_x, flux_y, flux_z = (np.full(shape, np.nan) for shape in shapes)
+            return Solution(pressure, flux_x, flux_y, flux_z, {"converged": False, "interrupted": True})
+        self.handle.call("select", integer("index", index))
         pressure, flux_x, flux_y, flux_z = (
             self.handle.fetch("get", number, shape) for number, shape in enumerate(shapes)
         )
@@ -105,7 +148,7 @@ class Solver:
 
     def write(self, directory: PathLike, vtk: bool = False, png: bool = False) -> None:
         """Writes what `mrcm solve --out` writes."""
-        self.handle.call("write", directory, vtk + 2 * png)
+        self.handle.call("write", path("directory", directory), extras(vtk, png))
 
 
 def solve(model: ModelLike, **options: Any) -> Solution:
