@@ -2,12 +2,12 @@
 
 #include "io/eclipse/deck.h"
 #include "io/field/values.h"
-#include "io/formats/gslib.h"
 #include "io/formats/npy.h"
 #include "io/formats/pfb.h"
 #include "io/formats/raw.h"
-#include "io/formats/table.h"
-#include "io/formats/tiff.h"
+#include "io/formats/text/gslib.h"
+#include "io/formats/text/table.h"
+#include "io/formats/tiff/tiff.h"
 
 #include <ctype.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "io/formats/gslib.h"
+#include "io/formats/text/gslib.h"
 
 #include "base/parse.h"
 #include "io/field/dimensions.h"

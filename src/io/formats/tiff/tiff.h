@@ -1,6 +1,6 @@
 /* TIFF stacks through libtiff: one page a layer, one sample a pixel, rows from j = 1 on. */
-#ifndef MRCM_IO_FORMATS_TIFF_H
-#define MRCM_IO_FORMATS_TIFF_H
+#ifndef MRCM_IO_FORMATS_TIFF_TIFF_H
+#define MRCM_IO_FORMATS_TIFF_TIFF_H
 
 #include "io/field/field.h"
 

@@ -1,4 +1,4 @@
-#include "io/formats/table.h"
+#include "io/formats/text/table.h"
 
 #include "io/field/values.h"
 

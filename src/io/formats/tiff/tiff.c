@@ -1,4 +1,4 @@
-#include "io/formats/tiff.h"
+#include "io/formats/tiff/tiff.h"
 
 #include <stdarg.h>
 #include <stdlib.h>

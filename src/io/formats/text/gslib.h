@@ -1,6 +1,6 @@
 /* GSLIB and SGeMS: a title, the number of variables, their names, and then a row for each cell. */
-#ifndef MRCM_IO_FORMATS_GSLIB_H
-#define MRCM_IO_FORMATS_GSLIB_H
+#ifndef MRCM_IO_FORMATS_TEXT_GSLIB_H
+#define MRCM_IO_FORMATS_TEXT_GSLIB_H
 
 #include "io/field/field.h"
 
