@@ -4,9 +4,10 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 to_build=(gcc libc6-dev make cmake pkg-config libopenmpi-dev openmpi-bin libsuitesparse-dev libopenblas-openmp-dev
-    libscalapack-openmpi-dev libhwloc-dev libtiff-dev libcairo2-dev fonts-dejavu-core)
+    libscalapack-openmpi-dev libhwloc-dev libtiff-dev libpng-dev zlib1g-dev libexpat1-dev
+    libcairo2-dev fonts-dejavu-core)
 to_bench=(libhypre-dev python3-numpy python3-matplotlib)
-to_test=(libcmocka-dev python3-pytest python3-scipy python3-mpi4py python3-pil python3-vtk9
+to_test=(libcmocka-dev python3-pytest python3-scipy python3-mpi4py python3-pil python3-vtk9 python3-tifffile
     libopm-simulators-bin python3-opm-common)
 to_check=(git clang clang-format clang-tidy libomp-dev libclang-rt-dev flake8 mypy shellcheck file dpkg-dev
     python3-pip python3-venv python3-setuptools python3-wheel)

@@ -1,6 +1,7 @@
 #include "analysis/upscale.h"
 
 #include "base/parse.h"
+#include "model/describe.h"
 
 #include <math.h>
 #include <string.h>

@@ -160,17 +160,23 @@ int parse_counts(Context *context, const char *text, int counts[3]) {
     return MRCM_OK;
 }
 
-int parse_choice(Context *context, const char *text, const char *names, int *choice) {
+int find_name(const char *text, const char *names) {
     int place = 0;
     for (const char *name = names; *name; place++) {
         const size_t length = strcspn(name, "|");
-        if (strlen(text) == length && strncasecmp(text, name, length) == 0) {
-            *choice = place;
-            return MRCM_OK;
-        }
+        if (strlen(text) == length && strncasecmp(text, name, length) == 0)
+            return place;
         name += length + (name[length] == '|');
     }
-    return REFUSE(context, "'%s' is not one of %s", text, names);
+    return -1;
+}
+
+int parse_choice(Context *context, const char *text, const char *names, int *choice) {
+    const int place = find_name(text, names);
+    if (place < 0)
+        return REFUSE(context, "'%s' is not one of %s", text, names);
+    *choice = place;
+    return MRCM_OK;
 }
 
 int parse_text(Arena *arena, const char *text, const char **kept) {

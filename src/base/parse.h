@@ -16,6 +16,8 @@ int parse_list(const char *text, const char *separators, int most, double *value
 int parse_counts(Context *context, const char *text, int counts[3]);
 /* The place of `text` among `names`, which are separated by '|'; otherwise refuses, and lists them. */
 int parse_choice(Context *context, const char *text, const char *names, int *choice);
+/* The place of `text` among those `names`, in any letter case, or -1. */
+int find_name(const char *text, const char *names);
 /* A copy of a text that must not be empty. */
 int parse_text(Arena *arena, const char *text, const char **kept);
 /* As snprintf, with a decimal point in every locale. */

@@ -130,6 +130,8 @@ void report_triple(Report *report, const int values[3], const char *path) {
 
 void report_note(Report *report, const char *format, ...) {
     char note[MESSAGE_SIZE];
+    if (!report)
+        return;
     FORMAT_INTO(note, format);
     report_text(report, note, "notes[%d]", mrcm_report_length(report, "notes"));
 }

@@ -7,8 +7,9 @@
 #include <stdio.h>
 
 static const char MODEL_HELP[] =
-    "MODEL is a file (.npy, an Eclipse deck or GRDECL, GSLIB, .pfb, text, raw or TIFF), a number for a\n"
-    "uniform permeability, or lognormal for the paper's field.\n";
+    "MODEL is a file (.npy, an Eclipse deck or grid, GSLIB, ParFlow, a table, a MODFLOW array, an ESRI grid, raw,\n"
+    "TIFF, PNG, MetaImage or NRRD), a folder of slices, a number for a uniform permeability, or lognormal for\n"
+    "the paper's field.\n";
 
 static void print_overview(void) {
     printf("mrcm %s: Darcy flow through rock, by the recursive Multiscale Robin Coupled Method\n\nusage: mrcm COMMAND "

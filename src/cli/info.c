@@ -5,20 +5,30 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
+
+static void summarize_wells(const mrcm_report *report) {
+    for (int w = 0; w < mrcm_report_length(report, "wells"); w++) {
+        const bool by_rate = strcmp(text_at(report, "wells[%d].control", w), "rate") == 0;
+        printf("well        ");
+        print_plain(text_at(report, "wells[%d].name", w));
+        printf(": at a %s of %.9g%s", by_rate ? "rate" : "pressure", number_at(report, "wells[%d].value", w),
+               unit_of(report, by_rate ? "rate" : "pressure"));
+        print_connections(report, w);
+    }
+}
 
 static void summarize(const mrcm_report *report) {
     static const char *const PROPERTIES[] = {"kx", "ky", "kz", "porosity"};
     summarize_model(report);
     if (*text_at(report, "format"))
         printf("format      %s\n", text_at(report, "format"));
-    printf("cells       %s, on average %g x %g x %g%s; %.0f active\n", text_at(report, "geometry"),
-           number_at(report, "cell[0]"), number_at(report, "cell[1]"), number_at(report, "cell[2]"),
-           unit_of(report, "length"), number_at(report, "active_cells"));
     for (int p = 0; p < 4; p++)
         if (isfinite(number_at(report, "%s.min", PROPERTIES[p])))
             printf("%-12s%g to %g%s, mean %g\n", PROPERTIES[p], number_at(report, "%s.min", PROPERTIES[p]),
                    number_at(report, "%s.max", PROPERTIES[p]), p < 3 ? unit_of(report, "permeability") : "",
                    number_at(report, "%s.mean", PROPERTIES[p]));
+    summarize_wells(report);
 }
 
 static int info(Run *run) {

@@ -43,6 +43,69 @@ void print_bytes(double bytes) {
     printf("%.3g %s", bytes, (const char *[]){"B", "KiB", "MiB", "GiB", "TiB", "PiB"}[power]);
 }
 
+static void summarize_axes(const mrcm_report *report) {
+    const char *y = text_at(report, "axes.y"), *z = text_at(report, "axes.z"), *rows = text_at(report, "axes.rows");
+    printf("axes        %s", text_at(report, "axes.order"));
+    if (*y)
+        printf("; j rises %s%s%s", strcmp(y, "north") == 0 ? "to the north" : "down the picture", *rows ? ", so " : "",
+               rows);
+    if (*z)
+        printf("; k rises %swards", z);
+    printf("\n");
+}
+
+static const char *source_of_spacing(const mrcm_report *report, int axis) {
+    const char *from = text_at(report, "cell_from[%d]", axis);
+    return strcmp(from, "file") == 0 ? "from the file" : strcmp(from, "option") == 0 ? "from --cell" : "by default";
+}
+
+static void summarize_spacing(const mrcm_report *report) {
+    const char *unit = text_at(report, "cell_unit"), *geometry = text_at(report, "geometry");
+    printf("spacing     ");
+    if (strcmp(geometry, "equal boxes") != 0)
+        printf("%s cells, on average ", geometry);
+    printf("%g x %g x %g%s%s, %s", number_at(report, "cell[0]"), number_at(report, "cell[1]"),
+           number_at(report, "cell[2]"), *unit ? " " : unit_of(report, "length"), unit, source_of_spacing(report, 0));
+    for (int axis = 1; axis < 3; axis++)
+        if (strcmp(source_of_spacing(report, axis), source_of_spacing(report, 0)) != 0)
+            printf("; along %c %s", "xyz"[axis], source_of_spacing(report, axis));
+    printf("\n");
+}
+
+static void summarize_inactive_cells(const mrcm_report *report) {
+    static const char *const CAUSES[][2] = {
+        {"no_data", "without data"}, {"deck", "by the deck"}, {"zero_permeability", "of zero permeability"}};
+    int shown = 0;
+    for (int cause = 0; cause < 3; cause++) {
+        const double count = number_at(report, "inactive.%s", CAUSES[cause][0]);
+        if (count > 0)
+            printf("%s%.0f cell%s %s", shown++ ? ", " : "inactive    ", count, count == 1 ? "" : "s", CAUSES[cause][1]);
+    }
+    if (shown)
+        printf("\n");
+    if (*text_at(report, "caveat"))
+        printf("meaning     %s\n", text_at(report, "caveat"));
+}
+
+static void summarize_links(const mrcm_report *report) {
+    const double links = number_at(report, "links"), faults = number_at(report, "faults");
+    if (faults > 0)
+        printf("faults      %.0f\n", faults);
+    if (!(links > 0))
+        return;
+    printf("links       %.0f", links);
+    if (!isnan(number_at(report, "pinch_outs")))
+        printf(", of which %.0f are pinch-outs", number_at(report, "pinch_outs"));
+    printf("\n");
+}
+
+void print_connections(const mrcm_report *report, int well) {
+    const double count = number_at(report, "wells[%d].connections", well);
+    if (!isnan(count))
+        printf(", with %.0f connection%s", count, count == 1 ? "" : "s");
+    printf("\n");
+}
+
 void summarize_model(const mrcm_report *report) {
     const double cells = number_at(report, "cells"), active = number_at(report, "active_cells");
     printf("model       ");
@@ -51,7 +114,12 @@ void summarize_model(const mrcm_report *report) {
            number_at(report, "grid[2]"), cells);
     if (active < cells)
         printf(", %.0f active", active);
-    printf("\nunits       %s", text_at(report, "units.system"));
+    printf("\n");
+    summarize_axes(report);
+    summarize_spacing(report);
+    summarize_inactive_cells(report);
+    summarize_links(report);
+    printf("units       %s", text_at(report, "units.system"));
     if (*text_at(report, "units.length"))
         printf(": %s, %s, %s, %s, %s\n", text_at(report, "units.length"), text_at(report, "units.permeability"),
                text_at(report, "units.pressure"), text_at(report, "units.viscosity"), text_at(report, "units.rate"));
@@ -73,7 +141,8 @@ void summarize_flow(const mrcm_report *report) {
         printf("  well ");
         print_plain(text_at(report, "wells[%d].name", w));
         printf(": %.9g%s %s", fabs(rate), unit_of(report, "rate"), rate < 0 ? "out" : "in");
-        printf(", at a pressure of %.9g%s\n", number_at(report, "wells[%d].bhp", w), unit_of(report, "pressure"));
+        printf(", at a pressure of %.9g%s", number_at(report, "wells[%d].bhp", w), unit_of(report, "pressure"));
+        print_connections(report, w);
     }
     printf("balance     in and out differ by %.1e of the flow; the worst cell by %.1e\n",
            number_at(report, "flow_imbalance"), number_at(report, "max_cell_imbalance"));

@@ -68,7 +68,4 @@ static inline double model_join_halves(const Model *model, double first, double 
     return model->units->darcy * (first * (second / (first + second + DBL_MIN)));
 }
 
-/* The model's units, its reader's notes and the like, as they begin every report. */
-void model_introduce(const Model *model, Report *report);
-
 #endif

@@ -1,6 +1,8 @@
 /* The report of a solve. */
 #include "solver/solver.h"
 
+#include "model/describe.h"
+
 #include <math.h>
 
 /* Above this estimate the summary warns. */

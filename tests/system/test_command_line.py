@@ -43,6 +43,39 @@ def test_the_summary():
     assert all(word in text for word in ("4x3x2", "m3/day out", "balance", "iterations", "time", "memory"))
 
 
+@pytest.mark.parametrize("command", ["info", "solve", "upscale"])
+def test_the_summary_says_what_was_assumed(tmp_path, command):
+    (tmp_path / "k.asc").write_text("ncols 3\nnrows 2\ncellsize 25\nnodata_value -1\n1 2 3\n0 -1 0\n")
+    text = run(command, tmp_path / "k.asc").stdout
+    assert "j rises to the north, so the file's first row is the last j" in text
+    assert "25 x 25 x 1, from the file; along z by default" in text and "Stokes" not in text
+    assert "1 cell without data, 2 cells of zero permeability" in text
+    np.save(tmp_path / "scan.npy", np.uint8([[0, 0, 0], [255, 0, 255]]))
+    text = run(command, tmp_path / "scan.npy", "--map", "0=1,255=0", "--cell", 2).stdout
+    assert all(words in text for words in ("(nz, ny, nx)", "2 x 2 x 2, from --cell", "not a Stokes permeability"))
+
+
+@pytest.mark.parametrize(
+    "geometry, options, source",
+    [
+        ("", [], "default"),
+        ("", ["--cell", 2], "option"),
+        ("DX\n4*1 /\nDY\n4*1 /\nDZ\n4*1 /\nTOPS\n4*0 /\n", [], "file"),
+    ],
+)
+def test_what_a_deck_assumes(tmp_path, geometry, options, source):
+    (tmp_path / "m.grdecl").write_text(f"DIMENS\n2 2 1 /\n{geometry}PERMX\n1 2 3 0 /\nACTNUM\n0 3*1 /\n")
+    found = report("info", tmp_path / "m.grdecl", *options)
+    assert found["cell_from"] == [source] * 3 and found["axes"]["z"] == "down"
+    assert found["inactive"] == {"no_data": 0, "deck": 1, "zero_permeability": 1}
+
+
+def test_info_lists_the_wells(tmp_path):
+    wells = write_wells(tmp_path / "w.csv", "in,1,1,1,2,rate,5,0.05", "out,3,3,1,1,bhp,0,0.05")
+    text = run("info", 1, "--grid", "3x3x2", "--wells", wells).stdout
+    assert "in: at a rate of 5, with 2 connections" in text and "out: at a pressure of 0, with 1 connection" in text
+
+
 def test_progress_shows_on_a_terminal_only():
     ours, theirs = pty.openpty()
     subprocess.run(

@@ -4,7 +4,7 @@
 
 static const Element ONE_A_LINE = {'t', TEXT_WIDTH, false, '\n'};
 
-void grdecl_add(Document *document, const char *keyword, Box whole, Box region, Rows rows) {
+static void grdecl_add(Document *document, const char *keyword, Box whole, Box region, Rows rows) {
     char line[32];
     snprintf(line, sizeof line, "\n%s\n", keyword);
     document_add_text(document, line);
@@ -31,7 +31,7 @@ static void make_depths(const void *data, const int at[3], int count, double *va
                         .at[i % 2 + at[1] % 2 * 2 + at[2] % 2 * 4][2];
 }
 
-void grdecl_add_grid(Document *document, const Model *model) {
+static void grdecl_add_grid(Document *document, const Model *model) {
     const int *n = model->grid.hi;
     const double metres = model->units->metres;
     char header[160];

@@ -5,6 +5,8 @@
 
 #include <string.h>
 
+const char *const CHOICE_NAMES[CHOICES] = {"realisation", "channel", "time"};
+
 int choose_block(Context *context, Window window, const int grid[3], int arrays, bool columns, Box *block) {
     TRY(model_check_grid(context, grid, window.size[0] ? 0 : arrays));
     if (columns)
@@ -26,8 +28,9 @@ int field_shape(const Request *request, const int grid[3], Field *field) {
                       grid[1], grid[2], given[0], given[1], given[2]);
     TRY(context_blame(request->context, choose_block(request->context, request->window, grid, 3, false, &field->block),
                       request->path));
+    if (request->part)
+        field->block = box_meet(*request->part, box_of(grid));
     memcpy(field->grid, grid, sizeof field->grid);
-
     return field_grow(request, field);
 }
 
@@ -40,7 +43,59 @@ int field_grow(const Request *request, Field *field) {
 void field_release(Field *field) {
     for (int c = 0; c < 3; c++)
         memory_release(field->values[c]);
+    memory_release(field->missing);
     *field = (Field){0};
+}
+
+int field_track_missing(const Request *request, Field *field) {
+    if (!field->missing)
+        ALLOCATE(request->context, field->missing, box_size(field->block));
+    return MRCM_OK;
+}
+
+int field_choose(const Request *request, Choice choice, int64_t count, Field *field, int *index) {
+    const char *name = CHOICE_NAMES[choice];
+    const int chosen = request->chosen[choice];
+    *index = 0;
+    if (count <= 1)
+        return MRCM_OK;
+    if (chosen < 1 || chosen > count)
+        return REFUSE(request->context, "%s: it holds %lld %ss: choose one with --%s, from 1 to %lld", request->path,
+                      (long long)count, name, name, (long long)count);
+    report_note(request->notes, "%s: %s %d of %lld was read", request->path, name, chosen, (long long)count);
+    field->offered[choice] = true;
+    *index = chosen - 1;
+    return MRCM_OK;
+}
+
+void field_mirror_block(Field *field, int axis) {
+    const int first = field->grid[axis] - field->block.hi[axis];
+    field->block.hi[axis] = field->grid[axis] - field->block.lo[axis];
+    field->block.lo[axis] = first;
+}
+
+static void swap_cells(Field *field, int64_t a, int64_t b) {
+    for (int c = 0; c < field->components; c++) {
+        const double value = field->values[c][a];
+        field->values[c][a] = field->values[c][b];
+        field->values[c][b] = value;
+    }
+    if (field->missing && field->missing[a] != field->missing[b]) {
+        field->missing[a] = !field->missing[a];
+        field->missing[b] = !field->missing[b];
+    }
+}
+
+void field_reverse(Field *field, int axis) {
+    const Box block = field->block;
+    Box half = block;
+    half.hi[axis] = block.lo[axis] + box_width(block, axis) / 2;
+    FOR_BOX (at, half) {
+        const int64_t cell = box_index(block, at), apart = block.lo[axis] + block.hi[axis] - 1 - 2 * (int64_t)at[axis];
+        swap_cells(field, cell, cell + apart * box_stride(block, axis));
+    }
+    field_mirror_block(field, axis);
+    field->rows_reversed |= axis == 1;
 }
 
 void filler_find_run(Filler *filler) {

@@ -11,6 +11,11 @@ typedef struct {
     int index, size[3];
 } Window;
 
+/* A file may hold several arrays along each of these. One is chosen, and they are never stacked along z. */
+typedef enum { CHOOSE_REALISATION, CHOOSE_CHANNEL, CHOOSE_TIME, CHOICES } Choice;
+/* The options that choose. */
+extern const char *const CHOICE_NAMES[CHOICES];
+
 /* What the user has said about a file. */
 typedef struct {
     Context *context;
@@ -20,6 +25,11 @@ typedef struct {
     Element element;      /* of a raw file; its kind is 0 if unknown */
     Report *notes;
     Window window;
+    int property;         /* that the file is read for; MRCM_KX for the model itself */
+    int chosen[CHOICES];  /* from 1; 0 if not given */
+    const double *nodata; /* the value of cells without data, or NULL */
+    bool cell_given;      /* the file's own spacing will not be used */
+    const Box *part;      /* the cells to read of one slice of a stack, in place of a share; or NULL */
 } Request;
 
 /* The cells to read: the window, or else this rank's share of a grid that is first checked to fit with
@@ -35,7 +45,20 @@ typedef struct {
     int components;            /* 1, or 3 for kx, ky and kz */
     double *values[3];         /* from memory_take */
     double cell[3], origin[3]; /* zeros where the file does not say */
+    char length_unit[16];      /* of those two; empty where it does not say */
+    const char *order;         /* how its values map to the axes, if not as usual for its format; or NULL */
+    const char *y_rises;       /* "north", "down" or NULL: the direction in which j rises */
+    const char *z_rises;       /* "down", "up" or NULL */
+    bool rows_reversed;        /* the file's first row is j = ny */
     bool is_image;             /* its values look like labels */
+    int bits;                  /* of a sample of an image */
+    bool is_logarithm;         /* by the name that the file gives it */
+    int marks;
+    double mark[2];          /* stored values that stand for no data */
+    bool *missing;           /* over the block: further cells without data; or NULL */
+    double slope, intercept; /* turn stored values into true ones, unless the slope is 0 */
+    double square_metres[3]; /* in each component's unit; 0 where the file does not say */
+    bool offered[CHOICES];   /* the file holds several along that choice */
 } Field;
 
 /* Checks a file's grid against the request's, and sets the field's grid and block. */
@@ -43,6 +66,14 @@ int field_shape(const Request *request, const int grid[3], Field *field);
 /* Adds one component. */
 int field_grow(const Request *request, Field *field);
 void field_release(Field *field);
+/* Makes `missing`, if it is not there yet. */
+int field_track_missing(const Request *request, Field *field);
+/* The index, from 0, of the requested one among `count`. Refuses several, if the request does not choose. */
+int field_choose(const Request *request, Choice choice, int64_t count, Field *field, int *index);
+/* For a file that runs backwards along an axis: moves the block to where the file has its cells. */
+void field_mirror_block(Field *field, int axis);
+/* Once that block is read: moves it back, and reverses its values. */
+void field_reverse(Field *field, int axis);
 
 /* Takes the values of a box in order, x fastest, and keeps those that lie in `kept`. */
 typedef struct {
@@ -73,13 +104,9 @@ bool parse_repeated(const char *token, const char *end, int64_t *repeat, double 
 /* Readers are local: each rank reads its own part, and may fail alone. Writers are collective. */
 typedef int BinaryReader(const Request *request, const File *file, Field *field);
 typedef int TextReader(const Request *request, TextFile *text, Field *field);
+/* For files that a library opens, or that name other files. */
+typedef int PathReader(const Request *request, Field *field);
 /* Adds the parts of a file that holds the `components` arrays of `held`. */
 typedef int FieldWriter(const Model *model, int components, const Held *held, Document *document);
-
-FieldWriter grdecl_write;
-/* Adds a keyword and its array, of which `held` has `region`. */
-void grdecl_add(Document *document, const char *keyword, Box whole, Box region, Rows rows);
-/* Adds the dimensions and the corner-point geometry. */
-void grdecl_add_grid(Document *document, const Model *model);
 
 #endif

@@ -2,6 +2,8 @@
 
 #include "base/parse.h"
 
+#include <ctype.h>
+#include <math.h>
 #include <string.h>
 
 static inline bool is_digit(char c) {
@@ -33,7 +35,7 @@ static bool parse_token(char *token, size_t length, int64_t *repeat, double *val
     if (parse_repeated(token, token + length, repeat, value, &defaulted))
         return !defaulted;
     *repeat = 1;
-    return strlen(token) == length && parse_number(token, value);
+    return strlen(token) == length && parse_number(strcmp(token, "NA") == 0 ? "nan" : token, value);
 }
 
 bool could_mark_thousands(const char *number, char mark) {
@@ -41,6 +43,27 @@ bool could_mark_thousands(const char *number, char mark) {
     const size_t before = strspn(number, "0123456789");
     return before >= 1 && before <= 3 && *number != '0' && number[before] == mark &&
            strspn(number + before + 1, "0123456789") == 3 && !number[before + 4];
+}
+
+/* What a token that is no number may be instead. */
+static const char *likely_cause(const Values *values, const char *token) {
+    const char *point = strchr(token, '.');
+    if (isalpha((unsigned char)*token) && values->in_row > 0)
+        return ": if the rows end in labels, remove them, or put # before them";
+    if (point && !token[strspn(token, "0123456789.+-EeDd")] && (strchr(point + 1, '.') || strchr(point, '-')))
+        return ": if these are numbers of a fixed width that touch, give their format in a first line such as "
+               "INTERNAL 1 (10E12.4); if its points mark thousands, remove them";
+    return "";
+}
+
+/* A word in a column that is not read. It may hold blanks, unless they are what parts the columns. */
+static void pass_word(Values *values, double *value) {
+    TextFile *text = values->text;
+    const bool quoted = text->at > text->window && text->at[-1] == '"';
+    const char ends[] = {(char)(quoted ? '"' : values->word_end), '\n', values->word_end == ' ' && !quoted ? '\t' : 0,
+                         0};
+    text->at += MAX(strcspn(text->at, ends), 1);
+    *value = NAN;
 }
 
 /* Anything but a plain number with a decimal point. */
@@ -60,9 +83,13 @@ static int read_unusual_token(Values *values, int64_t *repeat, double *value) {
     if (length == LONGEST_TOKEN)
         return REFUSE_AT(text, text->line, "'%s' is longer than the limit of %d characters",
                          text_show(text->at, length, shown), LONGEST_TOKEN);
-    if (!parse_token(token, length, repeat, value))
-        return REFUSE_AT(text, text->line, "'%s' is not a number", text_show(text->at, length, shown));
-    text->at += length;
+    if (parse_token(token, length, repeat, value))
+        text->at += length;
+    else if (values->word_end)
+        pass_word(values, value);
+    else
+        return REFUSE_AT(text, text->line, "'%s' is not a number%s", text_show(text->at, length, shown),
+                         likely_cause(values, token));
     return MRCM_OK;
 }
 
@@ -97,7 +124,10 @@ int values_next(Values *values, int64_t *repeat, double *value) {
         return text->context->status;
     }
     if (cells > 1)
-        return REFUSE_AT(text, text->line, "the cell after value %lld of the row is empty", (long long)values->in_row);
+        return REFUSE_AT(
+            text, text->line,
+            "the cell after value %lld of the row is empty: if it has no data, write nan there, and give --nodata nan",
+            (long long)values->in_row);
     if (*text->at == '#')
         return REFUSE_AT(text, text->line, "'%s' is not a number",
                          text_show(text->at, strcspn(text->at, ",; \t\n"), shown));
@@ -110,33 +140,6 @@ int values_next(Values *values, int64_t *repeat, double *value) {
         TRY(read_unusual_token(values, repeat, value));
     values->in_row = MIN(values->in_row + *repeat, LARGEST_REPEAT);
     return MRCM_OK;
-}
-
-/* A long row may be wrapped over several lines, but no line may run on into the next row. */
-int values_read_columns(Values *values, int columns, const int *column, Field *field, int64_t *count) {
-    Filler filler[3];
-    int64_t repeat = 0;
-    double value = 0;
-    for (int c = 0; c < field->components; c++)
-        filler[c] = (Filler){box_of(field->grid), field->block, field->values[c]};
-    for (int place = 0;; ++*count, place = place + 1 == columns ? 0 : place + 1) {
-        TRY(values_next(values, &repeat, &value));
-        if (repeat == 0)
-            return MRCM_OK;
-        if (repeat > 1)
-            return REFUSE_AT(values->text, values->text->line, "%s", "columns cannot have repeat counts");
-        if (columns > 1 && place == 0 && values->in_row > 1)
-            return REFUSE_AT(values->text, values->text->line, "this row, or the one before, does not have %d values",
-                             columns);
-        for (int c = 0; c < field->components; c++) {
-            if (column[c] != place)
-                continue;
-            if (value == 1e21)
-                return REFUSE_AT(values->text, values->text->line, "%s",
-                                 "1e21 marks a missing value: write 0 to close the cell");
-            filler_put(&filler[c], value);
-        }
-    }
 }
 
 bool values_line_is_data(TextFile *text) {
@@ -153,17 +156,53 @@ bool values_line_is_data(TextFile *text) {
 }
 
 bool values_line_has_decimal_commas(TextFile *text) {
-    bool inner_comma = false, other_separator = false;
+    bool inner_comma = false, other_separator = false, point = false, parting_comma = false;
     text_skip_blanks(text);
     for (const char *at = text->at; at < text->end && *at != '\n' && *at != '#'; at++) {
         if (*at == ';')
             return true;
+        point |= *at == '.';
+        parting_comma |= *at == ',' && at[1] == ' ';
         if (at == text->at || !is_digit(at[-1]))
             continue;
         inner_comma |= *at == ',' && is_digit(at[1]);
         other_separator |= (is_blank(*at) && is_digit(at[strspn(at, " \t-")])) || (*at == '\t' && at[1] == '"');
     }
-    return inner_comma && other_separator;
+    return inner_comma && other_separator && !(point && parting_comma);
+}
+
+int values_check_room(const TextFile *text, const int grid[3], int each) {
+    const double needed = (double)grid[0] * grid[1] * grid[2] * each;
+    if (needed > 1e6 && needed > (double)text->size)
+        return REFUSE(text->context, "%s: it has %lld bytes, too few for the %.0f values of %dx%dx%d cells", text->path,
+                      (long long)text->size, needed, grid[0], grid[1], grid[2]);
+    return MRCM_OK;
+}
+
+int values_leading(const char *line, int most, double *numbers) {
+    const char *end = line + strlen(line);
+    int count = 0;
+    while (count < most && (line = scan_number(line + strspn(line, " \t,;\""), end, &numbers[count])) &&
+           (line == end || strchr(" \t,;\"", *line)))
+        count++;
+    return count;
+}
+
+void values_unify_marks(char *line) {
+    if (line[strspn(line, "0123456789+-eE,; \t")] || !strpbrk(line, "; \t") || strstr(line, ", "))
+        return;
+    for (char *at = line; *at; at++)
+        if (*at == ',' && at > line && is_digit(at[-1]) && is_digit(at[1]))
+            *at = '.';
+}
+
+bool values_are_counts(const double *numbers, int count, int *counts) {
+    for (int i = 0; i < count; i++)
+        if (!(numbers[i] >= 1 && numbers[i] <= 1 << 30 && numbers[i] == floor(numbers[i])))
+            return false;
+    for (int i = 0; i < count; i++)
+        counts[i] = (int)numbers[i];
+    return true;
 }
 
 int values_check_commas(const Values *values, const Request *request) {

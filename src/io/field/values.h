@@ -13,16 +13,24 @@ typedef struct {
     int64_t inner_commas, thousands;  /* commas between digits; those that could mark thousands */
     int64_t grouped;                  /* those among the next that could as well be thousands, such as 1.200 */
     int64_t points;                   /* numbers with a decimal point, where the mark is a comma */
+    char word_end; /* unless it is 0, the next value may be a word up to this character, which reads as NaN */
 } Values;
 
 /* Reads the next value and how often it repeats; `*repeat` is 0 at the end of the text. */
 int values_next(Values *values, int64_t *repeat, double *value);
-/* Reads rows of `columns` values to the end, and counts them. Component c of the field gets column[c]. */
-int values_read_columns(Values *values, int columns, const int *column, Field *field, int64_t *count);
 /* Whether the line that lies ahead starts with a value. */
 bool values_line_is_data(TextFile *text);
 /* Whether that line is sure to use decimal commas: semicolons or blanks part numbers that hold a comma. */
 bool values_line_has_decimal_commas(TextFile *text);
+/* Refuses a text that is far too short for the grid that its header names, with `each` values a cell. */
+int values_check_room(const TextFile *text, const int grid[3], int each);
+/* The numbers that a line of a header starts with, up to `most`. Returns their count. */
+int values_leading(const char *line, int most, double *numbers);
+/* Turns the decimal commas of such a line into points: those between digits, where no number has a point and
+ * something other than a comma parts two numbers. */
+void values_unify_marks(char *line);
+/* Copies the numbers, if all can count the cells along an axis. */
+bool values_are_counts(const double *numbers, int count, int *counts);
 /* Whether the whole number reads as 1,200 does, with `mark` for the comma. */
 bool could_mark_thousands(const char *number, char mark);
 /* Refuses or notes commas that might have been thousands separators. */

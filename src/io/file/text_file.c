@@ -70,10 +70,10 @@ static char *convert_utf16(TextFile *text, const unsigned char *in, size_t count
     return out;
 }
 
-/* A carriage return ends the line, and the line feed after it becomes a blank at the start of the next. */
+/* A carriage return ends the line, or becomes a blank before a line feed. No character changes its column. */
 static void unify_line_ends(TextFile *text, char *from) {
     if (text->after_return && from < text->end && *from == '\n')
-        *from = ' ';
+        memmove(from, from + 1, text->end-- - from);
     text->after_return = from < text->end && text->end[-1] == '\r';
     while ((from = memchr(from, '\r', text->end - from))) {
         if (from[1] == '\n')
@@ -106,6 +106,30 @@ void text_skip_line(TextFile *text) {
     }
     text->at = newline + 1;
     text->line++;
+}
+
+int text_return_to(TextFile *text, int64_t line) {
+    text_close(text);
+    TRY(text_open(text->context, text->path, text));
+    while (text->line < line && (text->at < text->end || !text->ended))
+        text_skip_line(text);
+    text_look_ahead(text);
+    return text->context->status;
+}
+
+int64_t text_offset(const TextFile *text) {
+    return text->encoding == BYTES ? ftello(text->stream) - (text->end - text->at) : -1;
+}
+
+void text_peek_line(TextFile *text, char line[LONGEST_TOKEN + 1]) {
+    text_look_ahead(text);
+    const size_t visible = MIN(text->end - text->at, LONGEST_TOKEN);
+    const char *newline = memchr(text->at, '\n', visible);
+    size_t length = newline ? (size_t)(newline - text->at) : visible;
+    while (length > 0 && is_blank(text->at[length - 1]))
+        length--;
+    memcpy(line, text->at, length);
+    line[length] = '\0';
 }
 
 int text_read_line(TextFile *text, char line[LONGEST_TOKEN + 1]) {

@@ -49,6 +49,12 @@ static inline int text_skip_blanks(TextFile *text) {
 
 /* Passes the rest of the line and its end. */
 void text_skip_line(TextFile *text);
+/* Goes back to the start of a line, to read on from there again. */
+int text_return_to(TextFile *text, int64_t line);
+/* Where in the file the next character lies, or -1 in UTF-16. */
+int64_t text_offset(const TextFile *text);
+/* Copies the rest of the line, cut to LONGEST_TOKEN characters and without blanks at its end, and stays. */
+void text_peek_line(TextFile *text, char line[LONGEST_TOKEN + 1]);
 /* Copies the next line, trimmed and cut to LONGEST_TOKEN characters. Returns its length before the
  * cut, at most LONGEST_TOKEN + 1, or -1 at the end of the text. */
 int text_read_line(TextFile *text, char line[LONGEST_TOKEN + 1]);

@@ -1,113 +1,81 @@
 #include "io/formats/formats.h"
 
-#include "io/eclipse/deck.h"
-#include "io/field/values.h"
+#include "base/parse.h"
+#include "io/eclipse/grdecl.h"
+#include "io/file/paths.h"
+#include "io/formats/image/png.h"
+#include "io/formats/image/slices.h"
+#include "io/formats/map/esri.h"
 #include "io/formats/npy.h"
 #include "io/formats/pfb.h"
 #include "io/formats/raw.h"
 #include "io/formats/text/gslib.h"
+#include "io/formats/text/modflow.h"
+#include "io/formats/text/parflow_ascii.h"
 #include "io/formats/text/table.h"
 #include "io/formats/tiff/tiff.h"
+#include "io/formats/tiff/tiff_write.h"
+#include "io/formats/volume/metaimage.h"
+#include "io/formats/volume/nrrd.h"
 
-#include <ctype.h>
-#include <stdlib.h>
 #include <string.h>
-#include <strings.h>
+
+#define ALONG_ROWS "x along a row, then y, then z"
+#define AS_IMAGE "x along a row, y through the rows, z through the slices"
+#define X_FASTEST "x fastest, then y, then z"
 
 static const struct {
-    const char *name, *endings;
+    const char *name, *endings, *order;
     BinaryReader *read_binary;
     TextReader *read_text;
+    PathReader *read_path;
     FieldWriter *write;
-    bool holds_three;
+    bool holds_three, is_scanned; /* the second: all of its text is read, whichever cells are wanted */
 } FORMATS[] = {
-    [NPY] = {"npy", ".npy.", npy_read, NULL, npy_write, true},
-    [ECLIPSE] = {"eclipse", ".grdecl.data.inc.ecl.egrid.", NULL, NULL, grdecl_write, true},
-    [GSLIB] = {"gslib", ".gslib.sgems.geoeas.gsl.", NULL, gslib_read, gslib_write, true},
-    [PFB] = {"pfb", ".pfb.", pfb_read, NULL, pfb_write, false},
-    [TABLE] = {"text", ".txt.dat.ref.tsv.", NULL, table_read, table_write, true},
-    [RAW] = {"raw", ".raw.bin.", raw_read, NULL, raw_write, false},
-    [TIFF_STACK] = {"tiff", ".tif.tiff.", tiff_read, NULL, NULL, false},
-    [CSV] = {"csv", ".csv.", NULL, table_read, csv_write, true},
+    [NPY] = {"npy", "npy", "the shape is (nz, ny, nx)", .read_binary = npy_read, .write = npy_write,
+             .holds_three = true},
+    [ECLIPSE] = {"eclipse", "grdecl|data|inc|ecl|egrid", X_FASTEST, .write = grdecl_write, .holds_three = true,
+                 .is_scanned = true},
+    [GSLIB] = {"gslib", "gslib|sgems|geoeas|gsl", X_FASTEST, .read_text = gslib_read, .write = gslib_write,
+               .holds_three = true, .is_scanned = true},
+    [PFB] = {"pfb", "pfb", X_FASTEST, .read_binary = pfb_read, .write = pfb_write},
+    [TABLE] = {"text", "txt|dat|ref|tsv", ALONG_ROWS, .read_text = table_read, .write = table_write,
+               .holds_three = true, .is_scanned = true},
+    [RAW] = {"raw", "raw|bin", X_FASTEST, .read_binary = raw_read, .write = raw_write},
+    [TIFF_STACK] = {"tiff", "tif|tiff", AS_IMAGE, .read_path = tiff_read},
+    [CSV] = {"csv", "csv", ALONG_ROWS, .read_text = table_read, .write = csv_write, .holds_three = true,
+             .is_scanned = true},
+    [ESRI_GRID] = {"esri", "", "x along a row, y through the rows", .read_text = esri_read, .is_scanned = true},
+    [MODFLOW_ARRAY] = {"modflow", "", ALONG_ROWS, .read_text = modflow_read, .is_scanned = true},
+    [PARFLOW_ASCII] = {"sa", "sa", X_FASTEST, .read_text = parflow_ascii_read, .is_scanned = true},
+    [PNG_IMAGE] = {"png", "png", AS_IMAGE, .read_path = png_image_read},
+    [SLICES] = {"slices", "", AS_IMAGE, .read_path = slices_read},
+    [METAIMAGE] = {"metaimage", "mhd|mha", X_FASTEST, .read_text = metaimage_read},
+    [NRRD] = {"nrrd", "nrrd|nhdr", X_FASTEST, .read_text = nrrd_read},
 };
 
 const char *format_name(Format format) {
     return FORMATS[format].name;
 }
 
-static Format by_ending(const char *path) {
-    const char *dot = strrchr(path, '.');
-    char ending[16];
-    if (!dot || snprintf(ending, sizeof ending, "%s.", dot) >= (int)sizeof ending)
-        return UNKNOWN_FORMAT;
+const char *format_order(Format format) {
+    return FORMATS[format].order;
+}
+
+bool format_is_scanned(Format format) {
+    return FORMATS[format].is_scanned;
+}
+
+Format format_by_ending(const char *path) {
     Format format = NPY;
-    while (format < UNKNOWN_FORMAT && !strcasestr(FORMATS[format].endings, ending))
+    while (format < UNKNOWN_FORMAT && find_name(path_ending(path), FORMATS[format].endings) < 0)
         format++;
     return format;
 }
 
-/* A deck starts with a keyword. GSLIB has a count on its second line, and a name on its third. */
-static Format by_first_lines(TextFile *text) {
-    char line[LONGEST_TOKEN + 1];
-    text_read_line(text, line);
-    if (strncmp(line, "--", 2) == 0 || !*line) {
-        while (text_read_line(text, line) >= 0 && (strncmp(line, "--", 2) == 0 || !*line))
-            continue;
-        return deck_starts_with_keyword(line) ? ECLIPSE : TABLE;
-    }
-    const bool keyword = deck_starts_with_keyword(line) && !strpbrk(line, ",;");
-    text_read_line(text, line);
-    const bool counted =
-        isdigit((unsigned char)*line) && strchr(" \t", line[strspn(line, "0123456789")]) && !strchr(line, '/');
-    if (counted && isalpha(text_skip_blanks(text)) && !values_line_is_data(text))
-        return GSLIB;
-    return keyword && memchr(text->window, '/', text->end - text->window) ? ECLIPSE : TABLE;
-}
-
-static int inspect(TextFile *text, Format *format) {
-    static const struct {
-        const char *start, *what;
-    } PACKED[] = {{"\x1f\x8b", "compressed with gzip: unpack it"},
-                  {"PK\x03\x04", "a zip archive, such as .npz or .xlsx: save one array as .npy or CSV"},
-                  {"\x89HDF", "HDF5, which is not read: save one array as .npy"},
-                  {"MATLAB", "a MATLAB file, which is not read: save one array as text or raw binary"},
-                  {"\x89PNG", "a PNG image: save it as TIFF"}};
-    const size_t visible = text->end - text->at;
-    if (visible == 0 && text->size < 4)
-        return REFUSE(text->context, "%s: the file is empty", text->path);
-    if (*format == RAW || *format == PFB)
-        return MRCM_OK;
-    if (strncmp(text->at, "\x93NUMPY", 6) == 0)
-        *format = NPY;
-    if (visible >= 4 && (memcmp(text->at, "II*\0", 4) == 0 || memcmp(text->at, "MM\0*", 4) == 0))
-        *format = TIFF_STACK;
-    for (int p = 0; p < LENGTH(PACKED); p++)
-        if (strncmp(text->at, PACKED[p].start, strlen(PACKED[p].start)) == 0 && memchr(text->at, '\0', visible))
-            return REFUSE(text->context, "%s: it is %s", text->path, PACKED[p].what);
-    if (*format == UNKNOWN_FORMAT && memchr(text->at, '\0', visible))
-        return REFUSE(text->context,
-                      "%s: it is binary, in no format that its name or its start tells: name one of " FORMAT_NAMES
-                      " with --format",
-                      text->path);
-    if (*format == UNKNOWN_FORMAT || *format == TABLE)
-        *format = by_first_lines(text);
-    return MRCM_OK;
-}
-
-int format_detect(Context *context, const char *path, Format *format) {
-    TextFile text;
-    int64_t size = 0;
-    *format = by_ending(path);
-    if (*format == RAW || *format == PFB || (*format == ECLIPSE && strcasecmp(strrchr(path, '.'), ".egrid") == 0))
-        return file_check(context, path, &size);
-    int status = text_open(context, path, &text);
-    if (status == MRCM_OK)
-        status = inspect(&text, format);
-    text_close(&text);
-    return status;
-}
-
 int format_read(Format format, const Request *request, Field *field) {
+    if (FORMATS[format].read_path)
+        return agree_on(request->context, FORMATS[format].read_path(request, field));
     if (FORMATS[format].read_binary) {
         File file;
         TRY(file_open(request->context, request->path, request->path, false, &file));
@@ -130,11 +98,11 @@ static bool is_isotropic(const Model *model) {
 }
 
 int format_write(const Model *model, const char *name, Output *output) {
-    const Format format = by_ending(name);
+    const Format format = format_by_ending(name);
     const int components = is_isotropic(model) ? 1 : 3;
     Document document = {.output = output};
     Held held[MRCM_POROSITY + 1];
-    if (format == UNKNOWN_FORMAT)
+    if (format == UNKNOWN_FORMAT || !(FORMATS[format].write || format == TIFF_STACK))
         return REFUSE(model->context,
                       "%s: the name must end in .npy, .grdecl, .gslib, .sgems, .pfb, .txt, .dat, .csv, .raw or .tif",
                       name);

@@ -56,6 +56,8 @@ int pfb_read(const Request *request, const File *file, Field *field) {
             return REFUSE(file->context, "%s: its header has a spacing of %g from an origin of %g", file->name,
                           field->cell[axis], field->origin[axis]);
     TRY(field_shape(request, (int[]){(int)n[0], (int)n[1], (int)n[2]}, field));
+    field->y_rises = "north";
+    field->z_rises = "up";
     int64_t offset = FILE_HEADER;
     uint64_t covered = 0;
     for (int s = 1; s <= subgrids; s++) {

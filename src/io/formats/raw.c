@@ -1,6 +1,7 @@
 #include "io/formats/raw.h"
 
 #include "io/field/dimensions.h"
+#include "io/file/paths.h"
 
 #include <float.h>
 #include <math.h>
@@ -19,11 +20,24 @@ static int check_guess(const Request *request, Element element, const Field *fie
     return MRCM_OK;
 }
 
+/* A header beside the values says their grid, type and spacing. */
+static int note_header(const Request *request, bool has_grid) {
+    char header[PATH_MAX];
+    if (!path_find_sidecar(request->path, "mhd", header) && !path_find_sidecar(request->path, "nhdr", header))
+        return has_grid ? MRCM_OK
+                        : REFUSE(request->context, "%s: a raw file does not say its grid: give it with --grid",
+                                 request->path);
+    if (!has_grid)
+        return REFUSE(request->context, "%s: a raw file does not say its grid: give its header, %s, or --grid",
+                      request->path, header);
+    report_note(request->notes, "%s was not read: give it in place of the raw file, for its type and spacing", header);
+    return MRCM_OK;
+}
+
 int raw_read(const Request *request, const File *file, Field *field) {
     const char *slash = strrchr(request->path, '/');
     int grid[3] = {request->grid[0], request->grid[1], request->grid[2]};
-    if (!grid[0] && !find_dimensions(slash ? slash : request->path, grid))
-        return REFUSE(request->context, "%s: a raw file does not say its grid: give it with --grid", request->path);
+    TRY(note_header(request, grid[0] || find_dimensions(slash ? slash : request->path, grid)));
     const double cells = (double)grid[0] * grid[1] * grid[2], each = (double)file->size / cells;
     const Element guess = {each > 2 ? 'f' : 'u', (int)MIN(each, 16), false, 0},
                   element = request->element.kind ? request->element : guess;

@@ -10,7 +10,7 @@ int mrcm_reader_amend(const mrcm_reader *reader, mrcm_model *model) {
     if (!model->origin)
         TRY(report_create(context, &model->origin));
     TRY(flow_options_apply(&reader->flow, NULL, reader->window, model->origin, model));
-    model->from_labels |= reader->labels > 0;
+    model->from_labels |= reader->map.given;
     return agree(context);
 }
 

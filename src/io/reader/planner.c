@@ -2,6 +2,7 @@
 #include "analysis/plan.h"
 #include "base/parse.h"
 #include "io/reader/reader.h"
+#include "model/describe.h"
 
 #include <math.h>
 #include <string.h>

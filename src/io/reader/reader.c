@@ -1,122 +1,143 @@
-/* Loading a model: the main source first, and then what the options add to it. */
 #include "io/reader/reader.h"
 
+#include "base/comm.h"
 #include "base/parse.h"
 #include "io/eclipse/deck.h"
+#include "io/field/no_data.h"
+#include "io/formats/detect.h"
+#include "io/reader/assumptions.h"
+#include "model/describe.h"
 #include "model/lognormal.h"
 
-#include <limits.h>
 #include <math.h>
 #include <string.h>
-#include <unistd.h>
 
-/* A file, which may be given as FILE#VARIABLE. */
+/* The main source is loaded first, and then what the options add to it. */
 typedef struct {
-    char path[PATH_MAX];
-    Format format;
-    Request request;
-} Source;
+    const Reader *reader;
+    Context *context;
+    Report *notes;
+    Model *model;
+    Source first;          /* the model's own file, if it has one */
+    double without_data;   /* the cells that were made inactive for that, on all ranks */
+    bool offered[CHOICES]; /* by any of the files */
+} Loading;
 
-static int open_source(const Reader *reader, const char *name, Format format, const int grid[3], Report *notes,
-                       Source *source) {
-    Context *context = reader->arena.context;
-    const char *mark = access(name, F_OK) == 0 ? NULL : strrchr(name, '#');
-    snprintf(source->path, sizeof source->path, "%.*s", (int)(mark ? (size_t)(mark - name) : strlen(name)), name);
-    source->request =
-        (Request){context, source->path,  {grid[0], grid[1], grid[2]}, mark ? mark + 1 : NULL, reader->element,
-                  notes,   reader->window};
-    source->format = format;
-    return agree_on(context,
-                    format == UNKNOWN_FORMAT ? format_detect(context, source->path, &source->format) : MRCM_OK);
+static const Units *units_of(const Loading *loading) {
+    return loading->reader->units ? loading->reader->units : loading->model ? loading->model->units : NO_UNITS;
 }
 
-static int map_labels(const Reader *reader, const char *path, Box block, double *values) {
-    int last = 0, at[3];
-    for (int64_t c = 0, cells = box_size(block); c < cells; c++) {
-        if (values[c] != reader->label[last][0])
-            for (last = 0; last < reader->labels && values[c] != reader->label[last][0];)
-                last++;
-        if (last == reader->labels) {
-            box_position(block, c, at);
-            return REFUSE(reader->arena.context,
-                          "%s: cell " CELL_FORMAT " has the label %.9g, which --map does not list", path,
-                          CELL_ARGUMENTS(at), values[c]);
-        }
-        values[c] = reader->label[last][1];
+/* Collective: the cells that `missing` marks become inactive for good. It may be NULL on some ranks. */
+static int close_cells(Loading *loading, const bool *missing) {
+    Model *model = loading->model;
+    const int64_t cells = box_size(model->block);
+    double count = 0;
+    for (int64_t c = 0; c < cells && missing; c++)
+        count += missing[c] && !(model->inactive && model->inactive[c]);
+    count = comm_sum_one(model->context, count);
+    if (count > 0 && !model->inactive)
+        model->inactive = memory_take(model->context, cells, sizeof *model->inactive);
+    TRY(agree(model->context));
+    for (int64_t c = 0; c < cells && missing && count > 0; c++) {
+        model->inactive[c] |= missing[c];
+        for (int property = MRCM_KX; property <= MRCM_POROSITY && missing[c]; property++)
+            if (model->property[property])
+                model->property[property][c] = 0;
+    }
+    loading->without_data += count;
+    model->revision++;
+    return MRCM_OK;
+}
+
+/* A porosity or a source needs data in every cell that has flow. Elsewhere it may be anything, or NaN. */
+static int check_coverage(const Model *model, Source *source) {
+    const int property = source->request.property;
+    double *values = source->field.values[0];
+    int at[3];
+    for (int64_t c = 0, cells = box_size(model->block); c < cells; c++) {
+        const bool is_marked = model->inactive && model->inactive[c];
+        if (is_marked && (!isfinite(values[c]) || no_data_is_customary(values[c])))
+            values[c] = 0;
+        if (!source->field.missing || !source->field.missing[c] || !model_cell_is_active(model, c))
+            continue;
+        box_position(model->block, c, at);
+        return REFUSE(model->context, "%s: it has no data in cell " CELL_FORMAT ", which is active and needs a %s",
+                      source->path, CELL_ARGUMENTS(at), PROPERTY_NAMES[property]);
     }
     return MRCM_OK;
 }
 
-/* Labels and logarithms become permeabilities. */
-static int transform(const Reader *reader, const Request *request, Field *field) {
-    for (int c = 0; c < field->components; c++) {
-        if (reader->labels > 0)
-            TRY(map_labels(reader, request->path, field->block, field->values[c]));
-        for (int64_t i = 0, cells = reader->log_base > 0 ? box_size(field->block) : 0; i < cells; i++)
-            field->values[c][i] = reader->log_base == 10 ? pow(10, field->values[c][i]) : exp(field->values[c][i]);
-    }
-    if (field->is_image && reader->labels == 0 && reader->log_base == 0)
-        report_note(
-            request->notes,
-            "%s: its grey levels were taken as permeabilities; if they are labels, give --map, such as 0=1,255=0",
-            request->path);
+/* Collective: brings a field that has been read to the model, and deals with its cells without data. */
+static int receive(Loading *loading, Source *source) {
+    for (int choice = 0; choice < CHOICES; choice++)
+        loading->offered[choice] |= source->field.offered[choice];
+    TRY(source_move(source, loading->model->block));
+    return source->request.property <= MRCM_KZ ? close_cells(loading, source->field.missing)
+                                               : agree_on(loading->context, check_coverage(loading->model, source));
+}
+
+static int adopt(Loading *loading, Source *source, int component, int property) {
+    double *values = source->field.values[component];
+    source->field.values[component] = NULL;
+    return source_explain(source, model_adopt(loading->model, property, values));
+}
+
+static int load_field(Loading *loading) {
+    Source *source = &loading->first;
+    const Field *field = &source->field;
+    if (loading->reader->property[MRCM_KX])
+        return REFUSE(loading->context, "%s: it is the permeability, so --kx cannot be used", source->path);
+    TRY(source_read(loading->reader, units_of(loading), source));
+    const Units *units = units_of(loading);
+    TRY(create_on_block(loading->context, loading->reader->window, field->grid, field->block, &loading->model));
+    loading->model->units = units;
+    TRY(assume_spacing(loading->reader, source, loading->notes, loading->model));
+    TRY(receive(loading, source));
+    for (int c = 0; c < field->components; c++)
+        TRY(adopt(loading, source, c, c));
     return MRCM_OK;
 }
 
-static int adopt_component(const Request *request, Field *field, int component, int property, Model *model) {
-    Context *context = model->context;
-    double *values = field->values[component];
-    field->values[component] = NULL;
-    if (comm_max_one(context, !box_equal(field->block, model->block)) > 0) {
-        double *moved = memory_take(context, box_size(model->block), sizeof *moved);
-        comm_move(context, values, field->block, field->block, moved, model->block);
-        memory_release(values);
-        values = moved;
-    }
-    const int status = context_blame(context, model_adopt(model, property, values), request->path);
-    if (status == MRCM_ERROR_INPUT && property <= MRCM_KZ && strstr(context->message, " is -"))
-        strncat(context->message, "; if the values are logarithms, give --log e or --log 10",
-                MESSAGE_SIZE - 1 - strlen(context->message));
+/* Collective: --nodata closes the cells where one of a deck's own permeabilities has that value. */
+static int close_marked_cells(Loading *loading) {
+    const Model *model = loading->model;
+    bool *missing = memory_take(model->context, box_size(model->block), sizeof *missing);
+    for (int axis = 0; axis < 3 && missing; axis++)
+        for (int64_t c = 0, cells = model->property[axis] ? box_size(model->block) : 0; c < cells; c++)
+            missing[c] |= no_data_matches(loading->reader->nodata, model->property[axis][c]);
+    const int status = close_cells(loading, missing);
+    memory_release(missing);
     return status;
 }
 
-static int model_from_field(const Reader *reader, const Source *source, Field *field, Model **model) {
-    Context *context = reader->arena.context;
-    TRY(format_read(source->format, &source->request, field));
-    TRY(agree_on(context, transform(reader, &source->request, field)));
-    TRY(create_on_block(context, reader->window, field->grid, field->block, model));
-    if (field->cell[0] > 0)
-        TRY(mrcm_model_set_cell_size(*model, field->cell));
-    if (reader->cell[0] > 0)
-        TRY(mrcm_model_set_cell_size(*model, reader->cell));
-    memcpy((*model)->geometry.origin, field->origin, sizeof field->origin);
-    for (int c = 0; c < field->components; c++)
-        TRY(adopt_component(&source->request, field, c, c, *model));
-    return MRCM_OK;
+static int load_deck(Loading *loading) {
+    const Reader *reader = loading->reader;
+    TRY(deck_load(&loading->first.request, reader->units, reader->cell, reader->property[MRCM_KX] != NULL,
+                  &loading->model));
+    for (int axis = 1; axis < 3; axis++)
+        if (!loading->model->property[axis] && !reader->property[axis])
+            report_note(loading->notes, "%s is not given, and defaults to PERMX", deck_array_name(PERMX + axis));
+    assume_deck_spacing(reader, loading->notes, loading->model);
+    return reader->has_nodata && !reader->property[MRCM_KX] ? close_marked_cells(loading) : MRCM_OK;
 }
 
-static int load_file(const Reader *reader, const char *name, Report *notes, Source *source, Model **model) {
-    Field field = {0};
-    TRY(open_source(reader, name, reader->format, reader->grid, notes, source));
-    if (!source->request.variable)
-        source->request.variable = reader->variable;
-    report_text(notes, format_name(source->format), "format");
-    if (source->request.variable && source->format != GSLIB)
-        return REFUSE(reader->arena.context, "%s: only GSLIB and SGeMS files have variables to choose from",
-                      source->path);
-    if (source->format != ECLIPSE && reader->property[MRCM_KX])
-        return REFUSE(reader->arena.context, "%s: it is the permeability, so --kx cannot be used", source->path);
-    if (source->format != ECLIPSE) {
-        const int status = model_from_field(reader, source, &field, model);
-        field_release(&field);
-        return status;
-    }
-    if (reader->labels > 0 || reader->log_base > 0)
-        return REFUSE(reader->arena.context, "%s: --map and --log do not apply to a deck", source->path);
-    TRY(deck_load(&source->request, reader->units, reader->cell, reader->property[MRCM_KX] != NULL, model));
-    for (int axis = 1; axis < 3; axis++)
-        if (!(*model)->property[axis] && !reader->property[axis])
-            report_note(notes, "%s is not given, and defaults to PERMX", deck_array_name(PERMX + axis));
+/* Whether --kx, --ky or --kz names a file, to which --map and --log can apply. */
+static bool has_permeability_file(const Reader *reader) {
+    for (int axis = 0; axis < 3; axis++)
+        if (reader->property[axis] && !parse_number(reader->property[axis], &(double){0}))
+            return true;
+    return false;
+}
+
+static int load_file(Loading *loading, const char *name) {
+    const Reader *reader = loading->reader;
+    Source *source = &loading->first;
+    TRY(source_open(reader, name, MRCM_KX, NULL, loading->notes, source));
+    report_text(loading->notes, format_name(source->format), "format");
+    if (source->format == ECLIPSE && (reader->map.given || reader->log_base > 0) && !has_permeability_file(reader))
+        return REFUSE(loading->context, "%s: --map and --log do not apply to a deck", source->path);
+    TRY(source->format == ECLIPSE ? load_deck(loading) : load_field(loading));
+    assume_axes(source, loading->notes);
     return MRCM_OK;
 }
 
@@ -128,42 +149,96 @@ static int load_lognormal(const Reader *reader, Model *model) {
     return model_adopt(model, MRCM_KX, values);
 }
 
-static int load_built_in(const Reader *reader, const char *name, const double *uniform, Model **model) {
-    Context *context = reader->arena.context;
+static int load_built_in(Loading *loading, const char *name, const double *uniform) {
+    const Reader *reader = loading->reader;
+    Context *context = loading->context;
     if (uniform && !reader->grid[0])
         return REFUSE(context, "a uniform permeability of %s needs a grid: give it with --grid", name);
-    if (reader->labels > 0 || reader->log_base > 0)
+    if ((reader->map.given || reader->log_base > 0) && !has_permeability_file(reader))
         return REFUSE(context, "--map and --log apply to files, not to '%s'", name);
     const int *grid = reader->grid[0] ? reader->grid : (int[]){LOGNORMAL_CELLS, LOGNORMAL_CELLS, LOGNORMAL_CELLS};
     Box block;
     TRY(agree_on(context, choose_block(context, reader->window, grid, 2, false, &block)));
-    TRY(create_on_block(context, reader->window, grid, block, model));
-    if (reader->cell[0] > 0)
-        TRY(mrcm_model_set_cell_size(*model, reader->cell));
-    return uniform ? mrcm_model_set_constant(*model, MRCM_KX, *uniform) : load_lognormal(reader, *model);
+    TRY(create_on_block(context, reader->window, grid, block, &loading->model));
+    TRY(assume_spacing(reader, NULL, loading->notes, loading->model));
+    return uniform ? mrcm_model_set_constant(loading->model, MRCM_KX, *uniform)
+                   : load_lognormal(reader, loading->model);
 }
 
-static int read_property(const Reader *reader, int property, Report *notes, Field *field, Model *model) {
-    Source source;
-    TRY(open_source(reader, reader->property[property], UNKNOWN_FORMAT, model->grid.hi, notes, &source));
-    TRY(source.format == ECLIPSE ? deck_read_property(&source.request, property, field)
-                                 : format_read(source.format, &source.request, field));
-    if (field->components > 1 && property > MRCM_KZ)
-        return REFUSE(model->context, "%s: it holds three arrays, and the %s is one", source.path,
-                      PROPERTY_NAMES[property]);
-    if (property <= MRCM_KZ)
-        TRY(agree_on(model->context, transform(reader, &source.request, field)));
-    return adopt_component(&source.request, field, field->components > 1 ? property : 0, property, model);
+static int read_property(Loading *loading, int property, Source *source) {
+    const Reader *reader = loading->reader;
+    TRY(source_open(reader, reader->property[property], property, loading->model, loading->notes, source));
+    TRY(source_read(reader, units_of(loading), source));
+    compare_places(source, &loading->first, loading->notes);
+    TRY(receive(loading, source));
+    if (source->field.components == 1)
+        return adopt(loading, source, 0, property);
+    /* As the model's own file would, three arrays for --kx give ky and kz too. */
+    for (int axis = property; axis <= (property == MRCM_KX ? MRCM_KZ : property); axis++)
+        TRY(adopt(loading, source, axis, axis));
+    return MRCM_OK;
 }
 
-static int load_property(const Reader *reader, int property, Report *notes, Model *model) {
-    Field field = {0};
+static int load_property(Loading *loading, int property) {
+    Source source = {0};
     double value = 0;
-    const int status = parse_number(reader->property[property], &value)
-                           ? mrcm_model_set_constant(model, property, value)
-                           : read_property(reader, property, notes, &field, model);
-    field_release(&field);
+    const int status = parse_number(loading->reader->property[property], &value)
+                           ? mrcm_model_set_constant(loading->model, property, value)
+                           : read_property(loading, property, &source);
+    field_release(&source.field);
     return status;
+}
+
+/* A cell without data has no pores either. */
+static void clear_porosity(const Loading *loading) {
+    const Model *model = loading->model;
+    double *porosity = model->property[MRCM_POROSITY];
+    for (int64_t c = 0, cells = porosity && loading->without_data > 0 ? box_size(model->block) : 0; c < cells; c++)
+        porosity[c] = model->inactive[c] ? 0 : porosity[c];
+}
+
+/* An option that has found nothing to act on is most likely a mistake. */
+static int check_options_were_used(const Loading *loading) {
+    const Reader *reader = loading->reader;
+    for (int choice = 0; choice < CHOICES; choice++)
+        if (reader->chosen[choice] > 1 && !loading->offered[choice])
+            return REFUSE(loading->context, "%s: --%s is %d, but no file holds more than one",
+                          mrcm_report_text(loading->notes, "model"), CHOICE_NAMES[choice], reader->chosen[choice]);
+    if (reader->has_nodata && loading->without_data == 0 && !reader->window.size[0])
+        report_note(loading->notes, "no permeability has the value %g of --nodata", reader->nodata);
+    return MRCM_OK;
+}
+
+static int load_rock(Loading *loading, const char *source) {
+    const Reader *reader = loading->reader;
+    double uniform = 0;
+    const bool is_number = parse_number(source, &uniform);
+    if (reader->map.given && reader->log_base > 0)
+        return REFUSE(loading->context, "give --map or --log, not both");
+    TRY(is_number || strcmp(source, "lognormal") == 0 ? load_built_in(loading, source, is_number ? &uniform : NULL)
+                                                      : load_file(loading, source));
+    loading->model->from_labels = reader->map.given;
+    loading->model->units = units_of(loading);
+    TRY(mrcm_model_set_viscosity(loading->model, reader->viscosity));
+    for (int property = MRCM_KX; property < PROPERTIES; property++)
+        if (reader->property[property])
+            TRY(load_property(loading, property));
+    clear_porosity(loading);
+    return check_options_were_used(loading);
+}
+
+static int load(Loading *loading, const char *source) {
+    const Reader *reader = loading->reader;
+    report_text(loading->notes, source, "model");
+    TRY(agree(loading->context));
+    TRY(load_rock(loading, source));
+    TRY(flow_options_apply(&reader->flow, loading->first.format == ECLIPSE ? &loading->first.request : NULL,
+                           reader->window, loading->notes, loading->model));
+    if (!reader->window.size[0]) {
+        model_take_census(loading->model, loading->without_data, loading->notes);
+        report_number(loading->notes, (double)loading->model->revision, "revision");
+    }
+    return agree(loading->context);
 }
 
 bool reader_reads_windows_quickly(const Reader *reader, const char *source) {
@@ -172,46 +247,24 @@ bool reader_reads_windows_quickly(const Reader *reader, const char *source) {
         return true;
     if (format == UNKNOWN_FORMAT && format_detect(reader->arena.context, source, &format) != MRCM_OK)
         return false;
-    return format == NPY || format == RAW || format == PFB || format == TIFF_STACK;
-}
-
-static int load(const Reader *reader, const char *source, Report *notes, Model **model) {
-    Source file = {.format = UNKNOWN_FORMAT};
-    double uniform = 0;
-    const bool is_number = parse_number(source, &uniform);
-    if (reader->labels > 0 && reader->log_base > 0)
-        return REFUSE(reader->arena.context, "give --map or --log, not both");
-    report_text(notes, source, "model");
-    TRY(is_number || strcmp(source, "lognormal") == 0
-            ? load_built_in(reader, source, is_number ? &uniform : NULL, model)
-            : load_file(reader, source, notes, &file, model));
-    (*model)->from_labels = reader->labels > 0;
-    if (reader->units)
-        (*model)->units = reader->units;
-    TRY(mrcm_model_set_viscosity(*model, reader->viscosity));
-    for (int property = MRCM_KX; property < PROPERTIES; property++)
-        if (reader->property[property])
-            TRY(load_property(reader, property, notes, *model));
-    TRY(flow_options_apply(&reader->flow, file.format == ECLIPSE ? &file.request : NULL, reader->window, notes,
-                           *model));
-    return agree(reader->arena.context);
+    return !format_is_scanned(format);
 }
 
 int mrcm_reader_load(mrcm_reader *reader, const char *source, mrcm_model **model) {
-    Context *context = context_enter(reader->arena.context);
+    Loading loading = {reader, context_enter(reader->arena.context), .first = {.format = UNKNOWN_FORMAT}};
     const double start = wall_time();
-    Report *notes = NULL;
     *model = NULL;
-    context_progress(context, "reading", 0, 0);
-    TRY(report_create(context, &notes));
-    const int status = load(reader, source, notes, model);
-    if (status == MRCM_OK && *model) {
-        (*model)->origin = notes;
+    context_progress(loading.context, "reading", 0, 0);
+    TRY(report_create(loading.context, &loading.notes));
+    const int status = load(&loading, source);
+    field_release(&loading.first.field);
+    if (status == MRCM_OK && loading.model) {
+        *model = loading.model;
+        (*model)->origin = loading.notes;
         (*model)->read_seconds = wall_time() - start;
         return MRCM_OK;
     }
-    mrcm_report_destroy(notes);
-    mrcm_model_destroy(*model);
-    *model = NULL;
+    mrcm_report_destroy(loading.notes);
+    mrcm_model_destroy(loading.model);
     return status;
 }

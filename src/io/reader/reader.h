@@ -3,9 +3,8 @@
 #define MRCM_IO_READER_READER_H
 
 #include "io/formats/formats.h"
+#include "io/reader/label_map.h"
 #include "io/reader/reader_flow.h"
-
-enum { MOST_LABELS = 1024 };
 
 /* What is not given is zero or NULL. */
 struct mrcm_reader {
@@ -16,8 +15,10 @@ struct mrcm_reader {
     const char *property[PROPERTIES], *variable; /* a property is a file or a number */
     Format format;
     Element element;
-    int labels;
-    double label[MOST_LABELS][2];
+    LabelMap map;
+    bool has_nodata;
+    double nodata;
+    int chosen[CHOICES];
     FlowOptions flow;
     Window window;
 };

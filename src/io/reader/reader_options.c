@@ -31,25 +31,9 @@ static int set_cell(Reader *reader, const char *text) {
     return MRCM_OK;
 }
 
-static int set_map(Reader *reader, const char *text) {
-    const char *at = text, *end = text + strlen(text);
-    for (reader->labels = 0; reader->labels < MOST_LABELS; at++) {
-        double *pair = reader->label[reader->labels];
-        at = scan_number(at + strspn(at, " "), end, &pair[0]);
-        at = at && *at == '=' ? scan_number(at + 1, end, &pair[1]) : NULL;
-        if (!at || (*at && *at != ',') || pair[1] < 0)
-            break;
-        for (int l = 0; l < reader->labels; l++)
-            if (reader->label[l][0] == pair[0])
-                return REFUSE(reader->arena.context, "the label %g is given twice", pair[0]);
-        reader->labels++;
-        if (!*at)
-            return MRCM_OK;
-    }
-    reader->labels = 0;
-    return REFUSE(reader->arena.context,
-                  "'%s' is not a list of up to %d labels and their permeabilities, such as 0=1,255=0", text,
-                  MOST_LABELS);
+static int set_nodata(Reader *reader, const char *text) {
+    reader->has_nodata = parse_number(text, &reader->nodata);
+    return reader->has_nodata ? MRCM_OK : REFUSE(reader->arena.context, "'%s' is not a number, or nan", text);
 }
 
 static int set_element(Reader *reader, const char *text) {
@@ -82,6 +66,11 @@ static int set_option(Reader *reader, const char *option, const char *text) {
     for (int p = MRCM_KX; p < PROPERTIES; p++)
         if (strcmp(option, PROPERTY_NAMES[p]) == 0)
             return parse_text(&reader->arena, text, &reader->property[p]);
+    for (int choice = 0; choice < CHOICES; choice++)
+        if (strcmp(option, CHOICE_NAMES[choice]) == 0)
+            return parse_integer(text, 1, INT_MAX, &reader->chosen[choice])
+                       ? MRCM_OK
+                       : REFUSE(context, "'%s' is not a whole number from 1", text);
     if (strcmp(option, "grid") == 0)
         return parse_counts(context, text, reader->grid);
     if (strcmp(option, "period") == 0)
@@ -89,7 +78,9 @@ static int set_option(Reader *reader, const char *option, const char *text) {
     if (strcmp(option, "cell") == 0)
         return set_cell(reader, text);
     if (strcmp(option, "map") == 0)
-        return set_map(reader, text);
+        return label_map_parse(context, text, &reader->map);
+    if (strcmp(option, "nodata") == 0)
+        return set_nodata(reader, text);
     if (strcmp(option, "units") == 0)
         return units_find(context, text, &reader->units);
     if (strcmp(option, "variable") == 0)

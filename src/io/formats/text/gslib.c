@@ -3,145 +3,153 @@
 #include "base/parse.h"
 #include "io/field/dimensions.h"
 #include "io/field/values.h"
+#include "io/formats/text/cell_rows.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
-#include <strings.h>
 
 enum { MOST_VARIABLES = 10000, MOST_NUMBERS = 11 };
+static const double SGEMS_NO_DATA = -9966699;
 
 typedef struct {
-    int variables, components;
-    int column[3];
+    TextFile *text;
+    char line[LONGEST_TOKEN + 1];
+    double number[MOST_NUMBERS];
+    int numbers; /* that the line starts with */
     int grid[3];
+    CellColumns columns;
 } Header;
 
-/* The numbers that a line starts with. */
-static int leading_numbers(const char *line, double *numbers) {
-    const char *end = line + strlen(line);
-    int count = 0;
-    while (count < MOST_NUMBERS && (line = scan_number(line + strspn(line, " \t,;\""), end, &numbers[count])) &&
-           (line == end || strchr(" \t,;\"", *line)))
-        count++;
-    return count;
+/* Reads the next line, without the quotes and separators that a spreadsheet puts around it. */
+static bool read_line(Header *header) {
+    char *line = header->line;
+    const bool found = text_read_line(header->text, line) >= 0;
+    for (size_t end = strlen(line); end > 0 && strchr(",;\"", line[end - 1]); end--)
+        line[end - 1] = '\0';
+    memmove(line, line + (*line == '"'), strlen(line) + (*line != '"'));
+    values_unify_marks(line);
+    header->numbers = values_leading(line, MOST_NUMBERS, header->number);
+    return found;
 }
 
-static bool take_counts(const double *numbers, int count, int *counts) {
-    for (int i = 0; i < count; i++)
-        if (!(numbers[i] >= 1 && numbers[i] <= 1 << 30 && numbers[i] == floor(numbers[i])))
-            return false;
-    for (int i = 0; i < count; i++)
-        counts[i] = (int)numbers[i];
-    return true;
+static bool read_filled_line(Header *header) {
+    while (read_line(header))
+        if (*header->line && *header->line != '#')
+            return true;
+    return false;
 }
 
-static void take_spacing(const double *size, const double *origin, double share_of_cell, Field *field) {
-    for (int axis = 0; axis < 3; axis++)
+static int refuse_line(const Header *header, const char *expected) {
+    char shown[64];
+    return REFUSE_AT(header->text, header->text->line - 1, "'%s' is not %s",
+                     text_show(header->line, strlen(header->line), shown), expected);
+}
+
+static bool take_spacing(int axes, const double *size, const double *origin, double share_of_cell, Field *field) {
+    for (int axis = 0; axis < axes; axis++)
         if (!(size[axis] > 0 && isfinite(size[axis] + origin[axis])))
-            return;
-    for (int axis = 0; axis < 3; axis++) {
+            return false;
+    for (int axis = 0; axis < axes; axis++) {
         field->cell[axis] = size[axis];
         field->origin[axis] = origin[axis] - share_of_cell * size[axis];
     }
+    return true;
 }
 
-/* The title may read "nx ny nz [dx dy dz [x0 y0 z0]]" or hold "nx x ny x nz". The second line may go on
- * "nx ny nz [x y z of the first centre, dx dy dz]". */
-static int read_dimensions(TextFile *text, char *line, Header *header, Field *field) {
-    double numbers[MOST_NUMBERS] = {0};
-    char shown[64];
-    text_read_line(text, line);
-    int count = leading_numbers(line, numbers);
-    if (count < 3 || !take_counts(numbers, 3, header->grid))
-        find_dimensions(line, header->grid);
-    else if (count >= 6)
-        take_spacing(numbers + 3, count >= 9 ? numbers + 6 : (double[3]){0}, 0, field);
-    while (text_read_line(text, line) == 0)
-        continue;
-    count = leading_numbers(line, numbers);
-    if (count < 1 || !take_counts(numbers, 1, &header->variables) || header->variables > MOST_VARIABLES)
-        return REFUSE_AT(text, text->line - 1, "'%s' is not a number of variables from 1 to %d",
-                         text_show(line, strlen(line), shown), MOST_VARIABLES);
-    if (count >= 4 && take_counts(numbers + 1, 3, header->grid) && count >= 10)
-        take_spacing(numbers + 7, numbers + 4, 0.5, field);
+/* The title may read "nx ny nz [dx dy dz [x0 y0 z0]]", or hold "nx x ny x nz". */
+static void take_title(Header *header, Field *field) {
+    const double *number = header->number;
+    if (header->numbers < 3 || !values_are_counts(number, 3, header->grid))
+        find_dimensions(header->line, header->grid);
+    else if (header->numbers >= 6)
+        take_spacing(3, number + 3, header->numbers >= 9 ? number + 6 : (double[3]){0}, 0, field);
+}
+
+/* GslibIO gives the counts, which have been read, the lowest corner and the spacing, in a line each. */
+static int read_grid_lines(Header *header, Field *field) {
+    const int axes = header->numbers;
+    double origin[3];
+    header->grid[1] = header->grid[2] = 1;
+    if (axes < 1 || axes > 3 || !values_are_counts(header->number, axes, header->grid))
+        return refuse_line(header, "the counts of a grid's cells");
+    if (!read_filled_line(header) || header->numbers != axes)
+        return refuse_line(header, "the grid's origin");
+    memcpy(origin, header->number, sizeof origin);
+    if (!read_filled_line(header) || header->numbers != axes || !take_spacing(axes, header->number, origin, 0, field))
+        return refuse_line(header, "the grid's spacing");
+    field->mark[field->marks++] = NAN;
     return MRCM_OK;
 }
 
-static void match_name(const char *wanted, const char *name, int column, Header *header) {
-    for (int c = 0; c < header->components && wanted; c++) {
-        const size_t length = strcspn(wanted, ",");
-        if (strlen(name) == length && strncasecmp(wanted, name, length) == 0 && header->column[c] < 0)
-            header->column[c] = column;
-        wanted += length + (wanted[length] == ',');
-    }
-}
-
-static int read_names(const Request *request, TextFile *text, char *line, Header *header) {
-    char names[400] = "", shown[64];
-    const char *wanted = request->variable ? request->variable : header->variables > 1 ? "kx,ky,kz" : NULL;
-    header->components = 1;
-    for (const char *at = wanted; at && *at; at++)
-        header->components += *at == ',';
-    if (header->components != 1 && header->components != 3)
-        return REFUSE(request->context, "variable: give one name, or three for kx, ky and kz");
-    for (int v = 0; v < header->variables; v++) {
-        int length = 0;
-        while ((length = text_read_line(text, line)) == 0)
-            continue;
-        if (length < 0)
-            return REFUSE(request->context, "%s: it ends after %d of the names of its %d variables", request->path, v,
-                          header->variables);
-        for (size_t end = strlen(line); end > 0 && strchr(",;\"", line[end - 1]); end--)
-            line[end - 1] = '\0';
-        if (strcasecmp(line, "x") == 0)
-            report_note(request->notes, "%s: its coordinates are not used: the rows are taken in order, with x fastest",
-                        request->path);
-        match_name(wanted, line + (*line == '"'), v, header);
-        snprintf(names + strlen(names), sizeof names - strlen(names), "%s'%s'", v ? ", " : "",
-                 text_show(line, strlen(line), shown));
-    }
-    if (!wanted)
-        header->column[0] = 0;
-    for (int c = 0; c < header->components; c++) {
-        if (header->column[c] >= 0)
-            continue;
-        if (request->variable)
-            return REFUSE(request->context, "%s: it has no variable '%s', only %s", request->path, wanted, names);
-        return REFUSE(request->context, "%s: it has %d variables: choose one with --variable, among %s", request->path,
-                      header->variables, names);
+/* The count of variables, which has been read, may go on "nx ny nz [x y z of the first centre, dx dy dz]".
+ * The names follow in a line each. */
+static int read_names(Header *header, Field *field) {
+    const double *number = header->number;
+    int variables = 0;
+    if (header->numbers < 1 || !values_are_counts(number, 1, &variables) || variables > MOST_VARIABLES)
+        return refuse_line(header, "a number of variables from 1 to 10000");
+    if (header->numbers >= 4 && values_are_counts(number + 1, 3, header->grid) && header->numbers >= 10)
+        take_spacing(3, number + 7, number + 4, 0.5, field);
+    while (header->columns.count < variables) {
+        if (!read_line(header))
+            return REFUSE(header->text->context, "%s: it ends after %d of the names of its %d variables",
+                          header->text->path, header->columns.count, variables);
+        if (*header->line)
+            cell_columns_add(&header->columns, header->line, "");
     }
     return MRCM_OK;
 }
 
-static int read_rows(const Request *request, TextFile *text, const Header *header, Field *field) {
-    Values values = {text, header->variables == 1 || values_line_has_decimal_commas(text)};
-    int64_t count = 0;
-    values.decimal_comma &= memchr(text->at, ',', text->end - text->at) && !memchr(text->at, '.', text->end - text->at);
-    TRY(values_read_columns(&values, header->variables, header->column, field, &count));
-    const int64_t needed = box_size(box_of(field->grid)) * header->variables;
-    if (count != needed)
-        return REFUSE(request->context, "%s: it has %lld values, but %d for each of %dx%dx%d cells make %lld",
-                      request->path, (long long)count, header->variables, field->grid[0], field->grid[1],
-                      field->grid[2], (long long)needed);
-    return values_check_commas(&values, request);
+/* GslibIO's first versions have comments for a title, no count of variables, and all names in one line. */
+static int read_early_gslibio(Header *header, Field *field) {
+    char *rest = NULL;
+    TRY(read_grid_lines(header, field));
+    if (!read_filled_line(header) || header->numbers > 0)
+        return refuse_line(header, "the names of the variables");
+    for (char *name = strtok_r(header->line, " \t", &rest); name; name = strtok_r(NULL, " \t", &rest))
+        cell_columns_add(&header->columns, name, "");
+    return MRCM_OK;
+}
+
+static int read_header(Header *header, Field *field) {
+    read_line(header);
+    const bool is_comment = *header->line == '#';
+    take_title(header, field);
+    read_filled_line(header);
+    if (is_comment && header->numbers >= 2 && header->numbers <= 3 && values_line_is_data(header->text))
+        return read_early_gslibio(header, field);
+    if (strcasecmp(header->line, "grid") == 0) {
+        read_filled_line(header);
+        TRY(read_grid_lines(header, field));
+        read_filled_line(header);
+    } else if (strcasecmp(header->line, "pset") == 0)
+        while (read_filled_line(header) && header->numbers == 0)
+            continue;
+    return read_names(header, field);
+}
+
+bool gslib_recognise(TextFile *text) {
+    Header header = {text};
+    read_line(&header);
+    const bool is_gslibio = strstr(header.line, "GslibIO");
+    read_line(&header);
+    if (is_gslibio || (find_name(header.line, "grid|pset") >= 0 && read_line(&header) && read_line(&header) &&
+                       read_line(&header) && read_line(&header) && header.numbers <= 1))
+        return true;
+    const char *line = header.line;
+    const bool counted =
+        isdigit((unsigned char)*line) && strchr(" \t", line[strspn(line, "0123456789")]) && !strchr(line, '/');
+    return counted && text->line == 3 && isalpha(text_skip_blanks(text)) && !values_line_is_data(text);
 }
 
 int gslib_read(const Request *request, TextFile *text, Field *field) {
-    char line[LONGEST_TOKEN + 1];
-    Header header = {.column = {-1, -1, -1}};
-    TRY(read_dimensions(text, line, &header, field));
-    TRY(read_names(request, text, line, &header));
-    const int *grid = header.grid[0] ? header.grid : request->grid;
-    if (!grid[0])
-        return REFUSE(request->context, "%s: its header does not say its grid: give it with --grid", request->path);
-    const double needed = (double)grid[0] * grid[1] * grid[2] * header.variables;
-    if (needed > 1e6 && needed > (double)text->size)
-        return REFUSE(request->context, "%s: it has %lld bytes, too few for the %.0f values of %dx%dx%d cells",
-                      request->path, (long long)text->size, needed, grid[0], grid[1], grid[2]);
-    TRY(field_shape(request, grid, field));
-    while (field->components < header.components)
-        TRY(field_grow(request, field));
-    return read_rows(request, text, &header, field);
+    Header header = {text, .columns = {request}};
+    field->mark[field->marks++] = SGEMS_NO_DATA;
+    field->y_rises = "north";
+    field->z_rises = "up";
+    TRY(read_header(&header, field));
+    return cell_rows_read(&header.columns, text, header.grid, field);
 }
 
 static void interleave(const void *data, const int at[3], int count, double *values) {

@@ -4,6 +4,8 @@
 
 #include "io/field/field.h"
 
+/* Whether the text starts as these files do. Reads a few lines. */
+bool gslib_recognise(TextFile *text);
 TextReader gslib_read;
 FieldWriter gslib_write;
 

@@ -1,140 +1,198 @@
 #include "io/formats/text/table.h"
 
-#include "io/field/values.h"
+#include "io/file/paths.h"
+#include "io/formats/text/blocks.h"
+#include "io/formats/text/cell_rows.h"
+#include "io/formats/text/titles.h"
 
-#include <ctype.h>
 #include <string.h>
 
-enum { MOST_TITLE_LINES = 100 };
+/* Rows so many times their length are more likely a list that is wrapped, or many layers, than a matrix. */
+enum { NARROW_ROW = 12, TALLEST_NARROW = 20, TALLEST = 50 };
 
 typedef struct {
-    Values values;
-    int64_t count, last_title; /* the values, and the number of the last line of titles */
-    bool by_columns;           /* that line heads columns of kx, ky and kz */
-} Reading;
+    const Request *request;
+    TextFile *text;
+    Titles titles;
+    int64_t first_line; /* of numbers */
+    Tally tally;
+} Table;
 
-static bool names_three_columns(const char *line) {
-    char letters[24] = "";
-    for (size_t used = 0; *line && *line != '\n' && used + 1 < sizeof letters; line++)
-        if (isalpha((unsigned char)*line))
-            letters[used++] = (char)tolower(*line);
-    return strcmp(letters, "kxkykz") == 0 || strcmp(letters, "permxpermypermz") == 0;
+static int64_t row_length(const Table *table) {
+    return table->tally.values.row_length - table->tally.labelled;
 }
 
-static int skip_titles(TextFile *text, Reading *reading) {
-    for (int titles = 0, next = 0; (next = text_skip_blanks(text)) != EOF && !values_line_is_data(text);
-         text_skip_line(text)) {
-        const char *content = text->at + strspn(text->at, ",;\" \t");
-        if (next == '#' || *content == '\n')
-            continue;
-        if (++titles > MOST_TITLE_LINES || memchr(text->at, '\0', MIN(text->end - text->at, 64)))
-            return REFUSE_AT(text, text->line, "%s",
-                             "this does not look like a table of numbers; --format names the format");
-        reading->last_title = text->line;
-        reading->by_columns = names_three_columns(text->at);
-    }
-    return MRCM_OK;
-}
-
-static int read_blocks(const Request *request, Values *values, Field *field, int64_t *count) {
-    const int64_t cells = box_size(box_of(field->grid));
-    Filler filler = {box_of(field->grid), field->block, field->values[0]};
-    int64_t repeat = 0, block = 0;
-    double value = 0;
-    for (;;) {
-        TRY(values_next(values, &repeat, &value));
-        if (repeat == 0)
-            break;
-        while (block < 2 && cells > 0 && filler.count + repeat > cells) {
-            repeat -= cells - filler.count;
-            filler_put_many(&filler, cells - filler.count, &value);
-            if (++block == field->components)
-                TRY(field_grow(request, field));
-            filler = (Filler){filler.box, filler.kept, field->values[block]};
-        }
-        if (repeat == 1)
-            filler_put(&filler, value);
-        else
-            filler_put_many(&filler, repeat, &value);
-    }
-    *count = block * cells + filler.count;
-    return MRCM_OK;
-}
-
-static int read_columns(const Request *request, Reading *reading, Field *field) {
-    while (field->components < 3)
-        TRY(field_grow(request, field));
-    return values_read_columns(&reading->values, 3, (int[]){0, 1, 2}, field, &reading->count);
-}
-
-static int read_once(const Request *request, TextFile *text, bool force_decimal_comma, Field *field, Reading *reading) {
-    *reading = (Reading){.values = {.text = text}};
-    field_release(field);
-    TRY(skip_titles(text, reading));
-    reading->values.decimal_comma = force_decimal_comma || values_line_has_decimal_commas(text);
-    if (request->grid[0])
-        TRY(field_shape(request, request->grid, field));
-    reading->by_columns &= request->grid[0] > 0;
-    return reading->by_columns ? read_columns(request, reading, field)
-                               : read_blocks(request, &reading->values, field, &reading->count);
-}
-
-static bool fills_grid(const Request *request, const Reading *reading) {
-    const int64_t cells = box_size(box_of(request->grid));
-    return cells > 0 && ((reading->count == cells && !reading->by_columns) || reading->count == 3 * cells);
-}
-
-static int refuse_count(const Request *request, const Reading *reading) {
+static int refuse_count(const Table *table, const char *doubt) {
+    const Request *request = table->request;
+    const long long count = table->tally.count;
     const int *n = request->grid;
     char rows[96] = "", title[64] = "";
-    if (reading->values.row_length > 0)
-        snprintf(rows, sizeof rows, " in %lld rows of %lld", (long long)reading->values.rows,
-                 (long long)reading->values.row_length);
-    if (reading->last_title)
-        snprintf(title, sizeof title, " after the title on line %lld", (long long)reading->last_title);
+    if (row_length(table) > 0)
+        snprintf(rows, sizeof rows, " in %lld rows of %lld", (long long)table->tally.values.rows,
+                 (long long)row_length(table));
+    if (table->titles.last_line)
+        snprintf(title, sizeof title, " after the title on line %lld", (long long)table->titles.last_line);
     if (!n[0])
-        return REFUSE(request->context,
-                      "%s: a bare array does not say its grid: give it with --grid. It has %lld values%s%s",
-                      request->path, (long long)reading->count, rows, title);
+        return REFUSE(request->context, "%s: it has %lld values%s%s, %s: give its grid with --grid", request->path,
+                      count, rows, title, doubt);
     return REFUSE(
         request->context,
         "%s: it has %lld values%s%s, but a grid of %dx%dx%d needs %lld, or three times that for kx, ky and kz",
-        request->path, (long long)reading->count, rows, title, n[0], n[1], n[2], (long long)box_size(box_of(n)));
+        request->path, count, rows, title, n[0], n[1], n[2], (long long)box_size(box_of(n)));
 }
 
-/* A single column of decimal commas looks like two columns, and only the count tells them apart. */
-static bool retry_with_decimal_commas(const Request *request, TextFile *text, Field *field, Reading *reading) {
-    Reading second;
-    text_close(text);
-    const bool fits = text_open(request->context, request->path, text) == MRCM_OK &&
-                      read_once(request, text, true, field, &second) == MRCM_OK && fills_grid(request, &second);
-    if (request->context->status == MRCM_ERROR_INPUT)
-        context_enter(request->context);
-    if (fits)
-        *reading = second;
-    return fits;
+static int read_by_names(Table *table, Field *field) {
+    const Request *request = table->request;
+    if (table->titles.columns.count == 0)
+        return REFUSE(request->context, "%s: it has no header, so it has no variable '%s'", request->path,
+                      request->variable);
+    field_release(field);
+    TRY(text_return_to(table->text, table->first_line));
+    return cell_rows_read(&table->titles.columns, table->text, (int[3]){0}, field);
 }
 
-int table_read(const Request *request, TextFile *text, Field *field) {
-    const int *n = request->grid;
-    Reading reading;
-    TRY(read_once(request, text, false, field, &reading));
-    const bool may_retry = n[0] && !reading.values.decimal_comma && reading.values.inner_commas > 0;
-    if (!fills_grid(request, &reading) && !(may_retry && retry_with_decimal_commas(request, text, field, &reading))) {
-        TRY(request->context->status);
-        return refuse_count(request, &reading);
-    }
-    if (!reading.by_columns && field->components == 3 && reading.values.row_length == 3 &&
-        (n[0] != 3 || reading.last_title))
+static int fill(Table *table, const int grid[3], Field *field) {
+    field_release(field);
+    TRY(text_return_to(table->text, table->first_line));
+    TRY(field_shape(table->request, grid, field));
+    return blocks_read(table->request, table->text, field, &table->tally);
+}
+
+static int finish(const Table *table, Field *field) {
+    const Request *request = table->request;
+    for (int c = 0; c < field->components; c++)
+        field->square_metres[c] = table->titles.square_metres;
+    if (table->tally.labelled)
+        report_note(request->notes, "%s: its header and its first column were taken as labels, and not used",
+                    request->path);
+    if (strcasecmp(path_ending(request->path), "ref") == 0)
+        field->y_rises = field->z_rises = "down";
+    return values_check_commas(&table->tally.values, request);
+}
+
+static bool header_fits_rows(const Table *table) {
+    return table->titles.columns.count > 1 && table->titles.columns.count == table->tally.values.row_length;
+}
+
+static void drop_first_row(Table *table) {
+    report_note(table->request->notes, "%s: line %lld was taken as the numbers of the columns", table->request->path,
+                (long long)table->first_line);
+    table->titles.last_line = table->first_line++;
+}
+
+static int check_layout(const Table *table, const Field *field) {
+    const Request *request = table->request;
+    const int *n = field->grid;
+    if (field->components == 3 && row_length(table) == 3 && (n[0] != 3 || table->titles.last_line))
         return REFUSE(request->context,
                       "%s: it has a row of three values for each cell, which may be three columns or three blocks: "
-                      "head columns of permeability with the line kx,ky,kz",
+                      "head its columns with a line such as kx,ky,kz or x,y,k",
                       request->path);
-    if (reading.values.row_length == n[1] && reading.values.rows == n[0] && n[0] != n[1] && n[0] > 1 && n[1] > 1)
+    if (row_length(table) == n[1] && table->tally.values.rows == n[0] && n[0] != n[1] && n[0] > 1 && n[1] > 1)
         report_note(request->notes,
                     "%s: it has %d rows of %d values, but a row runs along x: should the grid be %dx%d?", request->path,
                     n[0], n[1], n[1], n[0]);
-    return values_check_commas(&reading.values, request);
+    return MRCM_OK;
+}
+
+static int read_on_grid(Table *table, Field *field) {
+    const int *n = table->request->grid;
+    const int64_t cells = box_size(box_of(n));
+    TRY(fill(table, n, field));
+    if (table->titles.first_row_counts && table->tally.count == cells + row_length(table)) {
+        drop_first_row(table);
+        TRY(fill(table, n, field));
+    }
+    if (header_fits_rows(table) && table->tally.values.rows == cells && table->tally.count != cells)
+        return read_by_names(table, field);
+    if (table->tally.count != cells && table->tally.count != 3 * cells)
+        return refuse_count(table, "");
+    TRY(check_layout(table, field));
+    return finish(table, field);
+}
+
+/* Why the rows that were surveyed cannot be taken as a matrix, or NULL. */
+static const char *doubt_about_matrix(const Table *table, bool has_points) {
+    const Values *values = &table->tally.values;
+    const int64_t width = row_length(table);
+    if (width < 2 || values->rows < 2 || MAX(width, values->rows) > 1 << 30)
+        return "which make no matrix";
+    if (width == 2 && !values->decimal_comma && values->inner_commas == values->rows && !has_points)
+        return "which may be one column with decimal commas";
+    if (table->tally.paragraphs > 1 && table->tally.paragraphs < values->rows)
+        return "in equal blocks that may be layers";
+    if (values->rows > (width <= NARROW_ROW ? TALLEST_NARROW : TALLEST) * width)
+        return "which may be wrapped rows or many layers";
+    if (table->titles.first_row_counts && !table->titles.counts_over_reals)
+        return "of which the first may only number the columns";
+    return NULL;
+}
+
+/* Between blanks, the words of a title may happen to be as many as the columns. */
+static bool header_names_variables(const Table *table) {
+    const CellColumns *columns = &table->titles.columns;
+    return header_fits_rows(table) && !table->titles.is_series &&
+           (columns->separator != ' ' || columns->others == 0 || columns->of[COLUMN_POROSITY].present);
+}
+
+/* A file that ends in .xyz has coordinates by its name. In any other they would be a guess. */
+static int read_bare_points(Table *table, Field *field) {
+    const Request *request = table->request;
+    const int64_t width = row_length(table);
+    if (strcasecmp(path_ending(request->path), "xyz") != 0 || width < 3 || width > 4)
+        return REFUSE(request->context,
+                      "%s: its first columns look like coordinates: head them with a line such as x,y,k, or give "
+                      "--grid %lldx%lld if it is a matrix",
+                      request->path, (long long)width, (long long)table->tally.values.rows);
+    table->titles.columns = (CellColumns){request};
+    for (int c = 0; c < width; c++)
+        cell_columns_add(&table->titles.columns, c + 1 == width ? "value" : (const char *[]){"x", "y", "z"}[c], "");
+    return read_by_names(table, field);
+}
+
+static int starts_with_coordinates(Table *table, bool *found) {
+    const int64_t width = row_length(table);
+    *found = strcasecmp(path_ending(table->request->path), "xyz") == 0 && width >= 3;
+    if (*found || width < 3 || width > NARROW_ROW || table->tally.labelled || table->tally.values.rows < 4)
+        return MRCM_OK;
+    TRY(text_return_to(table->text, table->first_line));
+    const int status = cell_rows_find_coordinates(table->request, table->text, (int)width, found);
+    return status == MRCM_ERROR_INPUT ? context_enter(table->request->context)->status : status;
+}
+
+static int read_matrix(Table *table, Field *field) {
+    const Request *request = table->request;
+    const bool has_points = memchr(table->text->at, '.', table->text->end - table->text->at);
+    bool has_coordinates = false;
+    TRY(blocks_survey(table->text, &table->tally));
+    if (header_names_variables(table))
+        return read_by_names(table, field);
+    TRY(starts_with_coordinates(table, &has_coordinates));
+    if (has_coordinates)
+        return read_bare_points(table, field);
+    const char *doubt = doubt_about_matrix(table, has_points);
+    if (doubt)
+        return refuse_count(table, doubt);
+    const int grid[3] = {(int)row_length(table), (int)table->tally.values.rows - table->titles.first_row_counts, 1};
+    if (table->titles.first_row_counts)
+        drop_first_row(table);
+    TRY(fill(table, grid, field));
+    if (table->tally.count != box_size(box_of(grid)))
+        return refuse_count(table, "whose commas may be decimal marks");
+    report_note(request->notes,
+                "%s: read as one layer of %d rows of %d values, with the first at j = 1; --grid says otherwise",
+                request->path, grid[1], grid[0]);
+    return finish(table, field);
+}
+
+int table_read(const Request *request, TextFile *text, Field *field) {
+    Table table = {request, text};
+    TRY(titles_read(request, text, &table.titles));
+    table.first_line = text->line;
+    table.tally.labelled = table.titles.rows_are_labelled;
+    if (table.titles.names_cells || request->variable)
+        return read_by_names(&table, field);
+    return request->grid[0] ? read_on_grid(&table, field) : read_matrix(&table, field);
 }
 
 static int write_blocks(const Model *model, int components, const Held *held, char separator, Document *document) {

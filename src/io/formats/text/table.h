@@ -1,4 +1,4 @@
-/* Bare text arrays, x fastest: MODFLOW's, CSV, and SPE10's .dat, whose three blocks are kx, ky and kz. */
+/* Text tables: a matrix, a bare array, SPE10's three blocks for kx, ky and kz, or columns under their names. */
 #ifndef MRCM_IO_FORMATS_TEXT_TABLE_H
 #define MRCM_IO_FORMATS_TEXT_TABLE_H
 

@@ -1,207 +1,221 @@
 #include "io/formats/tiff/tiff.h"
 
-#include <stdarg.h>
-#include <stdlib.h>
+#include "io/formats/tiff/geotiff.h"
+#include "io/formats/tiff/imagej.h"
+#include "io/formats/tiff/ome.h"
+#include "io/formats/tiff/shaped.h"
+#include "io/formats/tiff/tiff_page.h"
+
 #include <string.h>
-#include <tiffio.h>
 
-/* The most that one strip or tile may decode to, and that per byte of the file. */
-static const double LARGEST_PIECE = 0x1p31, BEST_COMPRESSION = 1e5;
+/* The most pixels, and the most planes, that a byte of the file may stand for. */
+static const double BEST_COMPRESSION = 1e5, MOST_PLANES = 16;
 
 typedef struct {
-    Context *context;
-    const char *name;
-    int status; /* that libtiff's errors get */
-} Complaints;
+    const Request *request;
+    TiffFile file;
+    int pages;
+    uint64_t *directory, mask; /* where the full-size pages are described, and a mask for them or 0 */
+    Page first, current;
+    Hyperstack stack;
+    Pixels pixels;
+    Georeference place;
+} Reading;
 
-__attribute__((format(printf, 4, 0))) static int on_error(TIFF *tiff, void *data, const char *module,
-                                                          const char *format, va_list arguments) {
-    const Complaints *complaints = data;
-    char cause[256];
-    (void)tiff;
-    (void)module;
-    vsnprintf(cause, sizeof cause, format, arguments);
-    context_record(complaints->context, complaints->status, "%s: libtiff says: %s", complaints->name, cause);
-    return 1;
-}
-
-static int on_warning(TIFF *tiff, void *data, const char *module, const char *format, va_list arguments) {
-    (void)tiff, (void)data, (void)module, (void)format, (void)arguments;
-    return 1;
-}
-
-static int open_tiff(const char *path, const char *mode, Complaints *complaints, TIFF **tiff) {
-    TIFFOpenOptions *options = TIFFOpenOptionsAlloc();
-    if (!options)
-        return FAIL(complaints->context, MRCM_ERROR_MEMORY, "out of memory: libtiff could not start");
-    TIFFOpenOptionsSetMaxSingleMemAlloc(options, (tmsize_t)LARGEST_PIECE);
-    TIFFOpenOptionsSetErrorHandlerExtR(options, on_error, complaints);
-    TIFFOpenOptionsSetWarningHandlerExtR(options, on_warning, complaints);
-    *tiff = TIFFOpenExt(path, mode, options);
-    TIFFOpenOptionsFree(options);
-    return *tiff ? MRCM_OK
-                 : FAIL(complaints->context, complaints->status, "%s: libtiff cannot open it", complaints->name);
-}
-
-/* A page is cut into pieces: tiles, or strips of its full width. */
-typedef struct {
-    uint32_t size[2], piece[2];
-    uint16_t bits;
-    Element element;
-} Page;
-
-static int describe_page(const Request *request, TIFF *tiff, int layer, Page *page) {
-    uint16_t samples = 1, format = SAMPLEFORMAT_UINT;
-    *page = (Page){0};
-    TIFFGetField(tiff, TIFFTAG_IMAGEWIDTH, &page->size[0]);
-    TIFFGetField(tiff, TIFFTAG_IMAGELENGTH, &page->size[1]);
-    TIFFGetFieldDefaulted(tiff, TIFFTAG_BITSPERSAMPLE, &page->bits);
-    TIFFGetFieldDefaulted(tiff, TIFFTAG_SAMPLESPERPIXEL, &samples);
-    TIFFGetFieldDefaulted(tiff, TIFFTAG_SAMPLEFORMAT, &format);
-    if (!TIFFIsTiled(tiff) || !TIFFGetField(tiff, TIFFTAG_TILEWIDTH, &page->piece[0]))
-        page->piece[0] = page->size[0];
-    TIFFGetFieldDefaulted(tiff, TIFFIsTiled(tiff) ? TIFFTAG_TILELENGTH : TIFFTAG_ROWSPERSTRIP, &page->piece[1]);
-    if (!TIFFIsTiled(tiff))
-        page->piece[1] = MIN(page->piece[1], page->size[1]);
-    page->element = (Element){format == SAMPLEFORMAT_IEEEFP ? 'f'
-                              : format == SAMPLEFORMAT_INT  ? 'i'
-                                                            : 'u',
-                              page->bits / 8, __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__, 0};
-    if (samples != 1)
-        return REFUSE(request->context,
-                      "%s: page %d has %d samples a pixel, as a colour image does: save it in grey levels",
-                      request->path, layer + 1, samples);
-    const bool packed = page->bits == 1 || page->bits == 2 || page->bits == 4;
-    if (format > SAMPLEFORMAT_VOID || (!packed && (page->bits % 8 || !element_is_valid(page->element))))
-        return REFUSE(request->context, "%s: page %d has samples of %d bits in format %d, which are not read",
-                      request->path, layer + 1, page->bits, format);
-    if (MAX(page->size[0], page->size[1]) > 1 << 30 || !page->piece[0] || !page->piece[1] ||
-        (double)page->piece[0] * page->piece[1] * page->bits / 8 > LARGEST_PIECE / 8)
-        return REFUSE(request->context,
-                      "%s: page %d has strips or tiles of %ux%u pixels, and they may take 1 byte to 256 MiB",
-                      request->path, layer + 1, page->piece[0], page->piece[1]);
+/* Overviews and thumbnails are not pages of the stack. */
+static int list_pages(Reading *reading) {
+    TIFF *tiff = reading->file.tiff;
+    const uint64_t first = TIFFCurrentDirOffset(tiff);
+    do {
+        uint32_t kind = 0;
+        TIFFGetField(tiff, TIFFTAG_SUBFILETYPE, &kind);
+        RESERVE(reading->file.context, reading->directory, reading->pages + 1);
+        if (kind & FILETYPE_MASK && !(kind & FILETYPE_REDUCEDIMAGE))
+            reading->mask = TIFFCurrentDirOffset(tiff);
+        if (!(kind & (FILETYPE_MASK | FILETYPE_REDUCEDIMAGE)))
+            reading->directory[reading->pages++] = TIFFCurrentDirOffset(tiff);
+    } while (!TIFFLastDirectory(tiff) && TIFFReadDirectory(tiff));
+    TRY(reading->file.context->status);
+    if (reading->pages == 0) /* an overview that was saved by itself */
+        reading->directory[reading->pages++] = first;
     return MRCM_OK;
 }
 
-static void copy_piece(const Page *page, Box piece, const unsigned char *bytes, Field *field) {
-    const Box wanted = box_meet(piece, field->block);
-    const size_t row_bytes = ((size_t)page->piece[0] * page->bits + 7) / 8;
-    FOR_ROWS (at, wanted) {
-        const unsigned char *row = bytes + (at[1] - piece.lo[1]) * row_bytes;
-        double *values = field->values[0] + box_index(field->block, at);
-        size_t bit = (size_t)(at[0] - piece.lo[0]) * page->bits;
-        if (page->bits >= 8)
-            elements_decode(page->element, row + bit / 8, box_width(wanted, 0), 1, values, 1);
-        else
-            for (int i = 0; i < box_width(wanted, 0); i++, bit += page->bits)
-                values[i] = row[bit / 8] >> (8 - page->bits - bit % 8) & ((1 << page->bits) - 1);
-    }
-}
-
-static int read_page(const Request *request, TIFF *tiff, int layer, unsigned char **buffer, Field *field) {
-    Page page;
-    TRY(describe_page(request, tiff, layer, &page));
-    if (page.size[0] != (uint32_t)field->grid[0] || page.size[1] != (uint32_t)field->grid[1])
-        return REFUSE(request->context, "%s: page %d has %ux%u pixels, but the first has %dx%d", request->path,
-                      layer + 1, page.size[0], page.size[1], field->grid[0], field->grid[1]);
-    const size_t row_bytes = ((size_t)page.piece[0] * page.bits + 7) / 8, bytes = row_bytes * page.piece[1];
-    RESERVE(request->context, *buffer, bytes);
-    for (int64_t y = 0; y < page.size[1]; y += page.piece[1])
-        for (int64_t x = 0; x < page.size[0]; x += page.piece[0]) {
-            const Box piece = {
-                {(int)x, (int)y, layer},
-                {(int)MIN(x + page.piece[0], page.size[0]), (int)MIN(y + page.piece[1], page.size[1]), layer + 1}};
-            if (box_is_empty(box_meet(piece, field->block)))
-                continue;
-            const tmsize_t got =
-                TIFFIsTiled(tiff)
-                    ? TIFFReadEncodedTile(tiff, TIFFComputeTile(tiff, x, y, 0, 0), *buffer, (tmsize_t)bytes)
-                    : TIFFReadEncodedStrip(tiff, TIFFComputeStrip(tiff, y, 0), *buffer, (tmsize_t)bytes);
-            if (got < (tmsize_t)(row_bytes * box_width(piece, 1)))
-                return REFUSE(request->context, "%s: page %d ends too soon", request->path, layer + 1);
-            copy_piece(&page, piece, *buffer, field);
-        }
-    return request->context->status;
-}
-
-/* ImageJ writes a stack past 4 GiB as one page, and says so only in its description. */
-static int check_description(const Request *request, TIFF *tiff, long pages) {
-    const char *description = NULL;
-    if (!TIFFGetField(tiff, TIFFTAG_IMAGEDESCRIPTION, &description) || strncmp(description, "ImageJ", 6) != 0)
+static int go_to(Reading *reading, uint64_t directory, int number) {
+    if (reading->current.number == number)
         return MRCM_OK;
-    const char *images = strstr(description, "images="), *channels = strstr(description, "channels=");
-    if (channels && strtol(channels + 9, NULL, 10) > 1)
-        return REFUSE(request->context, "%s: it has several channels: save the one that holds the labels",
-                      request->path);
-    if (!images || strtol(images + 7, NULL, 10) == pages)
-        return MRCM_OK;
-    return REFUSE(request->context,
-                  "%s: ImageJ's header names %ld images, but there are %ld pages: save it as BigTIFF or raw",
-                  request->path, strtol(images + 7, NULL, 10), pages);
+    if (!TIFFSetSubDirectory(reading->file.tiff, directory))
+        return REFUSE(reading->file.context, "%s: page %d cannot be read", reading->file.name, number);
+    return page_describe(&reading->file, number, &reading->current);
 }
 
-static int read_stack(const Request *request, int64_t file_size, TIFF *tiff, unsigned char **buffer, Field *field) {
-    const long pages = TIFFNumberOfDirectories(tiff);
-    Page first;
-    TRY(request->context->status);
-    TRY(describe_page(request, tiff, 0, &first));
-    TRY(check_description(request, tiff, pages));
-    if ((double)first.size[0] * first.size[1] * (double)pages > BEST_COMPRESSION * (double)file_size)
-        return REFUSE(request->context, "%s: it has %lld bytes, far too few for %ld pages of %ux%u pixels",
-                      request->path, (long long)file_size, pages, first.size[0], first.size[1]);
-    TRY(field_shape(request, (int[]){(int)first.size[0], (int)first.size[1], (int)pages}, field));
-    field->is_image = first.element.kind != 'f';
-    for (int layer = 0; layer < field->block.hi[2]; layer++) {
-        if (layer > 0 && !TIFFReadDirectory(tiff))
-            return REFUSE(request->context, "%s: page %d cannot be read", request->path, layer + 1);
-        if (layer >= field->block.lo[2])
-            TRY(read_page(request, tiff, layer, buffer, field));
-    }
+/* ImageJ past 4 GiB, and tifffile if asked, describe one page and put the others right after it. */
+static int64_t room_behind(const Reading *reading, const Page *page) {
+    if (reading->pages > 1 || page->is_tiled || page->size[2] > 1 || page->compression != COMPRESSION_NONE)
+        return 0;
+    const double start = (double)TIFFGetStrileOffset(reading->file.tiff, 0), directory = (double)reading->directory[0];
+    return (int64_t)MAX(((directory > start ? directory : (double)reading->file.size) - start) / page_plane_bytes(page),
+                        0);
+}
+
+static void read_density(TIFF *tiff, double density[2]) {
+    float stored[2] = {0, 0};
+    TIFFGetField(tiff, TIFFTAG_XRESOLUTION, &stored[0]);
+    TIFFGetField(tiff, TIFFTAG_YRESOLUTION, &stored[1]);
+    for (int axis = 0; axis < 2; axis++)
+        density[axis] = stored[axis];
+}
+
+/* Without a description, a resolution is most often a printer's, so only its aspect is believed. */
+static void take_bare_resolution(const Reading *reading, const double density[2], Field *field) {
+    const Request *request = reading->request;
+    uint16_t unit = RESUNIT_NONE;
+    pixels_take_aspect(density[0], density[1], field);
+    TIFFGetField(reading->file.tiff, TIFFTAG_RESOLUTIONUNIT, &unit);
+    if (unit == RESUNIT_CENTIMETER && density[0] > 0 && density[1] > 0 && !request->cell_given)
+        report_note(request->notes, "%s: by its resolution, its pixels are %g by %g cm; if that is so, give --cell",
+                    request->path, 1 / density[0], 1 / density[1]);
+}
+
+static int arrange_planes(Reading *reading, Field *field) {
+    const Request *request = reading->request;
+    const Page *page = &reading->current;
+    const char *description = "";
+    double density[2];
+    const int64_t planes = (int64_t)reading->pages * page->size[2];
+    if ((double)planes > MIN(MOST_PLANES * (double)reading->file.size, 1 << 30))
+        return REFUSE(request->context, "%s: it has %lld bytes, far too few for %lld planes", request->path,
+                      (long long)reading->file.size, (long long)planes);
+    reading->stack = (Hyperstack){planes,        room_behind(reading, page), (int)page->size[0], (int)page->size[1],
+                                  page->samples, .layers = planes,           .stride = 1};
+    read_density(reading->file.tiff, density);
+    TIFFGetField(reading->file.tiff, TIFFTAG_IMAGEDESCRIPTION, &description);
+    if (strncmp(description, "ImageJ", 6) == 0 || strncmp(description, "SCIFIO", 6) == 0)
+        return imagej_arrange(request, description, density, &reading->stack, field);
+    if (ome_recognise(description))
+        return ome_arrange(request, description, &reading->stack, field);
+    take_bare_resolution(reading, density, field);
+    return shaped_recognise(description) ? shaped_arrange(request, description, &reading->stack, field) : MRCM_OK;
+}
+
+/* Goes to the page of a layer, and gives the plane within it. */
+static int go_to_layer(Reading *reading, int layer, int64_t depth, int64_t *plane) {
+    const Hyperstack *stack = &reading->stack;
+    const int64_t index = stack->plane_of ? stack->plane_of[layer] : stack->first + layer * stack->stride;
+    const int page = (int)MIN(index / depth, reading->pages - 1);
+    *plane = index - page * depth;
+    return go_to(reading, reading->directory[page], page + 1);
+}
+
+/* Values are read as they are stored, wherever a viewer would show them otherwise. */
+static void note_display(const Reading *reading, Field *field) {
+    const Request *request = reading->request;
+    const Page *page = &reading->first;
+    uint16_t orientation = ORIENTATION_TOPLEFT;
+    TIFFGetField(reading->file.tiff, TIFFTAG_ORIENTATION, &orientation);
+    field->y_rises = orientation == ORIENTATION_BOTLEFT || orientation == ORIENTATION_BOTRIGHT ? "north" : "down";
+    if (orientation != ORIENTATION_TOPLEFT)
+        report_note(
+            request->notes,
+            "%s: its orientation tag, %d, asks a viewer to turn or mirror it; its rows were read as they are stored",
+            request->path, orientation);
+    if (page->photometric == PHOTOMETRIC_MINISWHITE)
+        report_note(request->notes,
+                    "%s: a viewer shows its 0 as white (min-is-white); its values were read as they are stored",
+                    request->path);
+    if (page->photometric == PHOTOMETRIC_PALETTE)
+        report_note(request->notes, "%s: its values are the indices into its palette, and not the colours",
+                    request->path);
+    if (page->compression == COMPRESSION_JPEG || page->compression == COMPRESSION_OJPEG)
+        report_note(request->notes, "%s: it is compressed as JPEG, which blurs labels", request->path);
+    if (page->is_colour && reading->pixels.copies > 0)
+        report_note(request->notes, "%s: it is stored as RGB, and was read as grey levels", request->path);
+}
+
+static int shape_stack(Reading *reading, Field *field) {
+    const Request *request = reading->request;
+    const Page *first = &reading->first;
+    const int64_t layers = reading->stack.layers;
+    if ((double)first->size[0] * first->size[1] * (double)layers > BEST_COMPRESSION * (double)reading->file.size)
+        return REFUSE(request->context, "%s: it has %lld bytes, far too few for %lld pages of %ux%u pixels",
+                      request->path, (long long)reading->file.size, (long long)layers, first->size[0], first->size[1]);
+    TRY(field_shape(request, (int[]){(int)first->size[0], (int)first->size[1], (int)layers}, field));
+    field->is_image = first->element.kind != 'f';
+    field->bits = first->bits;
+    TRY(pixels_choose(request, first->samples, first->is_colour, first->has_alpha, &reading->pixels, field));
+    note_display(reading, field);
+    TRY(geotiff_read_tags(request, &reading->file, reading->pixels.value, &reading->place, field));
+    TRY(georeference_read_sidecars(request, &reading->place));
+    return georeference_begin(request, &reading->place, field);
+}
+
+static int check_page(const Reading *reading, int samples) {
+    const Page *page = &reading->current, *first = &reading->first;
+    if (memcmp(page->size, first->size, sizeof page->size) != 0)
+        return REFUSE(reading->file.context, "%s: page %d has %ux%u pixels, but the first has %ux%u%s",
+                      reading->file.name, page->number, page->size[0], page->size[1], first->size[0], first->size[1],
+                      page->size[2] == first->size[2] ? "" : ", and another depth");
+    if (page->samples != samples)
+        return REFUSE(reading->file.context, "%s: page %d has %d samples a pixel, and %d are needed",
+                      reading->file.name, page->number, page->samples, samples);
     return MRCM_OK;
 }
 
-int tiff_read(const Request *request, const File *file, Field *field) {
-    Complaints complaints = {request->context, request->path, MRCM_ERROR_INPUT};
-    TIFF *tiff = NULL;
-    unsigned char *buffer = NULL;
-    TRY(open_tiff(request->path, "rm", &complaints, &tiff));
-    const int status = read_stack(request, file->size, tiff, &buffer, field);
-    memory_release(buffer);
-    TIFFClose(tiff);
+/* GDAL's mask is 0 where there is no data. */
+static int read_mask(Reading *reading, Field *field) {
+    if (reading->stack.planes > 1 || reading->stack.layers > 1)
+        return REFUSE(reading->file.context, "%s: it has a mask among several pages: use a value for no data instead",
+                      reading->file.name);
+    TRY(go_to(reading, reading->mask, 2));
+    TRY(check_page(reading, 1));
+    TRY(field_track_missing(reading->request, field));
+    return page_read(reading->request, &reading->file, &reading->current, &(Pixels){-1, 0, 0}, 0, 0, field);
+}
+
+static int read_layers(Reading *reading, int64_t depth, Field *field) {
+    for (int layer = field->block.lo[2]; layer < field->block.hi[2]; layer++) {
+        int64_t plane = 0;
+        TRY(go_to_layer(reading, layer, depth, &plane));
+        TRY(check_page(reading, reading->first.samples));
+        TRY(page_read(reading->request, &reading->file, &reading->current, &reading->pixels, plane, layer, field));
+    }
+    return reading->mask ? read_mask(reading, field) : MRCM_OK;
+}
+
+/* libtiff cuts a large strip into small ones, which would hide how the strips of a volume lie. */
+static int open_file(Reading *reading) {
+    const char *path = reading->request->path;
+    uint32_t depth = 1;
+    TRY(file_check(reading->file.context, path, &reading->file.size));
+    TRY(tiff_file_open(&reading->file, path, "rm"));
+    if (!TIFFGetField(reading->file.tiff, TIFFTAG_IMAGEDEPTH, &depth) || depth == 1)
+        return MRCM_OK;
+    tiff_file_close(&reading->file);
+    return tiff_file_open(&reading->file, path, "rmc");
+}
+
+static int read_file(Reading *reading, Field *field) {
+    TRY(open_file(reading));
+    TRY(list_pages(reading));
+    TRY(go_to(reading, reading->directory[0], 1));
+    const int64_t depth = reading->current.size[2];
+    TRY(arrange_planes(reading, field));
+    TRY(go_to_layer(reading, 0, depth, &(int64_t){0}));
+    reading->first = reading->current;
+    if (reading->first.size[2] != depth)
+        return REFUSE(reading->file.context, "%s: its pages are volumes of different depths", reading->file.name);
+    TRY(shape_stack(reading, field));
+    if (!box_is_empty(field->block))
+        TRY(read_layers(reading, depth, field));
+    georeference_end(&reading->place, field);
+    return MRCM_OK;
+}
+
+int tiff_read(const Request *request, Field *field) {
+    Reading reading = {request, {request->context, request->path, MRCM_ERROR_INPUT}};
+    const int status = read_file(&reading, field);
+    tiff_file_close(&reading.file);
+    memory_release(reading.directory);
+    memory_release(reading.stack.plane_of);
     return status;
-}
-
-static void write_page(TIFF *tiff, int width, int height, double *values) {
-    TIFFSetField(tiff, TIFFTAG_IMAGEWIDTH, width);
-    TIFFSetField(tiff, TIFFTAG_IMAGELENGTH, height);
-    TIFFSetField(tiff, TIFFTAG_BITSPERSAMPLE, 64);
-    TIFFSetField(tiff, TIFFTAG_SAMPLEFORMAT, SAMPLEFORMAT_IEEEFP);
-    TIFFSetField(tiff, TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
-    TIFFSetField(tiff, TIFFTAG_ROWSPERSTRIP, TIFFDefaultStripSize(tiff, 0));
-    for (int row = 0; row < height && TIFFWriteScanline(tiff, values + (size_t)row * width, row, 0) >= 0; row++)
-        continue;
-    TIFFWriteDirectory(tiff);
-}
-
-/* Rank 0 writes, a layer at a time. */
-int tiff_write(const Model *model, const char *path, Output *output) {
-    Context *context = model->context;
-    Complaints complaints = {context, path, MRCM_ERROR};
-    const int *n = model->grid.hi;
-    const char *temporary = NULL;
-    TIFF *tiff = NULL;
-    TRY(output_reserve(output, path, 0, &temporary));
-    double *values = arena_take(&output->arena, context->rank == 0 ? (size_t)n[0] * n[1] : 0, sizeof *values);
-    if (context->rank == 0)
-        open_tiff(temporary, box_size(model->grid) < 1 << 28 ? "w" : "w8", &complaints, &tiff);
-    for (int k = 0; k < n[2]; k++) {
-        const Box layer = context->rank == 0 ? (Box){{0, 0, k}, {n[0], n[1], k + 1}} : (Box){0};
-        if (comm_move(context, model->property[MRCM_KX], model->block, model->block, values, layer) != MRCM_OK)
-            break;
-        if (tiff)
-            write_page(tiff, n[0], n[1], values);
-    }
-    if (tiff)
-        TIFFClose(tiff);
-    return agree(context);
 }
