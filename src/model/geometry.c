@@ -60,7 +60,7 @@ double *geometry_pillar(const Geometry *geometry, int i, int j) {
     return geometry->pillars + 6 * ((int64_t)(j - block.lo[1]) * (box_width(block, 0) + 1) + i - block.lo[0]);
 }
 
-void pillar_point(const double pillar[6], double depth, double point[3]) {
+static void pillar_point(const double pillar[6], double depth, double point[3]) {
     const double *top = pillar, *bottom = pillar + 3;
     const double along = bottom[2] == top[2] ? 0 : (depth - top[2]) / (bottom[2] - top[2]);
     for (int axis = 0; axis < 2; axis++)

@@ -29,8 +29,6 @@ void geometry_release(Geometry *geometry);
 /* Keeps only a part of its block. */
 void geometry_crop(Geometry *geometry, Box part);
 double *geometry_pillar(const Geometry *geometry, int i, int j);
-/* The point of a pillar at a depth. */
-void pillar_point(const double pillar[6], double depth, double point[3]);
 /* Of corner c of cell number `cell` of the block, where the cells are uneven. */
 static inline double geometry_depth(const Geometry *geometry, int64_t cell, int c) {
     return geometry->depths[geometry->corner_point ? 8 * cell + c : 2 * cell + c / 4];

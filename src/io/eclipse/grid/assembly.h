@@ -23,6 +23,7 @@ typedef enum {
     STAIRS,
     DROPPED_NNCS,
     IDLE_NNC_EDITS,
+    UNEDITED_PINCH_OUTS,
     BARRED_LINKS,
     COPIED_DOWN,
     TALLIES
@@ -63,12 +64,6 @@ static inline double join_shapes(const Assembly *grid, int axis, const int64_t c
                  second = shape[1] * deck_permeability(grid->deck, axis, cell[1]);
     const double scale = grid->units->darcy * grid->scale.permeability / grid->scale.transmissibility;
     return first > 0 && second > 0 ? scale * first * (second / (first + second)) : 0;
-}
-
-/* The same for a link from the geometry. */
-static inline double join_link(const Assembly *grid, const Link *link) {
-    return join_shapes(grid, link->axis, (int64_t[]){kept_index(grid, link->cell[0]), kept_index(grid, link->cell[1])},
-                       link->shape);
 }
 
 #endif

@@ -54,9 +54,6 @@ static int compute_faces(Assembly *grid, int axis) {
         if (is_connected(grid, axis, c))
             values[c] = join_shapes(grid, axis, (int64_t[]){c, next}, (double[]){shape[1][c], shape[0][next]});
     }
-    for (int64_t l = 0; l < grid->links.count && axis == 2; l++)
-        if (grid->links.item[l].axis == 2)
-            values[kept_index(grid, grid->links.item[l].cell[0])] = join_link(grid, &grid->links.item[l]);
     return MRCM_OK;
 }
 
@@ -107,18 +104,6 @@ static int store_faces(Assembly *grid, int axis, const double *factor) {
     return MRCM_OK;
 }
 
-static int store_pinch_out(const Assembly *grid, const double *factor, Link *link) {
-    const int64_t c = kept_index(grid, link->cell[0]);
-    TRY(check_value(grid, 2, link->cell[0], factor[c]));
-    if (isnan(factor[c]))
-        link->transmissibility = grid->scale.transmissibility * grid->deck->array[TRANZ][c];
-    else {
-        link->shape[0] *= factor[c];
-        link->shape[1] *= factor[c];
-    }
-    return MRCM_OK;
-}
-
 static int edit_with(Assembly *grid, double *factor[3]) {
     const Deck *deck = grid->deck;
     for (int axis = 0; axis < 3; axis++) {
@@ -132,7 +117,7 @@ static int edit_with(Assembly *grid, double *factor[3]) {
         TRY(store_faces(grid, axis, factor[axis]));
     for (int64_t l = 0; l < grid->links.count; l++)
         if (grid->links.item[l].axis == 2)
-            TRY(store_pinch_out(grid, factor[2], &grid->links.item[l]));
+            grid->tally[UNEDITED_PINCH_OUTS] += factor[2][kept_index(grid, grid->links.item[l].cell[0])] != 1;
     return MRCM_OK;
 }
 

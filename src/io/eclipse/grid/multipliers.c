@@ -23,11 +23,13 @@ int check_amounts(const Deck *deck, DeckArray array) {
 
 /* In each section the last record for a fault counts. */
 static int follow_fault_rule(Deck *deck, const FaultRule *rule) {
+    const bool has_wildcard = strpbrk(rule->pattern, "*?");
     for (int cut = 0; cut < 2; cut++) {
         bool found = false;
         for (Fault *fault = deck->faults.item; fault && fault < deck->faults.item + deck->faults.count; fault++)
             if (cut ? strncmp(rule->pattern, fault->name, SHORT_NAME) == 0
-                    : strcmp(rule->pattern, fault->name) == 0 || fnmatch(rule->pattern, fault->name, 0) == 0) {
+                    : strcmp(rule->pattern, fault->name) == 0 ||
+                          (has_wildcard && fnmatch(rule->pattern, fault->name, 0) == 0)) {
                 fault->multiplier[rule->in_edit] = rule->multiplier;
                 found = true;
             }

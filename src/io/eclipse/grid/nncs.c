@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Simulators drop a computed link whose transmissibility, in the deck's units, is less. */
+/* Simulators drop a computed link whose transmissibility, in the deck's units, is less. A bare file keeps its own. */
 static const double WEAKEST_LINK = 1e-6;
 
 /* What the rank that holds an NNC's second cell knows of it. Summing over the ranks tells all. */
@@ -148,7 +148,9 @@ static int apply_edits(Assembly *grid, bool multiply, CellPairs *edits) {
 static bool carries_flow(const Assembly *grid, const Link *link) {
     if (!isnan(link->transmissibility))
         return link->transmissibility > 0;
-    const double transmissibility = grid->deck->kx_follows || !grid->deck->has_runspec ? 0 : join_link(grid, link);
+    const int64_t cell[2] = {kept_index(grid, link->cell[0]), kept_index(grid, link->cell[1])};
+    const bool own_rock = grid->deck->has_runspec && !grid->deck->kx_follows;
+    const double transmissibility = own_rock ? join_shapes(grid, link->axis, cell, link->shape) : 0;
     return link->shape[0] > 0 && link->shape[1] > 0 && !(transmissibility > 0 && transmissibility < WEAKEST_LINK);
 }
 

@@ -14,12 +14,16 @@ static void note_what_was_left(const Assembly *grid, Report *notes) {
                     "transmissibility multipliers in SCHEDULE are not used: this is the rock before any time step");
     if (*remarks->skipped)
         report_note(notes, "these keywords were skipped:%.*s", (int)strlen(remarks->skipped) - 1, remarks->skipped);
-    if (remarks->oldtran && grid->geometry.corner_point)
+    if (remarks->oldtran && grid->deck->array[COORD])
         report_note(notes, "OLDTRAN is not used: as in OPM Flow, corner-point cells connect as under NEWTRAN");
     if (tally[DROPPED_NNCS] > 0)
         report_note(notes, "%.0f NNCs end in an inactive cell, and were dropped", tally[DROPPED_NNCS]);
     if (tally[IDLE_NNC_EDITS] > 0)
         report_note(notes, "%.0f pairs of cells in EDITNNC or EDITNNCR have no link to edit", tally[IDLE_NNC_EDITS]);
+    if (tally[UNEDITED_PINCH_OUTS] > 0)
+        report_note(notes,
+                    "as in OPM Flow, edits of TRANZ do not reach the %.0f pinch-outs below their cells; MULTZ does",
+                    tally[UNEDITED_PINCH_OUTS]);
     if (tally[BARRED_LINKS] > 0)
         report_note(notes, "NONNC closes %.0f connections across faults or pinch-outs", tally[BARRED_LINKS]);
 }
@@ -58,7 +62,7 @@ static void note_other_readings(const Assembly *grid, Report *notes) {
     if (grid->tally[BRIDGED_GAPS] > 0)
         report_note(
             notes,
-            "%.0f cells connect to the cell below across a gap; OPM Flow before 2023 reads it otherwise, as a barrier",
+            "%.0f cells connect to the cell below across a gap; OPM Flow 2022.10 reads it otherwise, as a barrier",
             grid->tally[BRIDGED_GAPS]);
 }
 

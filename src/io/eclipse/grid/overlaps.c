@@ -10,6 +10,9 @@
  */
 static const double CLOSE = 1e-3, SINGLE_PRECISION = 3e-7;
 
+/* Across a fault a cell mostly meets two others. */
+enum { USUAL_OVERLAPS = 2 };
+
 /* One side of an active cell. */
 typedef struct {
     Strip strip;
@@ -20,7 +23,7 @@ typedef struct {
 /* The active cells on both sides of a pair of pillars, from the top down. */
 typedef struct {
     int axis, column[2][3];
-    const double *pillars[2];
+    Pillar pillars[3][2]; /* behind the first column, between the two, and behind the second */
     Face *face[2];
     int count[2];
 } Wall;
@@ -77,16 +80,39 @@ static bool mark_walls(const Assembly *grid, bool *has_offset) {
 /* ---- One wall ---- */
 
 /* A box keeps its own width and length: its shape is that of its whole face, times the overlap's share of its height.
- * Between these pillars an overlap's vector is (height, 0, 0). */
-static const double UNIT_PILLARS[2][6] = {{0, 0, 0, 0, 0, 1}, {0, 1, 0, 0, 1, 1}};
+ * So its pillars are put one apart, which makes an overlap's vector (height, 0, 0). */
+static void find_pillars(const Assembly *grid, Wall *wall) {
+    for (int line = 0; line < 3; line++)
+        for (int end = 0; end < 2; end++) {
+            const int i = wall->column[0][0] + (wall->axis == 0 ? line : end),
+                      j = wall->column[0][1] + (wall->axis == 0 ? end : line);
+            wall->pillars[line][end] = grid->geometry.corner_point
+                                           ? pillar_through(geometry_pillar(&grid->geometry, i, j), grid->down)
+                                           : (Pillar){.start = {0, end}};
+        }
+}
 
-static void find_reach(const Assembly *grid, const int at[3], int side, Face *face) {
+static inline void add_centre(Strip strip, const Pillar pillars[2], double weight, double sum[3]) {
+    double point[2][3];
+    for (int end = 0; end < 2; end++)
+        pillar_at(&pillars[end], (strip.top[end] + strip.bottom[end]) / 2, point[end]);
+    for (int axis = 0; axis < 3; axis++)
+        sum[axis] += weight * (point[0][axis] + point[1][axis]) / 2;
+}
+
+/* As corners_reach: d / |d|^2, where d is half the way from the centre of the cell's opposite face to this one's. */
+static void find_reach(const Assembly *grid, const Wall *wall, const int at[3], int side, Face *face) {
     const Geometry *geometry = &grid->geometry;
-    if (geometry->corner_point) {
-        const Corners corners = geometry_corners(geometry, at);
-        corners_reach(&corners, side / 2, face->reach);
-    } else
+    double d[3] = {0, 0, 0};
+    if (!geometry->corner_point) {
         face->reach[0] = geometry_shape(geometry, at, side) / geometry_size(geometry, at, 2);
+        return;
+    }
+    add_centre(face->strip, wall->pillars[1], 0.5, d);
+    add_centre(strip_of(grid, kept_index(grid, at), side ^ 1), wall->pillars[side % 2 ? 0 : 2], -0.5, d);
+    const double squared = dot3(d, d), inverse = squared > 0 ? 1 / squared : 0;
+    for (int axis = 0; axis < 3; axis++)
+        face->reach[axis] = inverse * d[axis];
 }
 
 /* TOPS may put a box inside the one above it; then it starts below that one. */
@@ -107,7 +133,7 @@ static void list_faces(Assembly *grid, Wall *wall, int which) {
         if (!is_active(grid, c))
             continue;
         *next = (Face){strip_of(grid, c, side), .layer = at[2]};
-        find_reach(grid, at, side, next);
+        find_reach(grid, wall, at, side, next);
         if (!grid->geometry.corner_point && next > wall->face[which])
             stack_below(&next[-1].strip, &next->strip);
         grid->geometry.shape[side][c] = 0;
@@ -121,7 +147,7 @@ static void list_faces(Assembly *grid, Wall *wall, int which) {
 static int connect_faces(Assembly *grid, const Wall *wall, const Face *first, const Face *second, Links *links) {
     const int *a = wall->column[0], *b = wall->column[1], axis = wall->axis;
     double vector[3];
-    strips_overlap(&first->strip, &second->strip, wall->pillars, grid->down, vector);
+    strips_overlap(&first->strip, &second->strip, wall->pillars[1], vector);
     const Link link = {{{a[0], a[1], first->layer}, {b[0], b[1], second->layer}},
                        axis,
                        {fabs(dot3(vector, first->reach)), fabs(dot3(vector, second->reach))},
@@ -149,17 +175,9 @@ static int sweep_wall(Assembly *grid, const Wall *wall, Links *links) {
 
 /* The wall between column i, j and the next along `axis`. `faces` has room for both columns. */
 static int connect_wall(Assembly *grid, int axis, int i, int j, Face *faces, Links *links) {
-    const Geometry *geometry = &grid->geometry;
-    const int next[2] = {i + (axis == 0), j + (axis == 1)};
-    Wall wall = {axis,
-                 {{i, j, 0}, {next[0], next[1], 0}},
-                 {UNIT_PILLARS[0], UNIT_PILLARS[1]},
-                 {faces, faces + grid->deck->grid.hi[2]},
-                 {0, 0}};
-    if (geometry->corner_point) {
-        wall.pillars[0] = geometry_pillar(geometry, next[0], next[1]);
-        wall.pillars[1] = geometry_pillar(geometry, i + 1, j + 1);
-    }
+    Wall wall = {
+        axis, {{i, j, 0}, {i + (axis == 0), j + (axis == 1), 0}}, .face = {faces, faces + grid->deck->grid.hi[2]}};
+    find_pillars(grid, &wall);
     list_faces(grid, &wall, 0);
     list_faces(grid, &wall, 1);
     return sweep_wall(grid, &wall, links);
@@ -172,6 +190,10 @@ static int connect_rows(Assembly *grid, const bool *has_offset, int from, int to
     const Box kept = grid->deck->kept;
     Face *faces = NULL;
     int status = MRCM_OK;
+    int64_t walls = 0;
+    for (int64_t w = (int64_t)from * box_width(kept, 0); w < (int64_t)to * box_width(kept, 0); w++)
+        walls += has_offset[w];
+    RESERVE(grid->context, links->item, USUAL_OVERLAPS * walls * kept.hi[2]);
     ALLOCATE(grid->context, faces, 2 * (size_t)kept.hi[2]);
     for (int row = from; row < to; row++)
         for (int i = 0; i < box_width(kept, 0) && status == MRCM_OK; i++)

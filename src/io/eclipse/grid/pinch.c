@@ -43,7 +43,7 @@ static bool is_pinched_out(const Assembly *grid, const Link *link) {
             return false;
     }
     const Gap gap = gap_between(grid, link->cell[0], link->cell[1][2]);
-    return !pinch->given || (gap.least <= pinch->widest_gap && (pinch->bridges_small || gap.least <= pinch->thickness));
+    return !pinch->given || (gap.least <= pinch->widest_gap && (pinch->bridges_small || gap.most <= pinch->thickness));
 }
 
 /* Both halves act through the upper cell's face. */

@@ -15,9 +15,21 @@ static inline bool strip_is_above(const Strip *upper, const Strip *lower) {
     return upper->bottom[0] <= lower->top[0] && upper->bottom[1] <= lower->top[1];
 }
 
-/* The area times the normal, of either sign, of the part that two strips share. `down` turns their depths into the
- * pillars' z. */
-void strips_overlap(const Strip *first, const Strip *second, const double *const pillars[2], double down,
-                    double vector[3]);
+/* A pillar's x and y as functions of that depth. */
+typedef struct {
+    double start[2], slope[2], start_depth;
+} Pillar;
+
+/* From COORD's two points, whose z is `down` times the depth. */
+Pillar pillar_through(const double points[6], double down);
+
+static inline void pillar_at(const Pillar *pillar, double depth, double point[3]) {
+    point[0] = pillar->start[0] + (depth - pillar->start_depth) * pillar->slope[0];
+    point[1] = pillar->start[1] + (depth - pillar->start_depth) * pillar->slope[1];
+    point[2] = depth;
+}
+
+/* The area times the normal, of either sign, of the part that two strips share. */
+void strips_overlap(const Strip *first, const Strip *second, const Pillar pillars[2], double vector[3]);
 
 #endif

@@ -54,6 +54,11 @@ int read_fault_rules(Deck *deck, const char *keyword) {
     return entries_read(deck, keyword, 3, take_fault_rule, NULL);
 }
 
+/* A deck with FLUXNUM alone means that. */
+static DeckArray default_regions(const Deck *deck) {
+    return deck->array[FLUXNUM] && !deck->array[MULTNUM] && !deck->prefers_multnum ? FLUXNUM : MULTNUM;
+}
+
 static int take_directions(const Entry *entry, RegionRule *rule) {
     enum { ALL, NNC, NONNC, NOAQUNNC };
     const Item *directions = &entry->record.item[3];
@@ -72,8 +77,8 @@ static int take_directions(const Entry *entry, RegionRule *rule) {
 /* The region array defaults to that of the record before. */
 static int take_flow_rule(const Entry *entry, void *state) {
     RegionRules *rules = state;
-    RegionRule rule = {rules->count > 0 ? rules->item[rules->count - 1].regions : MULTNUM, .multiplier = 1,
-                       .order = rules->count, .place = entry->place};
+    RegionRule rule = {rules->count > 0 ? rules->item[rules->count - 1].regions : default_regions(entry->deck),
+                       .multiplier = 1, .order = rules->count, .place = entry->place};
     int from = ANY_REGION, to = ANY_REGION;
     TRY(item_integer(entry, 0, &from));
     TRY(item_integer(entry, 1, &to));
@@ -93,7 +98,7 @@ int read_flow_rules(Deck *deck, const char *keyword) {
 /* A record without a positive region does nothing. */
 static int take_volume_rule(const Entry *entry, void *state) {
     RegionRules *rules = state;
-    RegionRule rule = {MULTNUM, .multiplier = 1, .order = rules->count, .place = entry->place};
+    RegionRule rule = {default_regions(entry->deck), .multiplier = 1, .order = rules->count, .place = entry->place};
     TRY(item_integer(entry, 0, &rule.region[0]));
     rule.region[1] = rule.region[0];
     TRY(item_amount(entry, 1, &rule.multiplier));
