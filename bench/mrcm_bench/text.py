@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .faulted import write_deck
 from .launch import BenchError, machine, mrcm
 from .tables import print_table
 
@@ -23,6 +24,8 @@ KINDS = {
     "deck, equal boxes": ".DATA",
     "deck, uneven layers": ".DATA",
     "corner-point": ".grdecl",
+    "field deck, no faults": ".DATA",
+    "field deck, faulted": ".DATA",
 }
 
 
@@ -39,6 +42,8 @@ def geometry_text(kind: str, layers: int) -> str:
 
 def write_file(path: Path, kind: str, layers: int) -> float:
     """Writes six digits a value, as most programs do, and returns the mean."""
+    if kind.startswith("field deck"):
+        return write_deck(path, (100, 100, layers), throw=3 * kind.endswith("faulted"))
     values = [f"{value:.6g}" for value in np.random.default_rng(1).lognormal(3, 2, LAYER)]
     width = 1 if path.suffix == ".gslib" else 10
     body = "".join(" ".join(values[first : first + width]) + "\n" for first in range(0, LAYER, width))
