@@ -2,9 +2,9 @@
 
 import contextlib
 import ctypes
+import os
 import shutil
 import struct
-import subprocess
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,10 +13,11 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spsolve
 
-from support import BUILD
+from support import BUILD, launch
 
 needs_flow = pytest.mark.skipif(not shutil.which("flow"), reason="OPM Flow is not installed")
 DARCY = 0.008527017312  # metric
+IN_FIELD_UNITS = 0.06894757293 / 0.158987294928  # a metric transmissibility: bar a psi, over m3 a barrel
 FLUID = (
     "PROPS\nPVTW\n1 1 0 1 0 /\nPVCDO\n1 1 0 1 0 /\nDENSITY\n1 1 1 /\nROCK\n1 0 /\nSWOF\n0 0 1 0\n1 1 0 0 /\n"
     "SOLUTION\nEQUIL\n0 100 0 0 /\nSCHEDULE\nTSTEP\n1 /\n"
@@ -43,6 +44,42 @@ def whole_deck(shape, grid, runspec=""):
     return f"RUNSPEC\nDIMENS\n{nx} {ny} {nz} /\nOIL\nWATER\nGRIDOPTS\nYES 9 /\n{runspec}GRID\nINIT\n{grid}{FLUID}"
 
 
+def corner_depths(nodes):
+    """ZCORN's array, of twice the cells along each axis, from depths at the nodes."""
+    for axis in range(3):
+        nodes = np.delete(nodes.repeat(2, axis), [0, -1], axis)
+    return nodes
+
+
+def faulted_grid(seed, shape=(7, 5, 6), collapsed=0.25, lean=0.15):
+    """COORD and ZCORN with warped pillars, layers that thin to nothing, and faults whose throw changes its sign."""
+    random, (nz, ny, nx) = np.random.default_rng(seed), shape
+    y, x = 100.0 * np.mgrid[: ny + 1, : nx + 1] + random.uniform(-20, 20, (2, ny + 1, nx + 1))
+    dx, dy = 100 * lean * random.uniform(-1, 1, (2, ny + 1, nx + 1))
+    pillars = np.stack([x, y, 1950 + 0 * x, x + dx, y + dy, 2050 + 0 * x], -1)
+    thickness = random.uniform(1, 8, (nz, ny + 1, nx + 1))
+    for layer in np.flatnonzero(random.random(nz) < 2 * collapsed):
+        j, i = random.integers(ny - 1), random.integers(nx - 1)
+        thickness[layer, j : j + 3, i : i + 4] = 0
+    nodes = np.concatenate([[2000 + 0.02 * x + random.uniform(-2, 2, x.shape)], thickness]).cumsum(0)
+    depths = corner_depths(nodes.round(3))
+    for axis, count in ((2, nx), (1, ny), (2, nx)):
+        throw = corner_depths(np.tile(random.uniform(-9, 9, x.shape), (2, 1, 1)))[:1]
+        depths = depths + throw * (np.indices(depths.shape)[axis] >= 2 * random.integers(1, count))
+    return {"COORD": pillars.round(2), "ZCORN": depths.round(3)}
+
+
+def random_rock(seed, shape=(7, 5, 6)):
+    random = np.random.default_rng([seed, 1])
+    rock = {name: random.lognormal(4, 1, shape).round(2) for name in ("PERMX", "PERMY", "PERMZ")}
+    rock.update(PORO=random.uniform(0.1, 0.3, shape).round(3), NTG=random.uniform(0.3, 1, shape).round(3))
+    return {**rock, "ACTNUM": (random.random(shape) > 0.08).astype(int)}
+
+
+def keywords(arrays):
+    return "".join(keyword(name, values) for name, values in arrays.items())
+
+
 def connections(shape, first, second, values, **more):
     """`matrix` has each pair's transmissibility above its diagonal; cells are numbered with x fastest."""
     first, second, values = (np.concatenate(parts) for parts in (first, second, values))
@@ -59,6 +96,8 @@ def pointer(array):
 @contextlib.contextmanager
 def loaded(path, **options):
     """The library, and a model that it has read."""
+    if "MRCM_QUICK" in os.environ and "asan" not in os.environ.get("LD_PRELOAD", ""):
+        pytest.skip("Python can load a sanitized library only after the sanitizer's runtime")
     library = ctypes.CDLL(str(BUILD / "libmrcm.so"))
     library.mrcm_context_message.restype = ctypes.c_char_p
     library.mrcm_model_get_link_count.restype = ctypes.c_int64
@@ -68,7 +107,9 @@ def loaded(path, **options):
     assert library.mrcm_reader_create(context, ctypes.byref(reader)) == 0
     for name, value in options.items():
         assert library.mrcm_reader_set(reader, name.encode(), str(value).encode()) == 0
-    assert library.mrcm_reader_load(reader, bytes(path), ctypes.byref(model)) == 0, library.mrcm_context_message(context)
+    assert library.mrcm_reader_load(reader, bytes(path), ctypes.byref(model)) == 0, library.mrcm_context_message(
+        context
+    )
     yield library, model
     library.mrcm_model_destroy(model)
     library.mrcm_reader_destroy(reader)
@@ -156,7 +197,7 @@ def simulated(egrid):
 def by_flow(deck):
     """Leaves Flow's EGRID and INIT beside the deck."""
     command = ["flow", deck.name, "--enable-dry-run=true", "--threads-per-process=1"]
-    done = subprocess.run(command, cwd=deck.parent, capture_output=True, text=True, errors="replace", timeout=300)
+    done = launch(*command, cwd=deck.parent, env={"LD_PRELOAD": "", "OMPI_MCA_ess_singleton_isolated": "1"})
     assert done.returncode == 0, (done.stdout + done.stderr)[-2000:]
     return simulated(deck.with_name(deck.stem.upper() + ".EGRID"))
 

@@ -123,7 +123,7 @@ def test_notes_and_units(tmp_path):
     assert found["units"]["system"] == "field" and found["active_cells"] == 59
     assert all(
         any(words in note for note in found["notes"])
-        for words in ("PERMQ", "PERMZ is not given", "no pore volume")
+        for words in ("--deck-wells", "PERMQ", "PERMZ is not given", "no pore volume")
     )
     in_si = report(
         "solve",
