@@ -19,7 +19,7 @@ static Box inner_faces(const Model *model, int axis) {
 
 static double half_towards(const Model *model, const int at[3], int side) {
     const int64_t cell = box_index(model->block, at);
-    if (model->inactive && model->inactive[cell])
+    if (model_cell_is_marked(model, at))
         return INACTIVE;
     return geometry_shape(&model->geometry, at, side) * model_permeability(model, side / 2)[cell];
 }

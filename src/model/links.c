@@ -47,8 +47,8 @@ typedef struct {
 } Question;
 
 static double rock_at(const Model *model, const int at[3], int axis) {
-    const int64_t cell = box_index(model->block, at);
-    return model->inactive && model->inactive[cell] ? INACTIVE : model_permeability(model, MAX(axis, 0))[cell];
+    const double *k = model_permeability(model, MAX(axis, 0));
+    return model_cell_is_marked(model, at) ? INACTIVE : k[box_index(model->block, at)];
 }
 
 /* A window's links may end in a cell that no rank holds; those are not asked about. */

@@ -63,6 +63,11 @@ static inline bool model_cell_is_active(const Model *model, int64_t cell) {
            model_permeability(model, 2)[cell] > 0;
 }
 
+/* Whether a cell of the block is marked inactive, and not merely closed. */
+static inline bool model_cell_is_marked(const Model *model, const int at[3]) {
+    return model->inactive && model->inactive[box_index(model->block, at)];
+}
+
 /* The transmissibility, in the deck's sense, of two halves of shape * k in series. */
 static inline double model_join_halves(const Model *model, double first, double second) {
     return model->units->darcy * (first * (second / (first + second + DBL_MIN)));

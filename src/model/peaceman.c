@@ -40,7 +40,7 @@ static int peaceman_factor(const Model *model, const Well *well, const WellConne
 /* In the deck's sense. */
 static int connection_factor(const Model *model, const Well *well, const WellConnection *connection, double *factor) {
     *factor = 0;
-    if (model->inactive && model->inactive[box_index(model->block, connection->cell)])
+    if (model_cell_is_marked(model, connection->cell))
         return MRCM_OK;
     if (isnan(connection->factor))
         TRY(peaceman_factor(model, well, connection, factor));

@@ -1,20 +1,8 @@
-/* Choosing and gathering the slices. */
-#include "io/results/picture.h"
+/* Gathering a scene's quantities on its slices. */
+#include "io/results/picture_draw.h"
 
 #include <math.h>
 #include <stdlib.h>
-
-enum { MOST_SAMPLES = 600 };
-
-static void add_slice(const Model *model, int normal, Picture *picture) {
-    const int *n = model->grid.hi;
-    Slice *slice = &picture->slice[picture->slices++];
-    *slice = (Slice){normal, n[normal] / 2, {tangent_axis(normal, 0), tangent_axis(normal, 1)}, {0}};
-    if (model->wells > 0)
-        slice->at = (model->well->cells.lo[normal] + model->well->cells.hi[normal]) / 2;
-    for (int way = 0; way < 2; way++)
-        slice->n[way] = MIN(n[slice->axis[way]], MOST_SAMPLES);
-}
 
 /* Without values of its own, a layer is the speed. */
 static double sample(const Scene *scene, const Layer *layer, const int at[3]) {
@@ -28,17 +16,19 @@ static double sample(const Scene *scene, const Layer *layer, const int at[3]) {
 
 static int gather(Arena *arena, const Scene *scene, const Slice *slice, const Layer *layer, double **values) {
     const Model *model = scene->model;
-    const Box samples = box_of((int[]){slice->n[0], slice->n[1], 1});
-    *values = arena_take(arena, box_size(samples), sizeof **values);
+    const int samples = slice->n[0] * slice->n[1];
+    *values = arena_take(arena, samples, sizeof **values);
     TRY(agree_on(model->context, *values ? MRCM_OK : MRCM_ERROR_MEMORY));
-    FOR_BOX (point, samples) {
-        int at[3] = {slice->at, slice->at, slice->at};
-        for (int way = 0; way < 2; way++)
-            at[slice->axis[way]] = (int)((point[way] + 0.5) * model->grid.hi[slice->axis[way]] / slice->n[way]);
+    for (int s = 0, at[3]; s < samples; s++) {
+        if (slice->cell[s] < 0) {
+            (*values)[s] = NAN;
+            continue;
+        }
+        box_position(model->grid, (int64_t)slice->cell[s], at);
         if (box_holds(model->block, at))
-            (*values)[box_index(samples, point)] = sample(scene, layer, at);
+            (*values)[s] = sample(scene, layer, at);
     }
-    comm_sum(model->context, *values, (int)box_size(samples));
+    comm_sum(model->context, *values, samples);
     return MRCM_OK;
 }
 
@@ -77,16 +67,23 @@ static int add_panel(Arena *arena, Layer layer, Picture *picture) {
     return agree_on(arena->context, find_range(arena, picture, panel));
 }
 
+/* A plan, unless the model is one upright sheet, and a section, unless it is one layer. */
+static int add_slices(Arena *arena, const Model *model, Picture *picture) {
+    const int *n = model->grid.hi;
+    TRY(well_paths_find(arena, model, &picture->paths));
+    if (n[2] == 1 || (n[0] > 1 && n[1] > 1))
+        TRY(slice_make(arena, model, picture->paths, 2, &picture->slice[picture->slices++]));
+    if (n[2] > 1)
+        TRY(slice_make(arena, model, picture->paths, n[0] > 1 ? 1 : 0, &picture->slice[picture->slices++]));
+    return MRCM_OK;
+}
+
 int picture_write(const Scene *scene, Output *output) {
     const Model *model = scene->model;
-    const int *n = model->grid.hi;
     char speed_unit[32] = "";
     Picture picture = {.scene = scene};
     Text png = {.context = model->context};
-    if (n[2] == 1 || (n[0] > 1 && n[1] > 1))
-        add_slice(model, 2, &picture);
-    if (n[2] > 1)
-        add_slice(model, n[0] > 1 ? 1 : 0, &picture);
+    TRY(add_slices(&output->arena, model, &picture));
     if (*model->units->length)
         snprintf(speed_unit, sizeof speed_unit, "%s/%s", model->units->length, model->units->time);
     TRY(add_panel(&output->arena,

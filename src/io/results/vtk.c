@@ -2,39 +2,36 @@
  * and any other cells hexahedra with their own corners. */
 #include "base/parse.h"
 #include "io/results/scene.h"
-
-void scene_velocity(const Scene *scene, const int at[3], double velocity[3]) {
-    const Model *model = scene->model;
-    const Geometry *geometry = &model->geometry;
-    const double volume = geometry_volume(geometry, at) * model->units->volume;
-    const Corners corners = geometry->corner_point ? geometry_corners(geometry, at) : (Corners){{{0}}};
-    velocity[0] = velocity[1] = velocity[2] = 0;
-    /* The sum over the faces of outflow times the way from the centre, over the volume. */
-    for (int axis = 0; axis < 3 && volume > 0; axis++) {
-        const Box faces = box_faces(model->block, axis);
-        const double *flux = scene->flux[axis] + box_index(faces, at),
-                     mean = (flux[0] + flux[box_stride(faces, axis)]) / 2;
-        double low[3] = {0}, high[3] = {0};
-        high[axis] = geometry_size(geometry, at, axis);
-        if (geometry->corner_point)
-            corners_face_centre(&corners, 2 * axis, low);
-        if (geometry->corner_point)
-            corners_face_centre(&corners, 2 * axis + 1, high);
-        for (int c = 0; c < 3; c++)
-            velocity[c] += mean * (high[c] - low[c]) / volume;
-    }
-}
+#include "io/results/vtk_wells.h"
 
 /* VTK goes round each face of a hexahedron. */
 static const int CORNER_ORDER[8] = {0, 1, 3, 2, 4, 5, 7, 6};
-enum { VTK_HEXAHEDRON = 12 };
+enum { VTK_HEXAHEDRON = 12, VTK_HIDDEN_CELL = 32 };
 
-typedef enum { VELOCITY, PERMEABILITY, POINTS, CONNECTIVITY, OFFSETS, TYPES, MADE_ARRAYS } Made;
+typedef enum { VELOCITY, PERMEABILITY, HIDDEN, POINTS, CONNECTIVITY, OFFSETS, TYPES, MADE_ARRAYS } Made;
 
 typedef struct {
     const Scene *scene;
     Made what;
 } Maker;
+
+/* Whether the cell's axes i, j and k turn the other way from x, y and z. */
+static bool is_left_handed(const Corners *corners) {
+    double normal[3], low[3], high[3];
+    corners_face_vector(corners, MRCM_ZMIN, normal);
+    corners_face_centre(corners, MRCM_ZMIN, low);
+    corners_face_centre(corners, MRCM_ZMAX, high);
+    return dot3(normal, (double[]){high[0] - low[0], high[1] - low[1], high[2] - low[2]}) < 0;
+}
+
+/* A left-handed cell swaps its top and bottom, or VTK would take it for one that is inside out. */
+static double *make_points(const Geometry *geometry, const int at[3], double *out) {
+    const Corners corners = geometry_corners(geometry, at);
+    const int swap = is_left_handed(&corners) ? 4 : 0;
+    for (int v = 0; v < 24; v++)
+        *out++ = corners.at[CORNER_ORDER[v / 3] ^ swap][v % 3];
+    return out;
+}
 
 static double *make_cell(const Scene *scene, Made what, const int at[3], double *out) {
     const Model *model = scene->model;
@@ -43,11 +40,10 @@ static double *make_cell(const Scene *scene, Made what, const int at[3], double 
         scene_velocity(scene, at, (out += 3) - 3);
     for (int axis = 0; axis < 3 && what == PERMEABILITY; axis++)
         *out++ = model_permeability(model, axis)[box_index(model->block, at)];
-    if (what == POINTS) {
-        const Corners corners = geometry_corners(&model->geometry, at);
-        for (int v = 0; v < 24; v++)
-            *out++ = corners.at[CORNER_ORDER[v / 3]][v % 3];
-    }
+    if (what == HIDDEN)
+        *out++ = model_cell_is_marked(model, at) ? VTK_HIDDEN_CELL : 0;
+    if (what == POINTS)
+        out = make_points(&model->geometry, at, out);
     for (int c = 0; c < 8 && what == CONNECTIVITY; c++)
         *out++ = first_point + c;
     if (what == OFFSETS || what == TYPES)
@@ -130,10 +126,12 @@ int vtk_write(const Scene *scene, Output *output) {
     }
     add_array(&writer, "velocity", FLOAT64, (Rows){make_rows, &makers[VELOCITY], 3});
     add_array(&writer, "permeability", FLOAT64, (Rows){make_rows, &makers[PERMEABILITY], 3});
+    if (model->geometry.uneven)
+        add_array(&writer, "vtkGhostType", (Element){'u', 1, false, 0}, (Rows){make_rows, &makers[HIDDEN], 1});
     TEXT_PRINT(&writer.xml, "</CellData>\n</Piece>\n</%s>\n<AppendedData encoding=\"raw\">\n_", type);
     writer.document.part[0] = (Part){.bytes = writer.xml.data, .length = writer.xml.length};
     document_add_text(&writer.document, "\n</AppendedData>\n</VTKFile>\n");
     const int status = document_write(&writer.document, model->geometry.uneven ? "result.vtu" : "result.vti");
     text_release(&writer.xml);
-    return status;
+    return status == MRCM_OK && model->wells > 0 ? vtk_write_wells(model, output) : status;
 }

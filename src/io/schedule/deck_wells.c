@@ -85,8 +85,7 @@ static int mark_inactive(const Model *model, Roster *roster) {
     for (int w = 0; w < roster->wells; w++)
         for (int c = 0; c < roster->well[w].completions; c++) {
             const int *at = roster->well[w].completion[c].connection.cell;
-            marks[count++] =
-                model->inactive && box_holds(model->block, at) && model->inactive[box_index(model->block, at)];
+            marks[count++] = box_holds(model->block, at) && model_cell_is_marked(model, at);
         }
     comm_max(model->context, marks, count);
     count = 0;

@@ -28,7 +28,7 @@ static int64_t take_repeat(Token *token) {
     return (int64_t)MIN(count, LONGEST_RECORD + 1);
 }
 
-/* Blanks around a quoted name do not count, and bytes that are not printable ASCII become '?'. */
+/* Blanks around a quoted name do not count, and control characters become '#'. */
 static int keep_text(Arena *arena, Token token, const char **kept) {
     char *text = NULL;
     *kept = NULL;
@@ -40,7 +40,7 @@ static int keep_text(Arena *arena, Token token, const char **kept) {
         return MRCM_OK;
     TAKE(arena, text, token.end - token.start + 1);
     for (ptrdiff_t c = 0; c < token.end - token.start; c++)
-        text[c] = (char)(token.start[c] >= ' ' && token.start[c] <= '~' ? token.start[c] : '?');
+        text[c] = (char)((unsigned char)token.start[c] >= ' ' ? token.start[c] : '#');
     *kept = text;
     return MRCM_OK;
 }

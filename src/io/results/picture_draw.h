@@ -1,15 +1,11 @@
-/* Slices of a scene, gathered for drawing. */
-#ifndef MRCM_IO_RESULTS_PICTURE_H
-#define MRCM_IO_RESULTS_PICTURE_H
+/* Drawing with cairo: a column for each quantity, a row for each slice, and a colour bar below. */
+#ifndef MRCM_IO_RESULTS_PICTURE_DRAW_H
+#define MRCM_IO_RESULTS_PICTURE_DRAW_H
 
 #include "io/results/scene.h"
+#include "io/results/slice.h"
 
-/* The cells whose index along `normal` is `at`, sampled on n[0] x n[1] points. */
-typedef struct {
-    int normal, at, axis[2], n[2];
-} Slice;
-
-/* One quantity on each slice, as its logarithm if the layer says so; NaN where there is none. */
+/* One quantity at the samples of each slice, as its logarithm if the layer says so; NaN where there is none. */
 typedef struct {
     Layer layer;
     double *values[2];
@@ -18,6 +14,7 @@ typedef struct {
 
 typedef struct {
     const Scene *scene;
+    WellPath *paths;
     int slices, panels;
     Slice slice[2];
     Panel panel[MOST_LAYERS + 2];
