@@ -85,6 +85,11 @@ def test_a_pinch_out_that_is_also_an_nnc_counts_once(tmp_path):
     assert read(listed).matrix[0, 396] == pinch_out
 
 
+def test_a_negative_nnc_corrects_another(tmp_path):
+    ends = {"NNC1": np.array([1, 1, 1]), "NNC2": np.array([1188, 793, 1188])}
+    assert read(case(tmp_path, ends, {"TRANNNC": np.array([-1, 7, 2.5])})).matrix[0, 1187] == 1.5
+
+
 def test_field_units(tmp_path):
     feet = {"GRIDUNIT": np.array([b"FEET"])}
     path = case(tmp_path, feet, {"INTEHEAD": header(95, at2=2, at8=12, at9=11, at10=9)})

@@ -14,6 +14,7 @@ from deck_support import (
     random_rock,
     read,
     records,
+    unpack,
     whole_deck,
     write,
 )
@@ -100,7 +101,7 @@ CASES = {
 def compare(folder, text, **how):
     deck = write(folder, whole_deck(SHAPE, text, **how), "CASE.DATA")
     ours, flows = read(deck, threads=2), by_flow(deck)
-    assert_same_connections(ours, flows)
+    assert_same_connections(ours, flows, absolute=1e-8)
     assert report("info", deck)["active_cells"] == np.count_nonzero(flows.pore_volume)
     return ours, flows
 
@@ -133,8 +134,10 @@ def test_listed_connections(tmp_path):
 
     listed = np.transpose([random.integers(0, 30, 12), random.integers(180, 210, 12)])
     edited = np.concatenate([random.permutation(linked)[:30], listed[:4]])
-    nncs = records("NNC", *rows(listed), *rows(listed[:2, ::-1]), *rows(computed[:2]))
-    compare(tmp_path, text + nncs + "EDIT\n" + records("EDITNNC", *rows(edited), *rows(edited[:9, ::-1])))
+    nncs = records("NNC", *rows(listed), *rows(listed[:2, ::-1]), *rows(computed[:2]), "2 2 2 5 5 5 1e-9")
+    flows = compare(tmp_path, text + nncs + "EDIT\n" + records("EDITNNC", *rows(edited), *rows(edited[:9, ::-1])))[1]
+    assert unpack((tmp_path / "CASE.INIT").read_bytes())["TRANNNC"].min() < 0
+    assert_same_connections(read(tmp_path / "CASE.EGRID"), flows, 1e-7, 1e-8)
 
 
 def test_a_staircase_of_boxes(tmp_path):

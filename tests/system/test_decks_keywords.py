@@ -196,18 +196,20 @@ def test_given_values_change_their_units(tmp_path, units, factor):
         (CELLS + TOP_LAYER + "PERMX\n9*1 /\n", "top layer"),
         (column([2, 2], 0.5), "1 cells connect to the cell below across a gap"),
         (column([2, 2], -0.5), "4 corners in ZCORN"),
+        (BOXES + "SOLUTION\n" + records("AQUANCON", "1 6*1 I-"), "analytic aquifers are not used"),
         (column([2, 2]) + "OLDTRAN\n", "OLDTRAN is not used"),
         (column([0, 0]), "1 pinch-outs are barriers"),
         (column([0, 0]) + "PINCH\n/\nEDIT\n" + records("EQUALS", "TRANZ 0"), "do not reach the 1 pinch-outs"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_notes(tmp_path, text, words):
     assert words in notes(tmp_path, text)
 
 
 def test_a_plain_deck_needs_no_note(tmp_path):
-    assert notes(tmp_path, BOXES + FAULTS + records("MULTIPLY", f"PERMX 2 {WALL}", "PERMY 2")) == ""
+    unused = records("COPY", "FIPNUM FLUXNUM") + records("ADD", "FLUXNUM 1") + "PINCH\n1\u00a0GAP /\n"
+    assert notes(tmp_path, BOXES + FAULTS + unused + records("MULTIPLY", f"PERMX 2 {WALL}", "PERMY 2")) == ""
 
 
 @pytest.mark.parametrize(
@@ -225,6 +227,10 @@ def test_a_plain_deck_needs_no_note(tmp_path):
         (FAULTS + records("MULTFLT", "'F 2' -2"), "item 2 of MULTFLT is -2"),
         ("MULTFLT\nMULTX\n18*2 /\n/\n", "is its slash missing"),
         (records("MULTREGT", "1 2 0.5 2* O"), "line 17: MULTREGT uses OPERNUM"),
+        *[
+            (records("COPY", "FIPNUM MULTNUM") + use, "line 17: this edit of MULTNUM is not supported")
+            for use in (records("MULTREGT", "1 2 0.5"), records("EQUALREG", "PERMX 1 1 M"))
+        ],
         (records("MULTREGT", "1 2 0.5 W"), "'W' in MULTREGT"),
         (records("MULTREGP", "1.5 2"), "not a whole number"),
         ("PINCH\n1* YES /\n", "'YES' in PINCH is not one of GAP|NOGAP"),

@@ -118,6 +118,14 @@ int deck_need_array(Deck *deck, DeckArray array) {
     return MRCM_OK;
 }
 
+int deck_check_not_lost(const Deck *deck, DeckArray array) {
+    if (array >= CELL_ARRAYS || !deck->lost_at[array].path)
+        return MRCM_OK;
+    return REFUSE_IN(deck->context, deck->lost_at[array],
+                     "this edit of %s is not supported, and the deck goes on to use that array" THE_WAY_IN,
+                     NAMES[array]);
+}
+
 void deck_copy_top_layer_down(Deck *deck, DeckArray array) {
     if (array > PORO || !deck->awaits_copy_down[array])
         return;

@@ -130,7 +130,7 @@ typedef struct {
 
 /* What the user should hear of. */
 typedef struct {
-    bool wells, late_multipliers, partial_defaults, actnum_in_edit, oldtran;
+    bool wells, aquifers, late_multipliers, partial_defaults, actnum_in_edit, oldtran;
     bool copied_down;  /* on this rank */
     char skipped[256]; /* names of unknown keywords in the grid's sections */
 } Remarks;
@@ -167,6 +167,7 @@ typedef struct {
     Box block, kept;                 /* this rank's columns; those and the columns around them */
     double *array[DECK_ARRAYS];      /* from memory_take; over deck_extent; NaN where no value was given */
     bool awaits_copy_down[PORO + 1]; /* values have come since the top layer was last copied down */
+    Place lost_at[CELL_ARRAYS];      /* of an edit that could not be followed, if its array may yet go unused */
     bool feeds_edit[CELL_ARRAYS];    /* one of `edits` will read it */
 
     LIST_OF(Edit) edits; /* of the derived arrays, in order */
@@ -210,6 +211,8 @@ void deck_extent(const Deck *deck, DeckArray array, Box *whole, Box *kept);
 double deck_neutral_value(DeckArray array);
 /* Makes the array, at its neutral value, if it is new. */
 int deck_need_array(Deck *deck, DeckArray array);
+/* Refuses the use of an array whose values were lost. */
+int deck_check_not_lost(const Deck *deck, DeckArray array);
 /* Cells with no permeability or porosity take that of their column's top cell. */
 void deck_copy_top_layer_down(Deck *deck, DeckArray array);
 

@@ -26,11 +26,16 @@ static inline bool is_loose_comma(const char *at) {
     return *at == ',' && ((unsigned char)at[1] <= ' ' || at[1] == '/');
 }
 
+/* Joined files leave byte-order marks inside, and word processors no-break spaces. */
+static inline int invisible_length(const char *at) {
+    return *at == '\xef' ? 3 * (strncmp(at, "\xef\xbb\xbf", 3) == 0) : 2 * (at[0] == '\xc2' && at[1] == '\xa0');
+}
+
 static inline bool ends_word(const char *at, bool in_path) {
     if (*at > '/')
         return false;
     return is_blank(*at) || *at == '\n' || (*at == '/' && !in_path) || (starts_comment(at) && !in_path) ||
-           is_loose_comma(at);
+           is_loose_comma(at) || (!in_path && invisible_length(at));
 }
 
 static int read_quoted(TextFile *text, Token *token) {
@@ -44,11 +49,6 @@ static int read_quoted(TextFile *text, Token *token) {
                          text_show(text->at, token->end - text->at, shown));
     text->at = (char *)token->end + 1;
     return MRCM_OK;
-}
-
-/* Joined files leave byte-order marks inside, and word processors no-break spaces. */
-static inline int invisible_length(const char *at) {
-    return *at == '\xef' ? 3 * (strncmp(at, "\xef\xbb\xbf", 3) == 0) : 2 * (at[0] == '\xc2' && at[1] == '\xa0');
 }
 
 int lexer_next(Lexer *lexer, bool in_path, Token *token) {

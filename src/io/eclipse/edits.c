@@ -56,6 +56,7 @@ static int prepare_input(Deck *deck, const Edit *edit, DeckArray array) {
     if (array_is_derived(array))
         return REFUSE_IN(deck->context, edit->place, "making %s from %s is not supported" THE_WAY_IN,
                          deck_array_name(edit->target), deck_array_name(array));
+    TRY(deck_check_not_lost(deck, array));
     TRY(deck_need_array(deck, array));
     deck_copy_top_layer_down(deck, array);
     deck->feeds_edit[array] |= array_is_derived(edit->target);

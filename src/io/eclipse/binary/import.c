@@ -9,8 +9,7 @@
 #include <unistd.h>
 
 /* Places in the headers, from 0. */
-enum { FILEHEAD_DUAL_POROSITY = 5, GRIDHEAD_TYPE = 0, GRIDHEAD_RESERVOIRS = 24, GRIDHEAD_RADIAL = 26 };
-enum { CORNER_POINT_TYPE = 1 };
+enum { FILEHEAD_DUAL_POROSITY = 5, GRIDHEAD_RESERVOIRS = 24, GRIDHEAD_RADIAL = 26 };
 
 static int read_array(Deck *deck, RecordFile *file, DeckArray array) {
     Filler filler;
@@ -73,8 +72,8 @@ static int read_grid_head(Deck *deck, RecordFile *file) {
     TRY(record_header(file, LENGTH(head), head));
     if (head[GRIDHEAD_RADIAL])
         return keyword_refuse_unsupported(deck, "RADIAL", file->place);
-    if (head[GRIDHEAD_TYPE] != CORNER_POINT_TYPE || head[GRIDHEAD_RESERVOIRS] > 1)
-        return REFUSE_RECORD(file, "only a corner-point grid of one reservoir is supported");
+    if (head[GRIDHEAD_RESERVOIRS] > 1)
+        return REFUSE_RECORD(file, "a grid of several reservoirs is not supported");
     return deck_set_grid(deck, head + 1, file->place);
 }
 

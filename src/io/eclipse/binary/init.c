@@ -3,10 +3,15 @@
 #include "io/eclipse/keywords.h"
 
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
 /* Places in INTEHEAD, from 0. */
 enum { HEAD_UNITS = 2, HEAD_GRID = 8, HEAD_LENGTH = 11 };
 enum { METRIC_UNITS = 1, FIELD_UNITS = 2, PIECE = 1000 };
+
+/* A negative NNC counts as none if it is within rounding, or as weak as those that simulators drop. */
+static const double SINGLE_PRECISION = 1e-6, WEAKEST_NNC = 1e-6;
 
 typedef struct {
     Deck *deck;
@@ -126,6 +131,35 @@ static int find_cells(const Init *init, CellPair *pair) {
     return MRCM_OK;
 }
 
+static int refuse_nnc(const RecordFile *file, const CellPair *pair) {
+    return REFUSE_RECORD(file, "value %lld of TRANNNC is %g: it must be finite and not negative",
+                         (long long)pair->order + 1, pair->value);
+}
+
+static int by_cells_then_falling(const void *first, const void *second) {
+    const CellPair *a = first, *b = second;
+    const int sign = memcmp(a->cell, b->cell, sizeof a->cell);
+    return sign ? sign : (a->value < b->value) - (a->value > b->value);
+}
+
+/* OPM Flow writes a deck's NNC as it was listed, and a second one, which may be negative, for what became of it. */
+static int merge_corrections(const RecordFile *file, CellPairs *nncs) {
+    int64_t kept = 0;
+    qsort(nncs->item, nncs->count, sizeof *nncs->item, by_cells_then_falling);
+    for (int64_t n = 0; n < nncs->count; n++) {
+        const CellPair pair = nncs->item[n];
+        const bool repeats = kept > 0 && memcmp(nncs->item[kept - 1].cell, pair.cell, sizeof pair.cell) == 0;
+        const double sum = pair.value + (repeats ? nncs->item[kept - 1].value : 0);
+        if (sum < -WEAKEST_NNC - SINGLE_PRECISION * fabs(pair.value))
+            return refuse_nnc(file, &pair);
+        kept += !repeats;
+        nncs->item[kept - 1] = pair;
+        nncs->item[kept - 1].value = MAX(sum, 0);
+    }
+    nncs->count = kept;
+    return MRCM_OK;
+}
+
 static int read_nncs(Init *init) {
     RecordFile *file = init->file;
     const int64_t *listed = init->ends->count;
@@ -134,17 +168,18 @@ static int read_nncs(Init *init) {
             file,
             "it belongs to another grid, or the EGRID is cut off: TRANNNC has %lld values, NNC1 %lld and NNC2 %lld",
             (long long)file->count, (long long)listed[0], (long long)listed[1]);
+    bool any_negative = false;
     init->has_nncs = true;
     for (int64_t n = 0; n < file->count; n++) {
         CellPair pair = {.order = n};
         TRY(find_cells(init, &pair));
         TRY(record_numbers(file, 1, &pair.value));
-        if (!(pair.value >= 0 && isfinite(pair.value)))
-            return REFUSE_RECORD(file, "value %lld of TRANNNC is %g: it must be finite and not negative",
-                                 (long long)n + 1, pair.value);
+        if (!isfinite(pair.value))
+            return refuse_nnc(file, &pair);
+        any_negative |= pair.value < 0;
         APPEND(file->context, init->deck->nncs, pair);
     }
-    return MRCM_OK;
+    return any_negative ? merge_corrections(file, &init->deck->nncs) : MRCM_OK;
 }
 
 static int read_record(Init *init) {

@@ -9,6 +9,8 @@ static void note_what_was_left(const Assembly *grid, Report *notes) {
     const double *tally = grid->tally;
     if (remarks->wells)
         report_flag(notes, true, "has_wells");
+    if (remarks->aquifers)
+        report_note(notes, "the deck's analytic aquifers are not used: their faces are closed");
     if (remarks->late_multipliers)
         report_note(notes,
                     "transmissibility multipliers in SCHEDULE are not used: this is the rock before any time step");

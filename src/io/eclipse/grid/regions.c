@@ -19,10 +19,12 @@ static int by_regions_and_order(const void *first, const void *second) {
 /* Sorts them, and keeps the last for each pair of regions. */
 static int prepare_rules(const Deck *deck, const char *keyword, RegionRules *rules) {
     int64_t kept = 0;
-    for (int64_t r = 0; r < rules->count; r++)
+    for (int64_t r = 0; r < rules->count; r++) {
+        TRY(deck_check_not_lost(deck, rules->item[r].regions));
         if (!deck->array[rules->item[r].regions])
             return REFUSE_IN(deck->context, rules->item[r].place, "%s uses %s, which GRID and EDIT do not give",
                              keyword, deck_array_name(rules->item[r].regions));
+    }
     if (rules->count > 1)
         qsort(rules->item, rules->count, sizeof *rules->item, by_regions_and_order);
     for (int64_t r = 0; r < rules->count; r++)

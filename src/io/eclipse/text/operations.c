@@ -17,6 +17,7 @@ typedef struct {
 } Layout;
 
 static const Layout LAYOUTS[] = {
+    /* keyword, operation, items; then target, source, alpha, box, region, regions and formula */
     {"EQUALS", OPERATION_EQUALS, 8, 0, ABSENT, 1, 2, ABSENT, ABSENT, ABSENT},
     {"MULTIPLY", OPERATION_MULTX, 8, 0, ABSENT, 1, 2, ABSENT, ABSENT, ABSENT},
     {"ADD", OPERATION_ADDX, 8, 0, ABSENT, 1, 2, ABSENT, ABSENT, ABSENT},
@@ -110,6 +111,16 @@ static int take_operands(const Entry *entry, const Layout *layout, Edit *edit) {
     return edit->operation == OPERATION_EQUALS ? MRCM_OK : take_source(entry, layout, edit);
 }
 
+/* Many decks make region arrays that nothing here uses, so an edit of one that cannot be followed is refused only then.
+ */
+static bool loses_regions(const Entry *entry, const Layout *layout, DeckArray target) {
+    const Deck *deck = entry->deck;
+    if (target < MULTNUM || target > OPERNUM || deck->feeds_edit[target])
+        return false;
+    return strcmp(entry->keyword, "COPYBOX") == 0 || deck->lost_at[target].path ||
+           (layout->source != ABSENT && deck_find_array(entry->record.item[layout->source].name, false) == NO_ARRAY);
+}
+
 static int take_operation(const Entry *entry, void *state) {
     Operations *operations = state;
     const Layout *layout = operations->layout;
@@ -125,6 +136,11 @@ static int take_operation(const Entry *entry, void *state) {
     if (target == NO_ARRAY) {
         keyword_note_skipped(deck, named->name);
         return MRCM_OK;
+    }
+    if (loses_regions(entry, layout, target)) {
+        if (!deck->lost_at[target].path)
+            deck->lost_at[target] = entry->place;
+        return deck_need_array(deck, target);
     }
     if (target >= CELL_ARRAYS || strcmp(entry->keyword, "COPYBOX") == 0)
         return REFUSE_ENTRY(entry, "%s on %s is not supported, and would change the answer" THE_WAY_IN, entry->keyword,

@@ -72,6 +72,7 @@ static int read_grid_keyword(Deck *deck, const char *name) {
 /* The later sections are only looked through for what the user should know of. */
 static int pass_later_keyword(Deck *deck, const char *name) {
     deck->remarks.wells |= keyword_is_among(name, " WELSPECS WELSPECL COMPDAT ");
+    deck->remarks.aquifers |= keyword_is_among(name, " AQUANCON ");
     deck->remarks.late_multipliers |=
         keyword_is_among(name, " MULTX MULTY MULTZ MULTX- MULTY- MULTZ- MULTFLT MULTREGT ");
     return skip_unknown(deck, name);
