@@ -1,5 +1,6 @@
 """Each keyword means the same with a path, an array or a Model, and refuses a value of the wrong kind by name."""
 
+import re
 from fractions import Fraction
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 
 import mrcm
-from support import direct, halves, rough, write_wells
+from support import direct, halves, rough, run, write_wells
 
 K = np.array([[1.0, 2, 3, 4], [10, 20, 30, 40], [100, 200, 300, 400]])
 HOLE = K == 20
@@ -115,6 +116,40 @@ def test_masked_cells_are_inactive(hidden):
     np.testing.assert_allclose(pressure, direct(halves(closed)).pressure, atol=1e-7)
 
 
+def test_ranges_and_a_default(given):
+    right = flow_through(np.select([K < 10, K <= 40], [1, 2], 3))
+    for spelling in ("0..9=1,10..40=2,other=3", {range(10): 1, (10, 40): 2, "other": 3}):
+        assert flow(given(K), map=spelling) == pytest.approx(right)
+
+
+@pytest.mark.parametrize("porosity", ["pores.npy", np.where(HOLE, 9999, 0.25), 0.25])
+def test_cells_without_data_are_inactive(given, porosity):
+    np.save("pores.npy", np.where(HOLE, 9999, 0.25))
+    model = mrcm.Model(given(np.where(HOLE, 9999, K)), nodata=9999, kz=1, porosity=porosity)
+    for name, right in dict(kx=K, kz=1, porosity=0.25).items():
+        np.testing.assert_array_equal(model.get(name)[0], np.where(HOLE, 0, right))
+
+
+def test_nan_as_no_data():
+    holed = np.where(HOLE, np.nan, K)
+    assert flow(holed.astype("f4"), nodata=np.nan) == pytest.approx(flow_through(np.where(HOLE, 0, K)))
+    with pytest.raises(mrcm.InputError, match="no data in cell 2,2,1"):
+        mrcm.Model(K, porosity=holed / 400, nodata=np.nan)
+
+
+def test_a_file_of_three_arrays_for_kx(given):
+    np.save("three.npy", [[K], [2 * K], [3 * K]])
+    np.testing.assert_array_equal(mrcm.Model(given(K), kx="three.npy").get("kz")[0], 3 * K)
+
+
+def test_a_chosen_realisation():
+    np.savetxt("two.gslib", np.ravel([K, 2 * K]), header="4 3 1\n1\nk", comments="")
+    assert flow("two.gslib", realisation=np.int64(2)) == pytest.approx(2 * flow_through(K))
+    assert flow(K, kx="two.gslib", realisation=2) == pytest.approx(2 * flow_through(K))
+    with pytest.raises(mrcm.InputError, match="realisation"):
+        flow(K, realisation=2)
+
+
 WRONG = dict(
     viscosity=[np.full((3, 4), 2.0), [1, 2], "thick", 1j, np.ma.masked, {}],
     cell=[[1, 2, 3, 4], "wide", K, -1, [1, None]],
@@ -152,6 +187,9 @@ WRONG = dict(
     map=[3, {"a": 1}, {0: K}],
     log=[K, 2],
     seed=[1.5],
+    nodata=[K, "none"],
+    channel=[1.5],
+    deck_wells=[3],
     tol=[K, "tight", object()],
     max_iterations=[1.5, [1, 2]],
     leaf=[{1: 2}, (1.5, 2, 2)],
@@ -185,3 +223,13 @@ def test_wrong_arguments_of_methods():
     ).items():
         with pytest.raises(mrcm.InputError, match=rf"\b{name}\b"):
             call()
+
+
+def test_every_option_of_the_program_is_a_keyword(given):
+    options = set(re.findall(r"^ +--([a-z-]+)", run("solve", "--help").stdout, re.M))
+    of_the_job = {"out", "vtk", "png", "pin", "topology", "timeline", "chunk", "json", "help"}
+    assert len(options) > 30
+    for option in sorted(options - of_the_job):
+        with pytest.raises(mrcm.InputError) as caught:
+            mrcm.solve(given(K), **{option.replace("-", "_"): "?"})
+        assert "no such option" not in str(caught.value) and "a keyword" not in str(caught.value), option

@@ -25,8 +25,11 @@ int mrcm_model_deactivate(mrcm_model *model, const double *marks) {
     const int64_t cells = box_size(model->block);
     if (!model->inactive)
         TRY(take_agreed(context, cells * sizeof *model->inactive, &model->inactive));
-    for (int64_t c = 0; c < cells; c++)
+    for (int64_t c = 0; c < cells; c++) {
         model->inactive[c] |= marks[c] != 0;
+        if (marks[c] != 0 && model->property[MRCM_POROSITY])
+            model->property[MRCM_POROSITY][c] = 0;
+    }
     /* Adopting an array closes it at the inactive cells. */
     for (int axis = 0; axis < 3; axis++) {
         if (model->property[axis])

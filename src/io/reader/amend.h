@@ -10,7 +10,7 @@
 /* Adds the reader's boundaries, points, wells and transmissibilities. If it has a map, the model's permeabilities count
  * as mapped from labels. */
 int mrcm_reader_amend(const mrcm_reader *reader, mrcm_model *model);
-/* Makes the block's cells inactive, for good, where `marks` is not zero. */
+/* Makes the block's cells inactive for good, and takes their porosity, where `marks` is not zero. */
 int mrcm_model_deactivate(mrcm_model *model, const double *marks);
 
 #pragma GCC visibility pop

@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import os
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 import numpy.typing as npt
 
 from ._errors import InputError
+from ._keywords import PROPERTIES
 from ._library import Context, Handle
 from ._values import Array, mask_of
-
-PROPERTIES = ("kx", "ky", "kz", "porosity", "source")
-PERMEABILITIES = PROPERTIES[:3]
 
 
 def reader_with(context: Context, options: Mapping[str, Any]) -> Handle:
@@ -34,34 +33,49 @@ def amend(model: Handle, options: Mapping[str, Any]) -> None:
 
 
 class Reading(NamedTuple):
-    values: Array
+    arrays: dict[str, Array]  # a file for kx may hold ky and kz too
     missing: Array  # 1 in the cells without data
 
 
-def read_property(name: str, path: str, shape: Sequence[int], options: Mapping[str, Any]) -> Reading:
-    """All of one property, as the command line would read it with these options."""
-    options = {**options, "grid": tuple(shape)[::-1]}
-    if name not in PERMEABILITIES:
-        options.update(map=None, log=None)
-    if name == "kx" or options.get("map") is not None or options.get("log") is not None:
-        model = load(Context(), path, options)
-    else:
-        model = load(Context(), "1", {**options, name: path})
-    values = model.fetch("get_array", PROPERTIES.index(name), shape)
-    model.call("set_constant", 0, 1.0)  # the inactive cells stay at 0
-    return Reading(values, 1 - model.fetch("get_array", 0, shape))
-
-
-def interpret(name: str, array: npt.NDArray[Any], options: Mapping[str, Any]) -> Reading:
-    """The same for an array shaped (nz, ny, nx). It goes through a file, so that the two cannot differ in meaning."""
-    mask, stored = mask_of(array), np.asarray(array, None if array.dtype.kind != "f" else np.float64)
-    if stored.size == 0 or (mask is not None and mask.all()):
-        return Reading(np.zeros(array.shape), np.zeros(array.shape))
+@contextmanager
+def _as_file(name: str, array: npt.NDArray[Any]) -> Iterator[str]:
+    """Messages call it by the name."""
     with tempfile.TemporaryDirectory() as folder:
         path = os.path.join(folder, "array.npy")
-        np.save(path, stored if mask is None else np.where(mask, stored.flat[mask.argmin()], stored))
+        np.save(path, array)
         try:
-            reading = read_property(name, path, array.shape, options)
+            yield path
         except InputError as error:
             raise InputError(str(error).replace(path, name)) from None
-    return reading if mask is None else Reading(reading.values * ~mask, reading.missing * ~mask)
+
+
+def read_permeability(name: str, path: str, shape: Sequence[int], options: Mapping[str, Any]) -> Reading:
+    """All of kx, ky or kz, as the command line would read it with these options."""
+    model = load(Context(), "1", {**options, "grid": tuple(shape)[::-1], name: path})
+    arrays = {name: model.fetch("get_array", PROPERTIES.index(name), shape)}
+    model.call("set_constant", 0, 1.0)  # the inactive cells stay at 0, and ky follows unless it was read
+    active = model.fetch("get_array", 0, shape)
+    if name == "kx":
+        model.call("set_constant", 0, 0.0)
+        others = {other: model.fetch("get_array", PROPERTIES.index(other), shape) for other in ("ky", "kz")}
+        arrays.update(others if any(values.any() for values in others.values()) else {})
+    return Reading(arrays, 1 - active)
+
+
+def read_in_cells(name: str, path: str, active: npt.NDArray[np.bool_], options: Mapping[str, Any]) -> Reading:
+    """The same for the porosity or the source, which need data in the `active` cells only."""
+    with _as_file("the model", active * np.pi) as rock:  # no mark for missing data has that value
+        model = load(Context(), rock, {**options, "map": None, "log": None, name: path})
+    return Reading({name: model.fetch("get_array", PROPERTIES.index(name), active.shape)}, np.zeros(active.shape))
+
+
+def interpret(name: str, array: npt.NDArray[Any], read: Callable[[str], Reading]) -> Reading:
+    """Reads an array through a file, so that the two cannot differ in meaning. Masked entries become 0."""
+    mask, stored = mask_of(array), np.asarray(array, None if array.dtype.kind != "f" else np.float64)
+    if stored.size == 0 or (mask is not None and mask.all()):
+        return Reading({name: np.zeros(array.shape)}, np.zeros(array.shape))
+    if mask is None:
+        with _as_file(name, stored) as path:
+            return read(path)
+    arrays, missing = interpret(name, np.where(mask, stored.flat[mask.argmin()], stored), read)
+    return Reading({name: arrays[name] * ~mask}, missing * ~mask)

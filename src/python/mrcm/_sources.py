@@ -2,27 +2,19 @@
 
 from __future__ import annotations
 
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ._errors import InputError
-from ._files import PERMEABILITIES, PROPERTIES, load
+from ._files import load
+from ._keywords import MEANINGS, PERMEABILITIES, PROPERTIES, TRANSMISSIBILITIES
 from ._library import Context, Handle
-from ._values import cell_size, integers, is_path, mask_of, number, path, real_array, triple
+from ._values import cell_size, integers, is_file, is_path, mask_of, number, path, real_array, triple
 
 if TYPE_CHECKING:
     from .model import Model
-
-TRANSMISSIBILITIES = ("tx", "ty", "tz")
-# What an array's numbers stand for; which of a file's arrays to take; and what only the model's own file can answer.
-MEANINGS = ("map", "log", "nodata")
-CHOICES = ("realisation", "channel", "time")
-FILE_ONLY = ("variable", "format", "dtype", "seed", "period", "deck_wells", "drawdown", "deck_rates")
-KEYWORDS = {
-    *PROPERTIES + TRANSMISSIBILITIES + MEANINGS + CHOICES + FILE_ONLY,
-    *"grid first comm threads cell units viscosity bc point points wells links".split(),
-}
 
 
 def pack(model: Handle) -> bytes:
@@ -46,40 +38,47 @@ def from_array(model: Model, context: Context, given: Any, settings: dict[str, A
         if first is None
         else context.make("model", "model_create_block", whole, integers("first", triple("first", first, 0)), counts)
     )
-    mask = mask_of(values)
-    if values.ndim > 0 and context.on_any_rank(mask is not None):
-        mask = np.zeros(values.shape, bool) if mask is None else mask
-        model.handle.call("deactivate", model.own_part("permeability", mask.all(axis=0) if mask.ndim == 4 else mask))
     model.update(**{**dict(zip(PERMEABILITIES, list(values) if values.ndim == 4 else [values])), **settings})
+    if values.ndim > 0 and context.on_any_rank(mask_of(values) is not None):
+        mask = np.ma.getmaskarray(values)  # type: ignore[no-untyped-call]
+        model.handle.call("deactivate", model.own_part("permeability", mask.all(axis=0) if mask.ndim == 4 else mask))
 
 
-def _load_grid_or_rock(context: Context, source: str, options: dict[str, Any], has_kx: bool) -> Handle:
-    """A bare grid is read only if it is promised a kx, and no other file may be."""
+def _load(context: Context, source: str, options: dict[str, Any], later: dict[str, Any]) -> Handle:
+    """Only a deck takes the option kx, and one that is a bare grid must have it. Otherwise kx stays in `later`."""
+    attempts: list[dict[str, Any]] = [{"kx": later["kx"]}, {}] if is_file(later.get("kx")) else [{}, {"kx": 1}]
     try:
-        return load(context, source, options)
+        model = load(context, source, {**options, **attempts[0]})
     except InputError as error:
-        if not has_kx or "--kx" not in str(error):
+        if "kx" not in later or "--kx" not in str(error):
             raise
-    return load(context, source, {**options, "kx": 1})
+        return load(context, source, {**options, **attempts[1]})
+    if attempts[0]:
+        del later["kx"]
+    return model
 
 
 def from_file(model: Model, context: Context, source: Any, settings: dict[str, Any]) -> None:
     if "first" in settings:
         raise InputError("first goes with an array of a rank's own cells: the library shares out a file's")
+    for name in (name for name in PROPERTIES[1:] if isinstance(settings.get(name), Real)):
+        settings[name] = repr(number(name, settings[name]))
     later = {
         name: settings.pop(name)
         for name, value in list(settings.items())
         if name in ("kx", "bc", "points")
-        or (name in (*PROPERTIES, *TRANSMISSIBILITIES, "wells", "links") and not is_path(value))
+        or (name in (*PROPERTIES, "wells", "links") and not is_path(value))
+        or (name in TRANSMISSIBILITIES and not is_file(value))
     }
     if "cell" in settings:
         settings["cell"] = cell_size(settings["cell"])
     if "viscosity" in settings:
         settings["viscosity"] = number("viscosity", settings["viscosity"])
-    model._attach(_load_grid_or_rock(context, path("the model", source), settings, "kx" in later))
-    if is_path(later.get("kx")):
+    model._attach(_load(context, path("the model", source), settings, later))
+    if is_file(later.get("kx")):
         model.update(kx=later.pop("kx"), **{name: settings.get(name) for name in MEANINGS})
-    model.update(**later)
+    has_array = "nodata" in settings and any(np.ndim(later[name]) for name in PROPERTIES if name in later)
+    model.update(**later, nodata=settings["nodata"] if has_array else None)
 
 
 def from_model(model: Model, context: Context, original: Model, settings: dict[str, Any]) -> None:

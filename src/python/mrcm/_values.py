@@ -29,6 +29,15 @@ def is_path(value: Any) -> bool:
     return isinstance(value, (str, bytes, os.PathLike))
 
 
+def is_file(value: Any) -> bool:
+    """As on the command line, text that spells a number is that number."""
+    try:
+        float(value if isinstance(value, str) else "")
+        return False
+    except ValueError:
+        return is_path(value)
+
+
 def text(name: str, value: Any, needed: str = "text") -> str:
     if not is_path(value) or "\0" in os.fsdecode(value):
         raise wrong_kind(name, needed, value)

@@ -9,10 +9,10 @@ import numpy as np
 import numpy.typing as npt
 
 from . import _files, _sources, _values
+from ._arrays import set_arrays
 from ._errors import InputError
-from ._files import PROPERTIES
+from ._keywords import KEYWORDS, PROPERTIES, TRANSMISSIBILITIES
 from ._library import Context, Handle, blaming
-from ._sources import CHOICES, FILE_ONLY, MEANINGS, TRANSMISSIBILITIES
 from ._values import Array, PathLike, choice, doubles, integers, is_path, number, real_array
 from .wells import CONTROLS, Well, WellPath, add_wells, get_well
 
@@ -24,13 +24,8 @@ def _given(keywords: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in keywords.items() if value is not None}
 
 
-def _is_file(value: Any) -> bool:
-    """As on the command line, text that spells a number is that number."""
-    try:
-        float(value if isinstance(value, str) else "")
-        return False
-    except ValueError:
-        return is_path(value)
+def _values_of(name: str, value: Any) -> Any:
+    return value.get(name) if isinstance(value, Model) else value
 
 
 class Model:
@@ -123,7 +118,7 @@ class Model:
         """Sets kx, ky, kz, porosity, source, tx, ty or tz, and changes what else is given.
 
         Each of those is a number, an array, whose masked entries count as 0, a file, or a Model to take it from. `map`,
-        `log` and `nodata` say what the arrays and files of this call mean.
+        `log` and `nodata` say what the arrays and files of this call mean. NaN in tx, ty or tz leaves a face as it was.
         `bc` reads {"xmin": ("pressure", 1.0), "ymax": ("inflow", array or file)}; a side may also be ("closed", 0).
         `points`, {(i, j, k): rate}, `wells`, and `links`, rows of i1, j1, k1, i2, j2, k2 and a transmissibility, are
         added to those that the model has.
@@ -136,62 +131,13 @@ class Model:
                 self.handle.call("set_units", _values.text("units", units))
         if viscosity is not None:
             self.handle.call("set_viscosity", number("viscosity", viscosity))
-        self._set_arrays(_given(arrays))
+        set_arrays(self, {name: _values_of(name, value) for name, value in _given(arrays).items()})
         for name, value in _given(dict(links=links, bc=bc, points=points, wells=wells)).items():
             with blaming(name):
                 if name in ("links", "wells") and is_path(value):
                     _files.amend(self.handle, {name: value})
                 else:
                     getattr(self, f"_add_{name}")(value)
-
-    def _set_arrays(self, keywords: dict[str, Any]) -> None:
-        reading = {name: keywords.pop(name) for name in MEANINGS + CHOICES if name in keywords}
-        for name in keywords:
-            if name in FILE_ONLY:
-                raise InputError(f"{name} applies to the file that a model is read from, not to an array or a Model")
-            choice("a keyword", name, (*PROPERTIES, *TRANSMISSIBILITIES, "point"))
-        arrays = {name: value.get(name) if isinstance(value, Model) else value for name, value in keywords.items()}
-        self._check_reading(reading, {name: arrays[name] for name in PROPERTIES if name in arrays})
-        for name in (name for name in PROPERTIES if name in arrays):
-            self._set_property(name, arrays[name], reading)
-        for axis, name in enumerate(TRANSMISSIBILITIES):
-            if name in arrays and not _is_file(arrays[name]):
-                self._set_transmissibility(axis, real_array(name, arrays.pop(name)))
-        for_reader = {name: value for name, value in arrays.items() if name not in PROPERTIES}
-        if for_reader or "map" in reading:
-            _files.amend(self.handle, {**for_reader, "map": reading.get("map")})
-
-    @staticmethod
-    def _check_reading(reading: Mapping[str, Any], properties: Mapping[str, Any]) -> None:
-        """Refuses a keyword that would have nothing to act on."""
-        for keyword in reading:
-            subjects = [name for name in properties if keyword not in ("map", "log") or name in _files.PERMEABILITIES]
-            if any(_is_file(properties[name]) for name in subjects):
-                continue
-            if keyword in CHOICES:
-                raise InputError(f"{keyword} chooses among the arrays of a file, and no file is given")
-            if not any(real_array(name, properties[name]).ndim for name in subjects):
-                raise InputError(f"{keyword} applies to an array or a file of the rock, and none is given")
-
-    def _set_property(self, name: str, given: Any, reading: Mapping[str, Any]) -> None:
-        meaning = {keyword: value for keyword, value in reading.items() if keyword in MEANINGS}
-        if _is_file(given):
-            with blaming(name):
-                values, missing = _files.read_property(name, _values.path(name, given), self.grid[::-1], reading)
-        elif (values := real_array(name, given)).ndim == 0:
-            return self.handle.call("set_constant", PROPERTIES.index(name), number(name, values))
-        elif meaning:
-            values, missing = _files.interpret(name, values.reshape(self._fit(name, values)[0]), meaning)
-        else:
-            return self.handle.call("set_array", PROPERTIES.index(name), self.own_part(name, values, masked=0))
-        if self.handle.context.on_any_rank(missing.any()):
-            self.handle.call("deactivate", self.own_part(name, missing))
-        self.handle.call("set_array", PROPERTIES.index(name), self.own_part(name, values))
-
-    def _set_transmissibility(self, axis: int, values: npt.NDArray[Any]) -> None:
-        name = TRANSMISSIBILITIES[axis]
-        own = self.own_part(name, values, masked=0) if values.ndim else np.full(self.shape, number(name, values))
-        self.handle.call("set_transmissibility", axis, own)
 
     def _add_links(self, links: Any) -> None:
         rows = doubles("links", links)
@@ -204,7 +150,7 @@ class Model:
         for name, condition in _values.pairs("bc", conditions, 'a dict such as {"xmin": ("pressure", 1)}'):
             word, value = _values.items(name, condition, 'a pair such as ("pressure", 1)', 2)
             side, kind = choice("a side", name, _SIDES), choice(name, word, _BOUNDARIES)
-            if _is_file(value):
+            if _values.is_file(value):
                 _files.amend(self.handle, {"bc": f"{name}={word}:{_values.path(name, value)}"})
             elif real_array(name, value).ndim == 0:
                 self.handle.call("set_boundary", side, kind, number(name, value))
@@ -285,5 +231,5 @@ def read(path: ModelLike | None = None, /, **options: Any) -> Model:
 
 def as_model(given: ModelLike, options: dict[str, Any]) -> Model:
     """Takes the keywords that describe a model out of `options`. With any, a Model is copied and not changed."""
-    settings = _given({name: options.pop(name) for name in list(options) if name in _sources.KEYWORDS})
+    settings = _given({name: options.pop(name) for name in list(options) if name in KEYWORDS})
     return given if isinstance(given, Model) and not settings else Model(given, **settings)
