@@ -2,7 +2,7 @@
 #include "analysis/rates.h"
 #include "base/parse.h"
 #include "bench/micro.h"
-#include "solver/leaf/leaf.h"
+#include "solver/leaf/local.h"
 #include "solver/merge/cholesky.h"
 
 #include <math.h>

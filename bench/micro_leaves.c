@@ -1,6 +1,6 @@
 /* Assembly, CHOLMOD's factor and the MMBF solves, by leaf size. */
 #include "bench/micro.h"
-#include "solver/leaf/leaf.h"
+#include "solver/leaf/local.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -2,7 +2,7 @@
  * the solver: in its passes and its precisions. Bytes are those that must cross the bus: a vector that is written
  * is read first, and written back. */
 #include "bench/micro.h"
-#include "solver/leaf/leaf.h"
+#include "solver/leaf/local.h"
 
 #include <math.h>
 #include <stdio.h>

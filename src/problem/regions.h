@@ -4,7 +4,7 @@
 #define MRCM_PROBLEM_REGIONS_H
 
 #include "base/borders.h"
-#include "problem/drive.h"
+#include "problem/terms.h"
 
 /* Facts that spread by taking maxima. */
 typedef struct {

@@ -1,6 +1,6 @@
 /* A leaf's multiscale basis functions A^-1 W, and from G = W' A^-1 W its response
  *     S = (I - D G) (J G + Z)^-1. */
-#include "solver/leaf/leaf.h"
+#include "solver/leaf/local.h"
 
 #include <math.h>
 #include <string.h>

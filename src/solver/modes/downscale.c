@@ -2,7 +2,7 @@
  * cells beside it out of balance. A patch is connected on both sides and conserves mass, so each
  * connected part of a leaf still balances as a whole: one Neumann solve then mends all its cells. */
 #include "solver/case/case.h"
-#include "solver/leaf/leaf.h"
+#include "solver/leaf/local.h"
 
 #include <math.h>
 #include <string.h>

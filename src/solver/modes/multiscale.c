@@ -1,6 +1,6 @@
 /* Multiscale mode: one solve through the recursion, as in the paper. */
 #include "solver/case/case.h"
-#include "solver/leaf/leaf.h"
+#include "solver/leaf/local.h"
 #include "solver/modes/estimate.h"
 
 /* The interface solve leaves each leaf with a net rate of round-off times the contrast, which no

@@ -1,7 +1,7 @@
 /* Smooth, solve on all scales, smooth. The smoother runs forwards through the red leaves and then the
  * black, and backwards through the black and then the red. Each pass does all that it can for a batch
  * while that is in the cache, and needs its neighbours' entries of one vector only. */
-#include "solver/leaf/leaf.h"
+#include "solver/leaf/local.h"
 #include "solver/operator/operator.h"
 
 #include <string.h>

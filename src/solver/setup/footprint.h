@@ -3,7 +3,7 @@
 #ifndef MRCM_SOLVER_SETUP_FOOTPRINT_H
 #define MRCM_SOLVER_SETUP_FOOTPRINT_H
 
-#include "solver/setup/hierarchy.h"
+#include "solver/setup/setup.h"
 
 typedef struct {
     Tiling tiling;

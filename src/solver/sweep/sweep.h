@@ -3,7 +3,7 @@
 #ifndef MRCM_SOLVER_SWEEP_SWEEP_H
 #define MRCM_SOLVER_SWEEP_SWEEP_H
 
-#include "solver/setup/hierarchy.h"
+#include "solver/setup/setup.h"
 
 /* The pressure, the residual and the direction. X ends up as the preconditioned residual, and T is scratch. */
 typedef enum { P, R, D, X, T, VECTORS, NO_HALO = VECTORS } VectorName;

@@ -1,5 +1,5 @@
 /* The leaves' two steps of a multiscale solve. */
-#include "solver/leaf/leaf.h"
+#include "solver/leaf/local.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* The leaves' part of the recursion: factors, MMBFs, and the two local solves. See ports.h for the algebra. */
-#ifndef MRCM_SOLVER_LEAF_LEAF_H
-#define MRCM_SOLVER_LEAF_LEAF_H
+#ifndef MRCM_SOLVER_LEAF_LOCAL_H
+#define MRCM_SOLVER_LEAF_LOCAL_H
 
 #include "solver/sweep/sweep.h"
 

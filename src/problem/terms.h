@@ -1,6 +1,6 @@
 /* One right-hand side, copied from a model onto the cells that a rank solves for. */
-#ifndef MRCM_PROBLEM_DRIVE_H
-#define MRCM_PROBLEM_DRIVE_H
+#ifndef MRCM_PROBLEM_TERMS_H
+#define MRCM_PROBLEM_TERMS_H
 
 #include "problem/rock.h"
 

@@ -1,4 +1,4 @@
-#include "problem/drive.h"
+#include "problem/terms.h"
 
 #include "base/comm.h"
 

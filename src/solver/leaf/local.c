@@ -1,5 +1,5 @@
 /* Assembling and factoring the leaves of a batch. */
-#include "solver/leaf/leaf.h"
+#include "solver/leaf/local.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 /* Building, updating and releasing a set-up. */
-#include "solver/setup/hierarchy.h"
+#include "solver/setup/setup.h"
 
 #include "base/timeline.h"
-#include "solver/leaf/leaf.h"
+#include "solver/leaf/local.h"
 #include "solver/operator/operator.h"
 #include "solver/setup/footprint.h"
 

@@ -1,6 +1,6 @@
 /* A set-up: the decomposition of one problem, its factored leaves and its merges. */
-#ifndef MRCM_SOLVER_SETUP_HIERARCHY_H
-#define MRCM_SOLVER_SETUP_HIERARCHY_H
+#ifndef MRCM_SOLVER_SETUP_SETUP_H
+#define MRCM_SOLVER_SETUP_SETUP_H
 
 #include "solver/leaf/ports.h"
 #include "solver/merge/recursion.h"
