@@ -10,6 +10,12 @@ option(MRCM_WERROR "Treat warnings as errors" OFF)
 
 include(cmake/Compiler.cmake)
 include(cmake/Dependencies.cmake)
+# Assertions are on in the sanitizer build and in a debug build only: the library never aborts its host.
+if(MRCM_SANITIZE)
+  add_compile_options(-UNDEBUG)
+else()
+  add_compile_definitions($<$<NOT:$<CONFIG:Debug>>:NDEBUG>)
+endif()
 add_subdirectory(kernels)
 
 file(GLOB_RECURSE library_sources RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS src/*.c topology/*.c)

@@ -3,7 +3,7 @@
 #include "base/parse.h"
 #include "bench/micro.h"
 #include "solver/leaf/local.h"
-#include "solver/merge/cholesky.h"
+#include "solver/threads.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -67,12 +67,10 @@ int suite_set_up(const Suite *suite, int cells, int leaf, const char *kernels, M
     return mrcm_solver_setup(*solver);
 }
 
-int suite_assemble(Hierarchy *hierarchy, Leaf *leaf) {
-    const PortSource source = {&hierarchy->layout, &hierarchy->problem.rock, &hierarchy->patches, &hierarchy->tree,
-                               &hierarchy->space};
-    Workspace *work = hierarchy->workspace;
-    TRY(ports_describe(source, leaf, &hierarchy->layout.batch[leaf->batch].factors, &work->ports));
-    leaf_assemble(&hierarchy->layout, leaf, true, 0, work->ports.diagonal, work->factorizer.matrix);
+int suite_assemble(Setup *setup, Leaf *leaf) {
+    Workspace *work = setup->sweeper.workspace;
+    TRY(ports_describe(&setup->local.source, leaf, &setup->layout.batch[leaf->batch].factors, &work->ports));
+    workspace_assemble(&setup->layout, leaf, 0, work);
     return MRCM_OK;
 }
 

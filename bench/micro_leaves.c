@@ -1,28 +1,28 @@
 /* Assembly, CHOLMOD's factor and the MMBF solves, by leaf size. */
 #include "bench/micro.h"
-#include "solver/leaf/local.h"
+#include "solver/leaf/mmbf.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
 typedef struct {
-    Hierarchy *hierarchy;
+    Setup *setup;
     Leaf *leaf;
     const Shape *shape;
     int times;
 } LeafTrial;
 
 static void assemble_all(void *data) {
-    Hierarchy *hierarchy = data;
-    for (int64_t l = 0; l < box_size(hierarchy->layout.leaves); l++)
-        suite_assemble(hierarchy, &hierarchy->layout.leaf[l]);
+    Setup *setup = data;
+    for (int64_t l = 0; l < box_size(setup->layout.leaves); l++)
+        suite_assemble(setup, &setup->layout.leaf[l]);
 }
 
 /* The factorizer would skip a matrix that it has just seen. */
 static void factor_again(void *data) {
     const LeafTrial *trial = data;
-    Factorizer *factorizer = &trial->hierarchy->workspace->factorizer;
+    Factorizer *factorizer = &trial->setup->sweeper.workspace->factorizer;
     double weakest = 0;
     for (int t = 0; t < trial->times; t++) {
         factorizer->previous_shape = NULL;
@@ -32,10 +32,10 @@ static void factor_again(void *data) {
 
 static void condense_again(void *data) {
     const LeafTrial *trial = data;
-    Workspace *work = trial->hierarchy->workspace;
+    Workspace *work = trial->setup->sweeper.workspace;
     for (int t = 0; t < trial->times; t++)
-        leaf_condense(trial->hierarchy, &trial->hierarchy->layout.batch[trial->leaf->batch].factors, work->lane_factors,
-                      work, trial->leaf);
+        leaf_condense(&trial->setup->arena, &trial->setup->layout, trial->setup->options.kernels,
+                      &trial->setup->layout.batch[trial->leaf->batch].factors, work->lane_factors, work, trial->leaf);
 }
 
 /* An inner leaf passes no flow when all its ports have one pressure. */
@@ -52,24 +52,24 @@ static double response_error(const Condensed *leaf) {
 
 /* Leaves the leaf's matrix in both of the factorizer's buffers, and its factor in the workspace. */
 static int factor_error(const LeafTrial *trial, double *error) {
-    Workspace *work = trial->hierarchy->workspace;
-    const size_t lanes = trial->hierarchy->layout.lanes, length = trial->shape->cells * lanes;
-    TRY(suite_assemble(trial->hierarchy, trial->leaf));
+    Workspace *work = trial->setup->sweeper.workspace;
+    const size_t lanes = trial->setup->layout.lanes, length = trial->shape->cells * lanes;
+    TRY(suite_assemble(trial->setup, trial->leaf));
     memcpy(work->factorizer.previous, work->factorizer.matrix, trial->shape->matrix.nzmax * sizeof(double));
-    factor_again(&(LeafTrial){trial->hierarchy, trial->leaf, trial->shape, 1});
+    factor_again(&(LeafTrial){trial->setup, trial->leaf, trial->shape, 1});
     if (!trial->shape->supernodal)
         factorizer_export(&work->factorizer, trial->shape, work->lane_factors);
     for (size_t i = 0; i < length; i++)
         work->faces[i] = work->cells[i] = sin((double)i);
-    leaf_solve_fresh(&trial->hierarchy->layout, trial->shape, work->lane_factors, work, work->cells);
+    workspace_solve(&trial->setup->layout, trial->shape, work->lane_factors, work, work->cells);
     *error = leaf_error(trial->shape, work->factorizer.matrix, work->cells, work->faces, lanes, work->ports.diagonal);
-    return trial->hierarchy->context->status;
+    return trial->setup->context->status;
 }
 
-static int measure_size(Suite *suite, Hierarchy *hierarchy, int edge) {
-    Leaf *leaf = &hierarchy->layout.leaf[box_index(hierarchy->layout.leaves, (int[]){1, 1, 1})];
-    const Shape *shape = hierarchy->layout.batch[leaf->batch].shape;
-    LeafTrial trial = {hierarchy, leaf, shape, (int)(2e7 / shape->flops) + 1};
+static int measure_size(Suite *suite, Setup *setup, int edge) {
+    Leaf *leaf = &setup->layout.leaf[box_index(setup->layout.leaves, (int[]){1, 1, 1})];
+    const Shape *shape = setup->layout.batch[leaf->batch].shape;
+    LeafTrial trial = {setup, leaf, shape, (int)(2e7 / shape->flops) + 1};
     Entry entry = {"", DGEMM_BOUND, trial.times * shape->flops, (double)trial.times * shape->cells, "cell", 0, 1e-9};
     TRY(factor_error(&trial, &entry.error));
     snprintf(entry.name, sizeof entry.name, "CHOLMOD factor %d^3, %s", edge,
@@ -84,9 +84,9 @@ static int measure_size(Suite *suite, Hierarchy *hierarchy, int edge) {
 }
 
 /* Assembly reads the transmissibilities and the rock, and writes the ports' weights. */
-static int measure_assembly(Suite *suite, Hierarchy *hierarchy) {
-    const Shape *shape = hierarchy->layout.shape;
-    const double cells = (double)box_size(hierarchy->layout.own);
+static int measure_assembly(Suite *suite, Setup *setup) {
+    const Shape *shape = setup->layout.shape;
+    const double cells = (double)box_size(setup->layout.own);
     Entry entry = {"leaf assembly 6^3",
                    MEMORY_BOUND,
                    cells * (8 + (8.0 * shape->t_start[3] + 22.0 * shape_faces(shape)) / shape->cells),
@@ -94,9 +94,8 @@ static int measure_assembly(Suite *suite, Hierarchy *hierarchy) {
                    "cell",
                    0,
                    1e-9};
-    TRY(factor_error(&(LeafTrial){hierarchy, hierarchy->layout.batch->leaf[0], hierarchy->layout.batch->shape, 1},
-                     &entry.error));
-    suite_measure(suite, &entry, assemble_all, hierarchy);
+    TRY(factor_error(&(LeafTrial){setup, setup->layout.batch->leaf[0], setup->layout.batch->shape, 1}, &entry.error));
+    suite_measure(suite, &entry, assemble_all, setup);
     return MRCM_OK;
 }
 
@@ -107,7 +106,7 @@ int measure_leaves(Suite *suite) {
         Solver *solver = NULL;
         TRY(suite_set_up(suite, e == 0 ? suite->edge / 6 * 6 : 3 * EDGES[e], e == 0 ? 6 : EDGES[e], "auto", &model,
                          &solver));
-        TRY(e == 0 ? measure_assembly(suite, &solver->hierarchy) : measure_size(suite, &solver->hierarchy, EDGES[e]));
+        TRY(e == 0 ? measure_assembly(suite, &solver->setup) : measure_size(suite, &solver->setup, EDGES[e]));
         mrcm_solver_destroy(solver);
         mrcm_model_destroy(model);
     }

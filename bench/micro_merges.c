@@ -1,12 +1,13 @@
 /* Merges by interface size, and what holds them together: tasks and messages. */
 #include "bench/micro.h"
+#include "solver/merge/cholesky.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
 typedef struct {
-    Foundry foundry;
+    LocalSite site;
     Condensed child[2];
     Front front;
     int times;
@@ -16,8 +17,9 @@ static void merge_again(void *data) {
     MergeTrial *trial = data;
     const Condensed *const child[2] = {&trial->child[0], &trial->child[1]};
     for (int t = 0; t < trial->times; t++)
-        if (front_plan(trial->foundry.arena, child, 1, &trial->front) == MRCM_OK)
-            front_merge(&trial->foundry, child, false, &trial->front);
+        if (front_plan(trial->site.arena, child, 1, &trial->front) == MRCM_OK &&
+            front_reserve(&LOCAL_SITE, &trial->site, child, &trial->front) == MRCM_OK)
+            front_eliminate(child, &trial->front);
 }
 
 /* Children whose rows sum to zero must leave a Schur complement whose rows do. */
@@ -35,8 +37,8 @@ static double merge_error(const Condensed *merged) {
 /* Each child has the shared unknowns and twice as many of its own. */
 static int measure_merge(Suite *suite, Arena *arena, int shared) {
     const ptrdiff_t n = 3 * (ptrdiff_t)shared;
-    const double flops = front_flops(shared, 5 * shared);
-    Group groups[2][2] = {{{0, 1, shared}, {1, 0, 2 * shared}}, {{0, 1, shared}, {2, 0, 2 * shared}}};
+    const double flops = partial_cholesky_flops(shared, 5 * shared);
+    Group groups[2][2] = {{{0, shared, 1}, {1, 2 * shared, 0}}, {{0, shared, 1}, {2, 2 * shared, 0}}};
     MergeTrial trial = {{arena, {{.context = suite->context}}, kernels_find("auto"), true},
                         .times = (int)(1e8 / (flops + 2e4)) + 1};
     double *s = NULL;
@@ -54,7 +56,7 @@ static int measure_merge(Suite *suite, Arena *arena, int shared) {
     snprintf(entry.name, sizeof entry.name, "merge, %d shared of %d unknowns", shared, 5 * shared);
     suite_measure(suite, &entry, merge_again, &trial);
     front_drop_schur(&trial.front);
-    pool_release(&trial.foundry.pool);
+    pool_release(&trial.site.pool);
     return suite->context->status;
 }
 

@@ -2,7 +2,7 @@
 #include "base/comm.h"
 #include "base/parse.h"
 #include "bench/worker.h"
-#include "problem/regions.h"
+#include "problem/problem.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -10,19 +10,15 @@
 
 /* NaN in the cells that no fixed pressure reaches, which hypre must not be given. */
 static int mark_cut_off_cells(Arena *arena, const Model *model, double *marks) {
-    Rock rock = {0};
-    Regions regions = {0};
-    Drive drive;
-    Facts *facts = NULL;
-    TRY(rock_gather(model, model->block, &rock));
-    TRY(regions_label(&rock, &regions));
-    TRY(drive_gather(arena, model, &rock, &drive));
-    TRY(regions_survey(arena, &regions, &rock, &drive, &facts));
-    FOR_BOX (at, model->block)
-        marks[box_index(model->block, at)] =
-            regions_piece(&regions, at) >= 0 && is_anchored(&facts[regions_piece(&regions, at)]) ? 0 : NAN;
-    arena_release(&regions.arena);
-    arena_release(&rock.arena);
+    Problem problem = {0};
+    RegionSummary *summary = NULL;
+    TRY(problem_gather(model, model->block, &problem));
+    TRY(survey_regions(arena, &problem.regions, &problem.rock, &problem.terms, NULL, &summary));
+    for (int64_t c = 0; c < box_size(model->block); c++) {
+        const int piece = regions_piece_of(&problem.regions, c);
+        marks[c] = piece >= 0 && has_fixed_pressure(&summary[piece]) ? 0 : NAN;
+    }
+    problem_release(&problem);
     return MRCM_OK;
 }
 

@@ -12,8 +12,9 @@ static double coupling(const Rock *rock, const int at[3], int side) {
     return rock_face(rock, axis, side % 2 ? cell : cell - step, step);
 }
 
+/* The default flow has a pressure at both ends of x. */
 static double grounding(const Rock *rock, const int at[3], int side) {
-    return rock->fixed[side] && at[side / 2] == (side % 2 ? rock->grid.hi[side / 2] - 1 : 0)
+    return side_axis(side) == 0 && box_holds(box_side(rock->grid, side), at)
                ? rock_half(rock, side, box_index(rock->box, at))
                : 0;
 }

@@ -85,10 +85,9 @@ typedef struct {
 /* out = scale rhs - A x, summed from face fluxes so that constants cancel exactly. */
 typedef void ResidualKernel(const Stencil *a, const Ghosts *ghosts, const void *x, double scale, const double *rhs,
                             void *out);
-/* sums[0] is the sum of T (jump of x)^2 over the inner faces, and over the sides of the lanes whose bits
- * are set in `counted`. sums[1] is that of T x^2 over each cell's low faces. */
-typedef void EnergyKernel(const Stencil *a, const Ghosts *ghosts, const uint8_t counted[6], const void *x,
-                          double sums[2]);
+/* sums[0] is the sum of T (jump of x)^2 over the inner faces, and over the outer ones if `with_sides`.
+ * sums[1] is that of T x^2 over each cell's low faces. */
+typedef void EnergyKernel(const Stencil *a, const Ghosts *ghosts, bool with_sides, const void *x, double sums[2]);
 /* p += step d and r -= step A d, in full precision, which `a` must have; returns r . r. `largest` gets the
  * largest |step d| and |p|. */
 typedef double StepKernel(const Stencil *a, const Ghosts *ghosts, double step, const void *d, double *p, double *r,

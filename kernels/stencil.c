@@ -59,9 +59,8 @@ INLINE Register face_energy(Register t, Register jump) {
     return t * jump * jump;
 }
 
-/* `counted` is 1 in the lanes whose side counts, and else 0. */
-INLINE void energy_row(const Stencil *a, Row row, ptrdiff_t j, ptrdiff_t k, ptrdiff_t r, const Pack *counted,
-                       Register sums[2]) {
+/* `sides` is 1 if the outer faces count, and else 0. */
+INLINE void energy_row(const Stencil *a, Row row, ptrdiff_t j, ptrdiff_t k, ptrdiff_t r, Real sides, Register sums[2]) {
     const ptrdiff_t nx = a->n[0], plane = nx * a->n[1];
     const Pack *tx = (const Pack *)a->t[0] + row.t[0], *ty = (const Pack *)a->t[1] + row.t[1],
                *tz = (const Pack *)a->t[2] + row.t[2];
@@ -79,28 +78,22 @@ INLINE void energy_row(const Stencil *a, Row row, ptrdiff_t j, ptrdiff_t k, ptrd
     for (ptrdiff_t i = 0; i < nx && k + 1 == a->n[2]; i++)
         above += face_energy(tz[i + plane].in[r], row.x[i].in[r] - row.above[i].in[r]);
     if (j == 0)
-        south *= counted[2].in[r];
+        south *= sides;
     if (k == 0)
-        below *= counted[4].in[r];
-    sums[0] += along + south + below + counted[0].in[r] * face_energy(tx->in[r], row.x->in[r] - row.west->in[r]) +
-               counted[1].in[r] * face_energy(tx[nx].in[r], west - row.east->in[r]) + counted[3].in[r] * north +
-               counted[5].in[r] * above;
+        below *= sides;
+    sums[0] += along + south + below + sides * face_energy(tx->in[r], row.x->in[r] - row.west->in[r]) +
+               sides * face_energy(tx[nx].in[r], west - row.east->in[r]) + sides * north + sides * above;
     sums[1] += size;
 }
 
-void PASS(energy)(const Stencil *stencil, const Ghosts *ghosts, const uint8_t counted[6], const void *x,
-                  double sums[2]) {
+void PASS(energy)(const Stencil *stencil, const Ghosts *ghosts, bool with_sides, const void *x, double sums[2]) {
     const Stencil a = *stencil;
-    Real weight[6][LANES];
     Register totals[2] = {0};
-    for (int side = 0; side < 6; side++)
-        for (int lane = 0; lane < LANES; lane++)
-            weight[side][lane] = (Real)(counted[side] >> lane & 1);
     for (ptrdiff_t k = 0; k < a.n[2]; k++)
         for (ptrdiff_t j = 0; j < a.n[1]; j++) {
             const Row row = row_at(&a, ghosts, x, j, k);
             FOR_REGISTERS (r)
-                energy_row(&a, row, j, k, r, (const Pack *)weight, totals);
+                energy_row(&a, row, j, k, r, (Real)with_sides, totals);
         }
     for (int s = 0; s < 2; s++) {
         sums[s] = 0;

@@ -1,8 +1,9 @@
-/* A coarse model. Ranks share the columns of coarse blocks, and threads the blocks; each block is a
+/* Ranks share the columns of coarse blocks, and threads the blocks; each block is a
  * model of its own, solved on one thread. */
-#include "analysis/upscale.h"
+#include "analysis/coarse.h"
 
-#include "solver/merge/cholesky.h"
+#include "analysis/effective.h"
+#include "solver/threads.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -35,8 +36,8 @@ static int bring_fine_arrays(Coarsening *job) {
     for (int array = BULK; array <= PORES; array++) {
         const Box cells = volumes ? model->block : (Box){0};
         FOR_BOX (at, cells)
-            volumes[box_index(cells, at)] =
-                array == BULK ? geometry_volume(&model->geometry, at) : upscaler_pore_volume(job->upscaler, at);
+            volumes[box_index(cells, at)] = array == BULK ? geometry_volume(&model->geometry, at)
+                                                          : pore_volume(model, job->upscaler->segmented, at);
         TRY(bring(job, array, volumes));
     }
     for (int axis = 0; axis < 3; axis++)

@@ -44,9 +44,7 @@ static void find_borders(const Profile *profile, const Partition *partition, Box
                          double *faces) {
     *neighbours = *faces = 0;
     for (int side = 0; side < 6 && !box_is_empty(leaves); side++) {
-        Box beyond = box_side(leaves, side);
-        beyond.lo[side / 2] += side % 2 ? 1 : -1;
-        beyond.hi[side / 2] += side % 2 ? 1 : -1;
+        const Box beyond = box_shifted(box_side(leaves, side), side);
         const int count = count_neighbours(partition, partition->branch, beyond);
         *neighbours += count;
         *faces += count > 0 ? (double)box_size(box_side(tiling_cells(&profile->tiling, leaves), side)) : 0;
@@ -59,11 +57,11 @@ static double halo_exchanges(const Plan *plan, double *values) {
     const Profile *profile = &plan->profile;
     const double rounds = profile->labelled ? 2 * (1 + cbrt(profile->ranks)) : 0;
     const double halos = profile->options.mode == MULTISCALE ? 8.5 : 4.5 * plan->iterations + 3.5;
-    *values = halos * profile->live + 1 + FACTS * rounds;
+    *values = halos * profile->live + 1 + BORDER_WIDTH * rounds;
     return 2 * halos + 1 + rounds;
 }
 
-static double merge_seconds(const Plan *plan, Merges merges) {
+static double merge_seconds(const Plan *plan, MergeCost merges) {
     const double *rates = plan->rates;
     return merges.flops / (MERGE_EFFICIENCY * rates[DGEMM_RATE]) +
            24 * (merges.moved + merges.entries) / rates[STREAM_RATE] + 50 * merges.merges * rates[LEAF_SECONDS];
@@ -98,7 +96,7 @@ static void add_rank(const Plan *plan, const Partition *partition, int rank, boo
               own = tiling_cells(&profile->tiling, leaves), held = box_grow(own, grid);
     const double cores = profile->threads * (profile->ranks > 1 || profile->threads > 1 ? PARALLEL_EFFICIENCY : 1);
     const double cells = (double)box_size(own), live = profile->live * cells / cores, *rates = plan->rates;
-    const Merges merges = merges_within(profile, leaves);
+    const MergeCost merges = merges_within(profile, leaves);
     double neighbours = 0, faces = 0, values = 0;
     find_borders(profile, partition, leaves, &neighbours, &faces);
     const double fetched = (double)(box_size(held) - box_size(box_meet(held, box_share(grid, profile->ranks, rank))));
@@ -143,11 +141,12 @@ static Path add_top(const Plan *plan, const Partition *partition, const Branch *
     const Profile *profile = &plan->profile;
     const Path low = add_top(plan, partition, &partition->branch[branch->child[0]], all),
                high = add_top(plan, partition, &partition->branch[branch->child[1]], all);
-    const Merges merge = merges_at(profile, partition, branch);
+    const MergeCost merge = merges_at(profile, partition, branch);
     const double second = merges_within(profile, partition->branch[branch->child[1]].leaves).outer,
                  solves = fmax(plan->iterations, 1), ranks = merge.shared ? branch->ranks : 1;
     const double sent = merge.shared ? 8 * merge.moved * (1 - 1 / ranks) : 8 * second * second,
-                 steps = merge.shared ? ceil(merge.inner / 128) * log2(ranks) : 0;
+                 block = rank_grid_shape(0, branch->ranks, (int)fmin(merge.unknowns, INT32_MAX)).block,
+                 steps = merge.shared ? ceil(merge.inner / block) * log2(ranks) : 0;
     all->messages += (merge.shared ? ranks * (ranks - 1) : 1) + 2 * solves;
     all->bytes += sent + 16 * second * solves;
     const double work =

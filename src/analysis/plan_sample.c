@@ -1,5 +1,4 @@
-/* What a plan learns from the model: the leaf's factor, and the patches and iterations of a few windows. */
-#include "analysis/plan.h"
+#include "analysis/plan_sample.h"
 
 #include "solver/solver.h"
 
@@ -68,18 +67,18 @@ static double doubled_share(const Layout *layout) {
 }
 
 static void add_to_means(Plan *plan, const Solver *solver) {
-    const Hierarchy *hierarchy = &solver->hierarchy;
+    const Setup *setup = &solver->setup;
     const double weight = 1.0 / ++plan->samples;
     Profile *profile = &plan->profile, sample = *profile;
-    profile_count_ports(&sample, &hierarchy->patches);
+    profile_count_ports(&sample, &setup->patches);
     for (int axis = 0; axis < 3; axis++)
         profile->ports[axis] += weight * (sample.ports[axis] - profile->ports[axis]);
     profile->spread += weight * (sample.spread - profile->spread);
-    profile->live += weight * ((solver->hierarchy.problem.regions.active > 0 ? sample.live : 0) - profile->live);
-    profile->doubled += weight * (doubled_share(&hierarchy->layout) - profile->doubled);
+    profile->live += weight * ((solver->setup.problem.regions.active > 0 ? sample.live : 0) - profile->live);
+    profile->doubled += weight * (doubled_share(&setup->layout) - profile->doubled);
     profile->falls_back |= solver->solved.item->iterations > 0 && solver->solved.item->precision == FULL;
-    profile->single &= hierarchy->single || hierarchy->problem.regions.active == 0;
-    profile->labelled |= hierarchy->problem.regions.label != NULL;
+    profile->single &= setup->local.single || setup->problem.regions.active == 0;
+    profile->labelled |= setup->problem.regions.label != NULL;
     /* The hardest part of a model sets the pace. */
     plan->iterations = fmax(plan->samples > 1 ? plan->iterations : 0, solver->solved.item->iterations);
 }

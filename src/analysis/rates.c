@@ -1,7 +1,7 @@
 #include "analysis/rates.h"
 
-#include "solver/merge/cholesky.h"
 #include "solver/solver.h"
+#include "solver/threads.h"
 
 #include <cblas.h>
 #include <math.h>
@@ -65,7 +65,7 @@ static int time_leaves(Model *model, const char *leaf, LeafTiming *timing) {
             timing->leaf = fmin(timing->leaf, mrcm_report_number(report, "seconds.mmbf") / cells);
             timing->pass = fmin(timing->pass, mrcm_report_number(report, "seconds.solve") / cells /
                                                   (mrcm_report_number(report, "iterations") + 2));
-            timing->flops = solver->hierarchy.layout.shape->flops / solver->hierarchy.layout.shape->cells;
+            timing->flops = solver->setup.layout.shape->flops / solver->setup.layout.shape->cells;
         }
         mrcm_solver_destroy(solver);
         TRY(status);

@@ -16,11 +16,11 @@ static int by_place(const void *a, const void *b) {
 }
 
 static int list_points(Arena *arena, Search *search) {
-    const Box own = search->rhs->drive.source ? search->rhs->result.own : (Box){0};
+    const Box own = search->rhs->source ? search->rhs->result.own : (Box){0};
     int64_t mine[MOST_POINTS + 1];
     size_t count = 0;
     FOR_BOX (at, own)
-        if (search->rhs->drive.source[box_index(own, at)] != 0 && count <= MOST_POINTS)
+        if (search->rhs->source[box_index(own, at)] != 0 && count <= MOST_POINTS)
             mine[count++] = box_index(search->model->grid, at);
     TRY(comm_gather(arena, mine, count, sizeof *mine, &search->point, &search->points));
     qsort(search->point, search->points, sizeof *mine, by_place);
@@ -40,19 +40,14 @@ static void add_opening(const Search *search, const int at[3], int terminal, dou
 
 static void add_openings(const Search *search, Terminals *terminals) {
     const Result *result = &search->rhs->result;
-    const Box sources = search->rhs->drive.source ? result->own : (Box){0};
+    const Box sources = search->rhs->source ? result->own : (Box){0};
     terminals->openings = 0;
-    for (int side = 0; side < 6; side++) {
-        const Box faces = box_boundary(result->own, search->model->grid, side);
-        FOR_BOX (at, faces)
-            add_opening(search, at, side, (side % 2 ? -1 : 1) * *result_face(result, at, side), terminals);
-    }
-    for (int p = 0; p < result->perforations; p++)
-        if (box_holds(result->own, result->perforation[p].cell))
-            add_opening(search, result->perforation[p].cell, 6 + result->perforation[p].well,
-                        result->perforation_rate[p], terminals);
+    const Terms *terms = &search->rhs->terms;
+    FOR_TERMS (term, terms)
+        add_opening(search, term->cell, term->well == NO_WELL ? term->side : 6 + term->well,
+                    result->term_rate[term - terms->term], terminals);
     FOR_BOX (at, sources) {
-        const double rate = search->rhs->drive.source[box_index(sources, at)];
+        const double rate = search->rhs->source[box_index(sources, at)];
         const int64_t place = box_index(search->model->grid, at);
         const int64_t *point = rate != 0 && search->points <= MOST_POINTS
                                    ? bsearch(&place, search->point, search->points, sizeof place, by_place)

@@ -1,7 +1,10 @@
 #include "analysis/upscale.h"
 
+#include "analysis/coarse.h"
+#include "analysis/effective.h"
 #include "base/parse.h"
 #include "model/describe.h"
+#include "solver/modes/stopping.h"
 
 #include <math.h>
 #include <string.h>
@@ -57,35 +60,6 @@ mrcm_report *mrcm_upscaler_report(const mrcm_upscaler *upscaler) {
 
 mrcm_model *mrcm_upscaler_coarse_model(const mrcm_upscaler *upscaler) {
     return upscaler->coarse;
-}
-
-/* The inflow is used, since conjugate gradients makes its error the square of the outflow's. Against
- * round-off the outflow does better, as its pressures lie near zero. */
-int effective_permeability(Solver *solver, int axis, double volume, double *permeability) {
-    Model *model = solver->model;
-    const double length = model->geometry.cell[axis] * model->grid.hi[axis];
-    for (int side = 0; side < 6; side++)
-        model->boundary[side] =
-            (Boundary){side / 2 == axis ? MRCM_PRESSURE_BOUNDARY : MRCM_CLOSED, side % 2 == 0, NULL};
-    model->boundary_given = true;
-    const int status = mrcm_solver_solve(solver);
-    if (status != MRCM_NOT_CONVERGED)
-        TRY(status);
-    const Case *rhs = solver->solved.item;
-    const double inflow =
-        rhs->stalled ? rhs->balance.outflow[2 * axis + 1] : 0 - rhs->balance.outflow[2 * (size_t)axis];
-    *permeability = inflow == 0 ? 0 : inflow * model->viscosity / model->units->darcy * length / volume * length;
-    return status;
-}
-
-double upscaler_pore_volume(const Upscaler *upscaler, const int at[3]) {
-    const Model *model = upscaler->model;
-    const int64_t c = box_index(model->block, at);
-    const double porosity = model->property[MRCM_POROSITY] ? model->property[MRCM_POROSITY][c]
-                            : upscaler->segmented          ? 1
-                                                           : NAN;
-    return (upscaler->segmented && !model_cell_is_active(model, c) ? 0 : porosity) *
-           geometry_net_volume(&model->geometry, at);
 }
 
 /* A model that shares the user's rock, with boundaries of its own and nothing else that flows. */
@@ -177,13 +151,8 @@ static int queue_linear_pressures(Study *study, int queued[3]) {
 /* The power that one case's boundary inflows spend against another's boundary pressures. */
 static double cross_power(const Study *study, const Case *flow, const Case *pressure) {
     double sum = 0;
-    for (int side = 0; side < 6; side++) {
-        const Box faces =
-            pressure->drive.boundary[side] ? box_boundary(flow->result.own, study->model.grid, side) : (Box){0};
-        FOR_BOX (at, faces)
-            sum += (side % 2 ? -1 : 1) * *result_face(&flow->result, at, side) *
-                   pressure->drive.boundary[side][box_index(faces, at)];
-    }
+    for (int64_t t = 0; t < flow->terms.count; t++)
+        sum += flow->result.term_rate[t] * pressure->terms.term[t].pressure;
     return comm_sum_one(study->model.context, sum);
 }
 
@@ -251,7 +220,7 @@ static int study_whole_model(Upscaler *upscaler, Study *study) {
     upscaler->segmented = inspect_image(model, &pore);
     FOR_BOX (at, model->block) {
         volumes[0] += geometry_volume(&model->geometry, at);
-        volumes[1] += upscaler_pore_volume(upscaler, at);
+        volumes[1] += pore_volume(model, upscaler->segmented, at);
     }
     comm_sum(model->context, volumes, 2);
     study->volume = volumes[0];

@@ -16,13 +16,4 @@ struct mrcm_upscaler {
 };
 typedef struct mrcm_upscaler Upscaler;
 
-/* Collective: the permeability of a box of uniform rock that would pass the same flow under a pressure
- * drop along `axis`. It replaces the boundaries of the solver's model, whose bulk volume is `volume`.
- * MRCM_NOT_CONVERGED leaves a result. */
-int effective_permeability(Solver *solver, int axis, double volume, double *permeability);
-/* The pore volume of a cell of the model's block, in cubed lengths, or NaN if nothing gives it. */
-double upscaler_pore_volume(const Upscaler *upscaler, const int at[3]);
-/* Collective: makes upscaler->coarse. */
-int upscale_blocks(Upscaler *upscaler);
-
 #endif

@@ -2,10 +2,7 @@
 
 /* The cells of `own` whose neighbours on `side` lie in `other`. */
 static Box cells_facing(Box own, int side, Box other) {
-    const int shift = side % 2 ? -1 : 1;
-    other.lo[side / 2] += shift;
-    other.hi[side / 2] += shift;
-    return box_meet(box_side(own, side), other);
+    return box_meet(box_side(own, side), box_shifted(other, side_opposite(side)));
 }
 
 static int list_borders(Arena *arena, const Box *boxes, Borders *borders) {

@@ -67,6 +67,30 @@ static inline bool box_holds(Box box, const int at[3]) {
            at[2] < box.hi[2];
 }
 
+static inline int side_axis(int side) {
+    return side / 2;
+}
+
+static inline bool side_is_high(int side) {
+    return side % 2;
+}
+
+/* +1 if leaving through the side raises the index, and else -1. */
+static inline int side_sign(int side) {
+    return side_is_high(side) ? 1 : -1;
+}
+
+static inline int side_opposite(int side) {
+    return side ^ 1;
+}
+
+/* The box, one step towards a side. */
+static inline Box box_shifted(Box box, int side) {
+    box.lo[side_axis(side)] += side_sign(side);
+    box.hi[side_axis(side)] += side_sign(side);
+    return box;
+}
+
 /* The two axes that span a face normal to `axis`, lower first. */
 static inline int tangent_axis(int axis, int which) {
     return which == 0 ? axis == 0 : 2 - (axis == 2);

@@ -146,6 +146,14 @@ void arena_release(Arena *arena) {
     *arena = (Arena){.context = arena->context};
 }
 
+void *reusable_fit(Arena *arena, Reusable *block, size_t bytes) {
+    if (block->data && bytes <= block->bytes)
+        return memset(block->data, 0, bytes);
+    block->data = arena_take(arena, bytes, 1);
+    block->bytes = bytes;
+    return block->data;
+}
+
 /* Class c holds blocks of 256 << c bytes. */
 static int pool_class(size_t bytes) {
     int class = POOLED ? 0 : POOL_CLASSES;

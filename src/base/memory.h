@@ -29,6 +29,15 @@ char *arena_copy_text(Arena *arena, const char *text);
 /* Leaves the arena empty and usable. */
 void arena_release(Arena *arena);
 
+/* Arena memory that is used again after an update, if it still fits. */
+typedef struct {
+    void *data;
+    size_t bytes;
+} Reusable;
+
+/* Zeroed; NULL without memory. */
+void *reusable_fit(Arena *arena, Reusable *block, size_t bytes);
+
 /* Short-lived blocks of many sizes. Fresh pages cost more than the work done in them, so a block that
  * is given back is used again. Threads may share a pool. Start from {{context}}. */
 typedef struct {

@@ -1,6 +1,7 @@
 #include "decomposition/partition.h"
 
 #include "base/comm.h"
+#include "base/tuning.h"
 
 #include <math.h>
 
@@ -10,9 +11,6 @@ static bool any_active(const Model *model, Box cells) {
             return true;
     return false;
 }
-
-/* A closed leaf is skipped in the solve, but its cells are still stored and written. */
-enum { ACTIVE_WORK = 16 };
 
 int workload_of(Arena *arena, const Model *model, const Tiling *tiling, Workload *workload) {
     workload->leaves = tiling_leaves(tiling, model->block);
@@ -55,7 +53,6 @@ typedef struct {
 
 /* A cut is priced by the work of its busiest rank, and then by its area. */
 static Cut best_cut(const Branch *branch, const double *slabs) {
-    static const double PRICE_OF_AREA = 0.15;
     const Box leaves = branch->leaves;
     const int longest = MAX(box_width(leaves, 0), MAX(box_width(leaves, 1), box_width(leaves, 2)));
     Cut best = {.cost = INFINITY};
@@ -139,4 +136,11 @@ int partition_path(const Partition *partition, int rank, const Branch *path[DEEP
 Box partition_leaves(const Partition *partition, int rank) {
     const Branch *path[DEEPEST_BRANCH], *own = path[partition_path(partition, rank, path)];
     return own->first == rank ? own->leaves : (Box){0};
+}
+
+int partition_owner(const Partition *partition, const int leaf[3]) {
+    const Branch *branch = partition->branch;
+    while (branch->child[0])
+        branch = &partition->branch[branch->child[!box_holds(partition->branch[branch->child[0]].leaves, leaf)]];
+    return branch->first;
 }

@@ -14,6 +14,7 @@ typedef struct {
 
 enum { DEEPEST_BRANCH = 64 };
 
+/* The branches of all ranks, which every rank holds. */
 typedef struct {
     int count, levels; /* branches, parents first; the depth of the deepest */
     Branch *branch;
@@ -32,5 +33,7 @@ int partition_create(Arena *arena, const Tiling *tiling, const Workload *workloa
 /* Fills `path` from the root down to the rank's own branch, and returns the depth of that. */
 int partition_path(const Partition *partition, int rank, const Branch *path[DEEPEST_BRANCH]);
 Box partition_leaves(const Partition *partition, int rank);
+/* The rank that owns a leaf. */
+int partition_owner(const Partition *partition, const int leaf[3]);
 
 #endif

@@ -1,6 +1,5 @@
 #include "decomposition/patches.h"
 
-#include <omp.h>
 #include <string.h>
 
 int patches_create(Arena *arena, const Tiling *tiling, Box leaves, Patches *patches) {
@@ -9,11 +8,12 @@ int patches_create(Arena *arena, const Tiling *tiling, Box leaves, Patches *patc
         const size_t sheets = box_size(box_faces(leaves, axis));
         const int faces = tiling_width(tiling, tangent_axis(axis, 0)) * tiling_width(tiling, tangent_axis(axis, 1));
         patches->most_faces[axis] = tiling->leaves[axis] > 1 ? faces : 0;
-        TAKE(arena, patches->count[axis], sheets);
+        patches->first_sheet[axis + 1] = patches->first_sheet[axis] + (int64_t)sheets;
         TAKE(arena, patches->label[axis], sheets * patches->most_faces[axis]);
-        TAKE(arena, patches->stale[axis], sheets);
-        memset(patches->stale[axis], true, sheets);
     }
+    TAKE(arena, patches->count, patches->first_sheet[3]);
+    TAKE(arena, patches->stale, patches->first_sheet[3]);
+    memset(patches->stale, true, patches->first_sheet[3]);
     return MRCM_OK;
 }
 
@@ -29,10 +29,10 @@ static void sheet_load(const Rock *given, Box low, int axis, Sheet *sheet) {
         for (int u = 0; u < n[0]; u++, f++) {
             const int64_t cell = first + u * step[0] + v * step[1];
             const bool has_next[2] = {u + 1 < n[0], v + 1 < n[1]};
-            sheet->weight[f] = rock_face(&rock, axis, cell, across);
+            sheet->faces.weight[f] = rock_face(&rock, axis, cell, across);
             for (int way = 0; way < 2; way++)
                 for (int side = 0; side < 2; side++)
-                    sheet->link[way][2 * f + side] =
+                    sheet->in_plane[way][2 * f + side] =
                         has_next[way] ? rock_face(&rock, tangent[way], cell + side * across, step[way]) : 0;
         }
 }
@@ -42,20 +42,18 @@ static void apply_roles(const Problem *problem, Box layer, Sheet *sheet) {
     int f = 0;
     FOR_BOX (at, layer) {
         const Role role = problem_role(problem, at);
-        sheet->weight[f] = role == DEAD ? 0 : sheet->weight[f];
+        sheet->faces.weight[f] = role == DEAD ? 0 : sheet->faces.weight[f];
         sheet->floating[f++] = role == FLOATING;
     }
 }
 
 static int grow_sheet(const Problem *problem, PatchRule rule, int axis, int64_t place, Sheet *sheet, Patches *patches) {
     int leaf[3];
-    box_position(box_faces(patches->leaves, axis), place, leaf);
+    box_position(box_faces(patches->leaves, axis), place - patches->first_sheet[axis], leaf);
     if (leaf[axis] == 0 || leaf[axis] == patches->tiling.leaves[axis])
         return MRCM_OK;
     const Box high = box_side(tiling_cells(&patches->tiling, box_around(leaf)), 2 * axis);
-    Box low = high;
-    low.lo[axis]--;
-    low.hi[axis]--;
+    const Box low = box_shifted(high, 2 * axis);
     sheet_load(&problem->rock, low, axis, sheet);
     if (!problem->all_live || rule.whole)
         apply_roles(problem, box_holds(problem->rock.own, low.lo) ? low : high, sheet);
@@ -66,10 +64,10 @@ static int grow_sheet(const Problem *problem, PatchRule rule, int axis, int64_t 
         return REFUSE(problem->rock.arena.context,
                       "the side of the leaf at cell " CELL_FORMAT " has %d patches: choose smaller leaves",
                       CELL_ARGUMENTS(high.lo), count);
-    uint16_t *label = patches->label[axis] + place * patches->most_faces[axis];
+    uint16_t *label = patches_labels(patches, place);
     for (int f = 0; f < sheet->n[0] * sheet->n[1]; f++)
-        label[f] = (uint16_t)sheet->patch[f];
-    patches->count[axis][place] = count;
+        label[f] = (uint16_t)sheet->faces.patch[f];
+    patches->count[place] = count;
     return MRCM_OK;
 }
 
@@ -81,12 +79,11 @@ int patches_grow(Context *context, const Problem *problem, PatchRule rule, Patch
         Sheet sheet;
         const bool ready = sheet_create(&arena, most_faces, &sheet) == MRCM_OK;
         for (int axis = 0; axis < 3; axis++) {
-            const int64_t sheets = box_size(box_faces(patches->leaves, axis));
 #pragma omp for schedule(dynamic, 64) nowait
-            for (int64_t place = 0; place < sheets; place++)
-                if (ready && patches->stale[axis][place] &&
+            for (int64_t place = patches->first_sheet[axis]; place < patches->first_sheet[axis + 1]; place++)
+                if (ready && context->status == MRCM_OK && patches->stale[place] &&
                     grow_sheet(problem, rule, axis, place, &sheet, patches) == MRCM_OK)
-                    patches->stale[axis][place] = false;
+                    patches->stale[place] = false;
         }
     }
     arena_release(&arena);

@@ -8,6 +8,7 @@
 
 enum { NO_PATCH = UINT16_MAX };
 
+/* How a sheet is cut into patches. */
 typedef struct {
     bool adaptive;
     double tau;   /* adaptive patches */
@@ -15,33 +16,32 @@ typedef struct {
     bool whole;   /* see sheet_tile_patches */
 } PatchRule;
 
-/* A sheet normal to axis a bears the index of the leaf on its high side. */
+/* Sheets are numbered axis by axis. Those normal to axis a lie over box_faces(leaves, a), the grid's sides included. */
 typedef struct {
     Tiling tiling;
     Box leaves;
+    int64_t first_sheet[4];
     int most_faces[3];
-    int *count[3];      /* over box_faces(leaves, a) */
-    uint16_t *label[3]; /* most_faces[a] for each sheet */
-    bool *stale[3];     /* the sheets that patches_grow will work on */
+    int *count;         /* of each sheet's patches */
+    bool *stale;        /* the sheets that patches_grow will work on */
+    uint16_t *label[3]; /* each face's patch, or NO_PATCH: most_faces[a] for each sheet */
 } Patches;
 
 /* All sheets start stale. */
 int patches_create(Arena *arena, const Tiling *tiling, Box leaves, Patches *patches);
 int patches_grow(Context *context, const Problem *problem, PatchRule rule, Patches *patches);
 
-/* The place of the sheet on one side of a leaf in its axis's arrays. */
+/* The number of the sheet on one side of a leaf. */
 static inline int64_t patches_sheet(const Patches *patches, const int leaf[3], int side) {
+    const int axis = side_axis(side);
     int at[3] = {leaf[0], leaf[1], leaf[2]};
-    at[side / 2] += side % 2;
-    return box_index(box_faces(patches->leaves, side / 2), at);
+    at[axis] += side_is_high(side);
+    return patches->first_sheet[axis] + box_index(box_faces(patches->leaves, axis), at);
 }
 
-static inline int patches_on_side(const Patches *patches, const int leaf[3], int side) {
-    return patches->count[side / 2][patches_sheet(patches, leaf, side)];
-}
-
-static inline const uint16_t *patches_labels(const Patches *patches, const int leaf[3], int side) {
-    return patches->label[side / 2] + patches_sheet(patches, leaf, side) * patches->most_faces[side / 2];
+static inline uint16_t *patches_labels(const Patches *patches, int64_t sheet) {
+    const int axis = (sheet >= patches->first_sheet[1]) + (sheet >= patches->first_sheet[2]);
+    return patches->label[axis] + (sheet - patches->first_sheet[axis]) * patches->most_faces[axis];
 }
 
 #endif

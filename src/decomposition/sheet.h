@@ -2,25 +2,17 @@
 #ifndef MRCM_DECOMPOSITION_SHEET_H
 #define MRCM_DECOMPOSITION_SHEET_H
 
-#include "base/memory.h"
+#include "decomposition/joining.h"
 
-/* Two neighbouring patches, and the in-plane transmissibility between them on either side of the sheet. */
-typedef struct {
-    int low, high;
-    double conductance[2];
-} Tie;
+typedef struct Rectangle Rectangle;
 
-/* Faces run along the lower tangent axis first. */
+/* One thread's copy of a sheet. Faces run along the lower tangent axis first. */
 typedef struct {
     int n[2];
-    double *weight;  /* each face's transmissibility; 0 if it is closed */
-    double *link[2]; /* to the next face along each tangent: two values a face, one for each side */
-    bool *floating;  /* whether the face's region has no fixed pressure */
-    int *patch;      /* the result: each face's patch, in order of first appearance, or -1 */
-    /* scratch */
-    double *quality, *joined, *block, *ceiling;
-    Tie *links;
-    int *order, *next, *head;
+    Joining faces;        /* their transmissibilities go in, and their patches come out */
+    double *in_plane[2];  /* to the next face along each tangent: two values a face, one for each side */
+    bool *floating;       /* whether the face's region has no fixed pressure */
+    Rectangle *rectangle; /* scratch */
 } Sheet;
 
 int sheet_create(Arena *arena, int most_faces, Sheet *sheet);

@@ -1,6 +1,7 @@
 #include "decomposition/texture.h"
 
 #include "base/comm.h"
+#include "base/tuning.h"
 
 #include <math.h>
 
@@ -25,8 +26,8 @@ static double half_at(const Model *model, const int at[3], int side) {
     const Geometry *geometry = &model->geometry;
     const int64_t cell = box_index(model->block, at);
     const double shape = geometry->uneven ? geometry->shape[side][cell]
-                                          : 2 * geometry_area(geometry, at, side) / geometry->cell[side / 2];
-    return model_permeability(model, side / 2)[cell] * shape;
+                                          : 2 * geometry_area(geometry, at, side) / geometry->cell[side_axis(side)];
+    return model_permeability(model, side_axis(side))[cell] * shape;
 }
 
 void sample_window(const Model *model, int window, Sample *sample) {
@@ -36,14 +37,13 @@ void sample_window(const Model *model, int window, Sample *sample) {
             int at[3];
             for (int axis = 0; axis < 3; axis++)
                 at[axis] = box.lo[axis] + (int)(scatter(s, axis) * (box_width(box, axis) - 1));
-            at[side / 2] += side % 2 && box_width(box, side / 2) > 1;
+            at[side_axis(side)] += side_is_high(side) && box_width(box, side_axis(side)) > 1;
             if (box_holds(model->block, at))
-                sample->half[s][side / 2][side % 2] = half_at(model, at, side ^ 1);
+                sample->half[s][side_axis(side)][side_is_high(side)] = half_at(model, at, side_opposite(side));
         }
 }
 
-/* Pressure spreads as the square root of the transmissibility. Steps of under 0.4 octaves from cell to
- * cell leave one patch a sheet, and from 1.2 the patches are as many as they get. */
+/* Pressure spreads as the square root of the transmissibility. */
 Texture texture_from(const Sample *sample, const int grid[3]) {
     Texture texture = {{1e-9, 1e-9, 1e-9}, 0, 0};
     double steps = 0, pairs = 0;
@@ -54,7 +54,7 @@ Texture texture_from(const Sample *sample, const int grid[3]) {
             sum += reach[axis] = grid[axis] > 1 ? sqrt(half[0]) : 0;
             if (grid[axis] == 1 || !(half[0] > 0 && half[1] > 0))
                 continue;
-            steps += fmin(fabs(log2(half[0]) - log2(half[1])), 4);
+            steps += fmin(fabs(log2(half[0]) - log2(half[1])), LARGEST_STEP);
             pairs++;
         }
         for (int axis = 0; axis < 3 && sum > 0 && isfinite(sum); axis++)
@@ -64,7 +64,7 @@ Texture texture_from(const Sample *sample, const int grid[3]) {
     const double total = texture.reach[0] + texture.reach[1] + texture.reach[2];
     for (int axis = 0; axis < 3; axis++)
         texture.reach[axis] /= total;
-    texture.roughness = pairs > 0 ? fmin(pow(fmax(steps / pairs - 0.4, 0) / 0.8, 2), 1) : 0;
+    texture.roughness = pairs > 0 ? fmin(pow(fmax(steps / pairs - SMOOTH_STEP, 0) / ROUGHENING_STEPS, 2), 1) : 0;
     return texture;
 }
 
@@ -74,58 +74,4 @@ Texture texture_of(const Model *model) {
         sample_window(model, window, &sample);
     comm_sum(model->context, &sample.half[0][0][0], sizeof sample / sizeof(double));
     return texture_from(&sample, model->grid.hi);
-}
-
-enum { SHORTEST_EDGE = 3, LONGEST_EDGE = 40, MOST_CELLS = 3000 };
-
-/* About `cells` / `edge` parts; a count that divides the cells is preferred, since it gives one shape. */
-static int parts_for(int cells, double edge) {
-    const double ideal = cells / fmin(fmax(edge, SHORTEST_EDGE), LONGEST_EDGE);
-    const int nearest = MAX((int)lround(ideal), 1);
-    for (int width = (int)(cells / ideal); width <= (int)(cells / ideal) + 1; width++)
-        if (cells % width == 0 && fabs((double)cells / width / ideal - 1) < 0.1)
-            return cells / width;
-    return nearest;
-}
-
-static void sort_three(double x[3]) {
-    const double least = fmin(x[0], fmin(x[1], x[2])), most = fmax(x[0], fmax(x[1], x[2]));
-    x[1] = x[0] + x[1] + x[2] - least - most;
-    x[0] = least;
-    x[2] = most;
-}
-
-/* Nanoseconds a cell, fitted to measurements; only the proportions matter. A leaf costs as its flops,
- * plus a fixed amount; the merges as the cube of the unknowns on the grid's cross-section. */
-static double cost_of(const Tiling *tiling, double merge_factor) {
-    double edge[3], count[3];
-    for (int axis = 0; axis < 3; axis++)
-        edge[axis] = tiling->cells[axis] / (count[axis] = tiling->leaves[axis]);
-    sort_three(edge);
-    sort_three(count);
-    const double volume = edge[0] * edge[1] * edge[2], cells = volume * count[0] * count[1] * count[2];
-    return 1.1 * fmin(volume, 2 * pow(edge[0] * edge[1], 1.5)) + 7000 / volume +
-           0.3 * merge_factor * pow(count[0] * count[1], 3) * count[2] / count[1] / cells;
-}
-
-Tiling default_tiling(const int cells[3], Texture texture, double fineness) {
-    const double merge_factor = (1 + 30 * texture.roughness) * pow(fmax(texture.open, 0.1), 1.5) * pow(fineness, 3);
-    Tiling best = {0};
-    double least = INFINITY;
-    for (int step = 0; step < 200; step++) {
-        Tiling tiling;
-        double volume = 1;
-        for (int axis = 0; axis < 3; axis++) {
-            tiling.cells[axis] = cells[axis];
-            tiling.leaves[axis] = parts_for(cells[axis], 6 * pow(1.05, step) * texture.reach[axis]);
-            volume *= tiling_width(&tiling, axis);
-        }
-        if (step > 0 && volume > MOST_CELLS)
-            break;
-        if (cost_of(&tiling, merge_factor) >= least)
-            continue;
-        least = cost_of(&tiling, merge_factor);
-        best = tiling;
-    }
-    return best;
 }

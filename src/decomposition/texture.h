@@ -12,6 +12,7 @@ typedef struct {
     double half[SAMPLES][3][2];
 } Sample;
 
+/* The rock's anisotropy, roughness and open share. */
 typedef struct {
     double reach[3];  /* how far pressure spreads along each axis; they sum to 1 */
     double roughness; /* 0 for rock that is smooth from cell to cell, up to 1 */
@@ -27,9 +28,5 @@ void sample_window(const Model *model, int window, Sample *sample);
 Texture texture_from(const Sample *sample, const int grid[3]);
 /* Collective. */
 Texture texture_of(const Model *model);
-
-/* The default leaves: those for which a model of the leaves' and the merges' cost is least. `fineness`
- * is the factor by which a tau below the usual multiplies the patches. */
-Tiling default_tiling(const int cells[3], Texture texture, double fineness);
 
 #endif

@@ -4,6 +4,7 @@
 
 #include "model/model.h"
 
+/* The counts of cells and of leaves along each axis. */
 typedef struct {
     int cells[3], leaves[3];
 } Tiling;

@@ -1,7 +1,7 @@
 #include "decomposition/tree.h"
 
+#include <assert.h>
 #include <math.h>
-#include <stdlib.h>
 
 static int64_t patches_on_plane(const Patches *patches, Box box, int axis, int at) {
     const Box sheets = box_faces(patches->leaves, axis);
@@ -9,7 +9,7 @@ static int64_t patches_on_plane(const Patches *patches, Box box, int axis, int a
     box.lo[axis] = at;
     box.hi[axis] = at + 1;
     FOR_ROWS (row, box) {
-        const int *count = patches->count[axis] + box_index(sheets, row);
+        const int *count = patches->count + patches->first_sheet[axis] + box_index(sheets, row);
         for (int i = 0; i < box_width(box, 0); i++)
             sum += count[i];
     }
@@ -34,9 +34,9 @@ static void choose_cut(const Patches *patches, Box box, Node *node) {
     }
 }
 
-static int bisect(const Patches *patches, Box box, int depth, Tree *tree) {
+static Child bisect(const Patches *patches, Box box, int depth, Tree *tree) {
     if (box_size(box) == 1)
-        return ~(int)box_index(tree->leaves, box.lo);
+        return (Child){LEAF, (int)box_index(tree->leaves, box.lo)};
     Node node = {.first = tree->count, .depth = depth};
     Box low = box, high = box;
     choose_cut(patches, box, &node);
@@ -44,7 +44,7 @@ static int bisect(const Patches *patches, Box box, int depth, Tree *tree) {
     node.child[0] = bisect(patches, low, depth + 1, tree);
     node.child[1] = bisect(patches, high, depth + 1, tree);
     tree->node[tree->count] = node;
-    return tree->count++;
+    return (Child){MERGE, tree->count++};
 }
 
 int tree_create(Arena *arena, const Partition *partition, int rank, const Patches *patches, Tree *tree) {
@@ -55,7 +55,8 @@ int tree_create(Arena *arena, const Partition *partition, int rank, const Patche
     if (leaves > 1)
         bisect(patches, tree->leaves, tree->height, tree);
     if (leaves == 1)
-        tree->node[tree->count++] = (Node){.child = {~0, NO_CHILD}, .depth = tree->height, .cut = INT32_MAX};
+        tree->node[tree->count++] = (Node){.child = {{LEAF, 0}, {NO_CHILD}}, .depth = tree->height, .cut = INT32_MAX};
+    assert(tree->count == (leaves > 1 ? leaves - 1 : leaves));
     return MRCM_OK;
 }
 
@@ -72,8 +73,8 @@ int tree_depth_of(const Tree *tree, Box span) {
             return depth;
     for (const Node *node = &tree->node[tree->count - 1];;) {
         const bool high = span.lo[node->axis] >= node->cut;
-        if ((!high && span.hi[node->axis] > node->cut) || node->child[high] < 0)
+        if ((!high && span.hi[node->axis] > node->cut) || node->child[high].kind != MERGE)
             return node->depth;
-        node = &tree->node[node->child[high]];
+        node = &tree->node[node->child[high].index];
     }
 }

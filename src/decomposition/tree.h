@@ -5,16 +5,21 @@
 #include "decomposition/partition.h"
 #include "decomposition/patches.h"
 
-enum { NO_CHILD = INT32_MIN };
-
-/* A child is a node's number, or ~(a leaf's place in the rank's box), or NO_CHILD. */
+/* What a node merges: a leaf, by its place in the rank's box, or another node, by its number. */
 typedef struct {
-    int child[2];
+    enum { NO_CHILD, LEAF, MERGE } kind;
+    int index;
+} Child;
+
+/* One merge of the subtree. */
+typedef struct {
+    Child child[2];
     int first;     /* the subtree is the nodes first .. this one */
     int depth;     /* from the root of the whole tree */
     int axis, cut; /* the high child starts at this layer of leaves */
 } Node;
 
+/* The nodes on this rank, and the branches above them. */
 typedef struct {
     Box leaves;
     int count; /* nodes, children first; a rank with one leaf has one node, and an idle rank none */

@@ -1,19 +1,32 @@
-/* The fine-grid problem on one rank's cells: the rock, and which of its regions take part. */
+/* The fine-grid matrix on one rank's cells, as faces and terms, and which of its regions take part. */
 #ifndef MRCM_PROBLEM_PROBLEM_H
 #define MRCM_PROBLEM_PROBLEM_H
 
-#include "problem/regions.h"
+#include "problem/survey.h"
 
 /* A dead region has neither a fixed pressure nor a source, and its faces count as closed. */
-typedef enum { DEAD, ANCHORED, FLOATING } Role;
+typedef enum { DEAD, FIXED, FLOATING } Role;
 
+/* Only the terms' conductances count here: each right-hand side has its own pressures and rates. */
 typedef struct {
     Rock rock;
+    Terms terms;
     Regions regions;
-    uint8_t *role; /* of each piece */
-    bool *grounds; /* whether the piece holds the cell that grounds its floating region */
-    bool all_live; /* no piece on this rank is dead */
+    uint8_t *role;    /* of each piece */
+    bool *grounds;    /* whether the piece holds the cell that grounds its floating region */
+    bool all_live;    /* no piece on this rank is dead */
+    int64_t revision; /* of the model that it was gathered from */
+    bool fixed[6];    /* the sides that then had a pressure */
 } Problem;
+
+/* Collective: the model on the cells `own`, in place of an earlier one. The roles stay as they were. */
+int problem_gather(const Model *model, Box own, Problem *problem);
+/* Whether the model still has the matrix that was gathered. */
+bool problem_is_current(const Problem *problem, const Model *model);
+/* Gives the pieces their roles: a region takes part if any of `count` right-hand sides needs it. Sets `*changed` if
+ * a role is new. */
+int problem_assign_roles(int count, const RegionSummary *const *summaries, Problem *problem, bool *changed);
+void problem_release(Problem *problem);
 
 /* The role of one of the rank's own cells. */
 static inline Role problem_role(const Problem *problem, const int at[3]) {

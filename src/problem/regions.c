@@ -1,4 +1,3 @@
-/* Labelling the pieces of one rank's box. */
 #include "problem/regions.h"
 
 #include "base/sets.h"
@@ -43,7 +42,7 @@ static void name_pieces(const Rock *rock, Regions *regions) {
 static const double LEAST_HALF = 1e-250, LARGEST_HALF = 1e250;
 
 static bool is_closed(const Rock *rock, int side, int64_t cell) {
-    return rock->k[side / 2][cell] == 0 || (rock->shape[side] && rock->shape[side][cell] == 0);
+    return rock->k[side_axis(side)][cell] == 0 || (rock->shape[side] && rock->shape[side][cell] == 0);
 }
 
 static int refuse_extreme_half(const Rock *rock) {
@@ -77,10 +76,10 @@ static int inspect_halves(const Rock *rock, Regions *regions, bool *all_open) {
     double extremes[3] = {0};
     regions->least_half = INFINITY;
     for (int side = 0; side < 6; side += rock->shape[0] ? 1 : 2) {
-        if (side == 0 || rock->shape[0] || rock->k[side / 2] != rock->k[side / 2 - 1])
-            find_extremes(rock->k[side / 2], rock->shape[side], box_size(rock->box), extremes);
-        regions->least_half = MIN(regions->least_half, extremes[0] * rock->scale[side / 2]);
-        regions->largest_half = MAX(regions->largest_half, extremes[1] * rock->scale[side / 2]);
+        if (side == 0 || rock->shape[0] || rock->k[side_axis(side)] != rock->k[side_axis(side) - 1])
+            find_extremes(rock->k[side_axis(side)], rock->shape[side], box_size(rock->box), extremes);
+        regions->least_half = MIN(regions->least_half, extremes[0] * rock->scale[side_axis(side)]);
+        regions->largest_half = MAX(regions->largest_half, extremes[1] * rock->scale[side_axis(side)]);
         *all_open &= extremes[2] > 0;
     }
     return regions->least_half >= LEAST_HALF && regions->largest_half <= LARGEST_HALF ? MRCM_OK
@@ -131,5 +130,5 @@ int regions_label(const Rock *rock, Regions *regions) {
     TRY(agree_on(context, label_box(rock, regions)));
     regions->least_half = -comm_max_one(context, -regions->least_half);
     regions->largest_half = comm_max_one(context, regions->largest_half);
-    return borders_find(&regions->arena, rock->own, FACTS, &regions->borders);
+    return borders_find(&regions->arena, rock->own, BORDER_WIDTH, &regions->borders);
 }

@@ -1,5 +1,4 @@
-/* The matrix's side of a model, on the cells that a rank solves for: half transmissibilities, the
- * sides with a fixed pressure, and the wells' perforations. Geometry and units end here. */
+/* The half transmissibilities of the cells that a rank solves for. Geometry and units end here. */
 #ifndef MRCM_PROBLEM_ROCK_H
 #define MRCM_PROBLEM_ROCK_H
 
@@ -7,35 +6,19 @@
 
 #include <float.h>
 
-typedef struct {
-    int cell[3], well;
-    double conductance; /* Peaceman's well index over the viscosity; positive */
-} Perforation;
-
-typedef struct {
-    int control;
-    Box cells; /* around its perforations */
-    int head;  /* its first perforation, whose leaf speaks for the well */
-} Bore;
-
+/* A cell's half towards a side is k * scale * shape, where a missing shape counts as 1. */
 typedef struct {
     Arena arena;
     Box grid, own, box; /* arrays lie over `box`: `own` and one more layer */
     const double *k[3], *shape[6];
     double scale[3], cell[3];
-    bool fixed[6];
-    int wells, perforations; /* of the whole model, in the order of wells and layers */
-    Bore *bore;
-    Perforation *perforation;
-    int64_t revision;
 } Rock;
 
 /* Collective. The arrays may be the model's own, so gather again after any change to it. */
 int rock_gather(const Model *model, Box own, Rock *rock);
-bool rock_is_current(const Rock *rock, const Model *model);
 
 static inline double rock_half(const Rock *rock, int side, int64_t cell) {
-    const double half = rock->k[side / 2][cell] * rock->scale[side / 2];
+    const double half = rock->k[side_axis(side)][cell] * rock->scale[side_axis(side)];
     return rock->shape[side] ? half * rock->shape[side][cell] : half;
 }
 

@@ -1,5 +1,4 @@
-/* What each region holds under one right-hand side: fixed pressures, sources, and their balance. */
-#include "problem/regions.h"
+#include "problem/survey.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -7,154 +6,147 @@
 
 /* Sources that differ by less than this share of their sum, as single precision leaves them, balance. */
 static const double ROUNDING = 1e-7;
-static const Facts NOTHING = {-INFINITY, -INFINITY, -INFINITY, -INFINITY};
+static const RegionSummary NOTHING = {-INFINITY, -INFINITY, -INFINITY, -INFINITY};
+
+/* A summary travels as this many numbers. */
+enum { WIDTH = 4 };
+_Static_assert((int)WIDTH <= (int)BORDER_WIDTH, "a summary must fit in a border's message");
+
+static void pack(RegionSummary summary, double *values) {
+    memcpy(values, (double[WIDTH]){summary.name, summary.highest, summary.minus_lowest, summary.sources},
+           WIDTH * sizeof *values);
+}
+
+static RegionSummary unpack(const double *values) {
+    return (RegionSummary){values[0], values[1], values[2], values[3]};
+}
+
+enum { INJECTION, PRODUCTION };
 
 typedef struct {
+    Context *context;
     const Regions *regions;
     const Rock *rock;
-    Drive *drive;
-    Facts *facts;
-    double *totals; /* injection and production of each piece */
+    Terms *terms;
+    double *source;
+    RegionSummary *summary;
+    double (*totals)[2]; /* injection and production of each piece */
+    double *wells;       /* a packed summary for each */
 } Survey;
 
-/* Returns whether `facts` learnt anything. */
-static bool learn(Facts *facts, Facts news) {
-    const Facts old = *facts;
-    *facts = (Facts){MAX(old.name, news.name), MAX(old.highest, news.highest), MAX(old.minus_lowest, news.minus_lowest),
-                     MAX(old.driven, news.driven)};
+/* Returns whether the summary learnt anything. */
+static bool learn(RegionSummary *summary, RegionSummary news) {
+    const RegionSummary old = *summary;
+    *summary = (RegionSummary){MAX(old.name, news.name), MAX(old.highest, news.highest),
+                               MAX(old.minus_lowest, news.minus_lowest), MAX(old.sources, news.sources)};
     return news.name > old.name || news.highest > old.highest || news.minus_lowest > old.minus_lowest ||
-           news.driven > old.driven;
+           news.sources > old.sources;
 }
 
-static void fix_pressure(Survey *survey, const int at[3], double pressure) {
-    learn(&survey->facts[regions_piece(survey->regions, at)], (Facts){0, pressure, -pressure, 0});
-}
-
-static void find_fixed_pressures(Survey *survey) {
-    const Rock *rock = survey->rock;
-    for (int side = 0; side < 6; side++) {
-        const Box faces = rock->fixed[side] ? box_boundary(rock->own, rock->grid, side) : (Box){0};
-        FOR_BOX (at, faces)
-            if (rock_half(rock, side, box_index(rock->box, at)) > 0)
-                fix_pressure(survey, at, survey->drive->boundary[side][box_index(faces, at)]);
-    }
-    for (int p = 0; p < rock->perforations; p++) {
-        const Perforation *perforation = &rock->perforation[p];
-        if (rock->bore[perforation->well].control == MRCM_BHP && box_holds(rock->own, perforation->cell))
-            fix_pressure(survey, perforation->cell, survey->drive->target[perforation->well]);
-    }
+static RegionSummary *summary_at(const Survey *survey, const int at[3]) {
+    return &survey->summary[regions_piece(survey->regions, at)];
 }
 
 typedef void RateVisitor(Survey *survey, int piece, double *rate);
 
-static int visit_array(Survey *survey, Box box, double *rates, RateVisitor *visit) {
-    for (int64_t c = 0, count = rates ? box_size(box) : 0; c < count; c++) {
-        if (rates[c] == 0)
-            continue;
-        int at[3] = {0};
-        if (survey->regions->label)
-            box_position(box, c, at);
-        const int piece = regions_piece(survey->regions, at);
-        if (piece < 0)
-            return REFUSE(survey->rock->arena.context,
-                          "there is a source of %g in cell " CELL_FORMAT ", which is closed: its permeability is zero",
-                          rates[c], CELL_ARGUMENTS(at));
-        visit(survey, piece, &rates[c]);
-    }
-    return MRCM_OK;
+static int refuse_closed_source(const Survey *survey, int64_t cell) {
+    int at[3];
+    box_position(survey->rock->own, cell, at);
+    return REFUSE(survey->context,
+                  "there is a source of %g in cell " CELL_FORMAT ", which is closed: its permeability is zero",
+                  survey->source[cell], CELL_ARGUMENTS(at));
 }
 
-/* Every given rate that is not zero. A well's belongs to the rank of its head. */
+/* Every given rate that is not zero. */
 static int visit_rates(Survey *survey, RateVisitor *visit) {
-    const Rock *rock = survey->rock;
-    TRY(visit_array(survey, rock->own, survey->drive->source, visit));
-    for (int side = 0; side < 6; side++)
-        if (!rock->fixed[side])
-            TRY(visit_array(survey, box_boundary(rock->own, rock->grid, side), survey->drive->boundary[side], visit));
-    for (int w = 0; w < rock->wells; w++) {
-        const int *head = rock->perforation[rock->bore[w].head].cell;
-        if (rock->bore[w].control == MRCM_RATE && box_holds(rock->own, head))
-            TRY(visit_array(survey, box_around(head), &survey->drive->target[w], visit));
+    for (int64_t c = 0, cells = survey->source ? box_size(survey->rock->own) : 0; c < cells; c++) {
+        if (survey->source[c] == 0)
+            continue;
+        const int piece = regions_piece_of(survey->regions, c);
+        if (piece < 0)
+            return refuse_closed_source(survey, c);
+        visit(survey, piece, &survey->source[c]);
     }
+    FOR_TERMS (term, survey->terms)
+        if (term->rate != 0)
+            visit(survey, regions_piece(survey->regions, term->cell), &term->rate);
     return MRCM_OK;
 }
 
 static void count_rate(Survey *survey, int piece, double *rate) {
-    survey->facts[piece].driven = 1;
-    survey->totals[2 * piece + (*rate < 0)] += fabs(*rate);
+    survey->summary[piece].sources = 1;
+    survey->totals[piece][*rate < 0 ? PRODUCTION : INJECTION] += fabs(*rate);
 }
 
 static void even_out_rate(Survey *survey, int piece, double *rate) {
-    const double *totals = survey->totals + 2 * (size_t)piece;
-    if (is_floating(&survey->facts[piece]) && *rate < 0)
-        *rate *= totals[0] / totals[1];
+    if (is_floating(&survey->summary[piece]) && *rate < 0)
+        *rate *= survey->totals[piece][INJECTION] / survey->totals[piece][PRODUCTION];
+}
+
+/* The summary behind a face on a border, or NULL if the face is closed on this side. */
+static RegionSummary *summary_behind(const Survey *survey, const Border *border, const int at[3]) {
+    return rock_half(survey->rock, border->side, box_index(survey->rock->box, at)) > 0 ? summary_at(survey, at) : NULL;
 }
 
 static bool spread_across_borders(Survey *survey) {
     const Borders *borders = &survey->regions->borders;
-    const Rock *rock = survey->rock;
+    const Border *const end = borders->border + borders->count;
     bool changed = false;
-    for (int receiving = 0; receiving < 2; receiving++) {
-        if (receiving)
-            borders_swap(rock->arena.context, borders);
-        for (const Border *border = borders->border; border < borders->border + borders->count; border++) {
-            Facts *message = (Facts *)(receiving ? border->theirs : border->mine);
-            FOR_BOX (at, border->cells) {
-                const bool open = rock_half(rock, border->side, box_index(rock->box, at)) > 0;
-                Facts *facts = open ? &survey->facts[regions_piece(survey->regions, at)] : NULL;
-                if (!receiving)
-                    *message = facts ? *facts : NOTHING;
-                else if (facts)
-                    changed |= learn(facts, *message);
-                message++;
-            }
+    for (const Border *border = borders->border; border < end; border++)
+        FOR_BOX (at, border->cells) {
+            const RegionSummary *summary = summary_behind(survey, border, at);
+            pack(summary ? *summary : NOTHING, border->mine + WIDTH * box_index(border->cells, at));
         }
+    borders_swap(survey->context, borders);
+    for (const Border *border = borders->border; border < end; border++)
+        FOR_BOX (at, border->cells) {
+            RegionSummary *summary = summary_behind(survey, border, at);
+            changed |= summary && learn(summary, unpack(border->theirs + WIDTH * box_index(border->cells, at)));
+        }
+    return changed;
+}
+
+static double *well_summary(const Survey *survey, int well) {
+    return survey->wells + (size_t)WIDTH * well;
+}
+
+static bool spread_along_wells(Survey *survey) {
+    bool changed = false;
+    for (int w = 0; w < survey->terms->wells; w++)
+        pack(NOTHING, well_summary(survey, w));
+    FOR_WELL_TERMS (term, survey->terms) {
+        if (!term->to_unknown)
+            continue;
+        RegionSummary well = unpack(well_summary(survey, term->well));
+        learn(&well, *summary_at(survey, term->cell));
+        pack(well, well_summary(survey, term->well));
     }
+    comm_max(survey->context, survey->wells, WIDTH * survey->terms->wells);
+    FOR_WELL_TERMS (term, survey->terms)
+        changed |= term->to_unknown && learn(summary_at(survey, term->cell), unpack(well_summary(survey, term->well)));
     return changed;
 }
 
 /* With no closed cell anywhere there is one region, and one reduction tells every rank all about it. */
 static bool spread_at_once(Survey *survey) {
-    Context *context = survey->rock->arena.context;
-    Facts facts = survey->regions->count > 0 ? survey->facts[0] : NOTHING;
-    if (comm_max_one(context, survey->regions->label != NULL) > 0)
+    double values[WIDTH];
+    if (comm_max_one(survey->context, survey->regions->label != NULL) > 0)
         return false;
-    comm_max(context, (double *)&facts, FACTS);
+    pack(survey->regions->count > 0 ? survey->summary[0] : NOTHING, values);
+    comm_max(survey->context, values, WIDTH);
     if (survey->regions->count > 0)
-        survey->facts[0] = facts;
+        survey->summary[0] = unpack(values);
     return true;
-}
-
-static bool spread_along_wells(Survey *survey, Facts *wells) {
-    const Rock *rock = survey->rock;
-    bool changed = false;
-    for (int w = 0; w < rock->wells; w++)
-        wells[w] = NOTHING;
-    for (int receiving = 0; receiving < 2; receiving++) {
-        if (receiving)
-            comm_max(rock->arena.context, (double *)wells, FACTS * rock->wells);
-        for (int p = 0; p < rock->perforations; p++) {
-            const Perforation *perforation = &rock->perforation[p];
-            if (rock->bore[perforation->well].control != MRCM_RATE || !box_holds(rock->own, perforation->cell))
-                continue;
-            Facts *facts = &survey->facts[regions_piece(survey->regions, perforation->cell)];
-            if (receiving)
-                changed |= learn(facts, wells[perforation->well]);
-            else
-                learn(&wells[perforation->well], *facts);
-        }
-    }
-    return changed;
 }
 
 static int check_balance(const Survey *survey) {
     for (int piece = 0; piece < survey->regions->count; piece++) {
-        const double in = survey->totals[2 * (size_t)piece], out = survey->totals[2 * (size_t)piece + 1];
-        if (!is_floating(&survey->facts[piece]) || fabs(in - out) <= ROUNDING * (in + out))
+        const double in = survey->totals[piece][INJECTION], out = survey->totals[piece][PRODUCTION];
+        if (!is_floating(&survey->summary[piece]) || fabs(in - out) <= ROUNDING * (in + out))
             continue;
         int at[3];
-        regions_named_cell(survey->facts[piece].name, survey->rock->grid, at);
-        return REFUSE(survey->rock->arena.context,
+        regions_named_cell(survey->summary[piece].name, survey->rock->grid, at);
+        return REFUSE(survey->context,
                       "the sources do not balance: the region around cell " CELL_FORMAT
                       " has no fixed pressure, but takes in %.9g and gives out %.9g",
                       CELL_ARGUMENTS(at), in, out);
@@ -162,41 +154,32 @@ static int check_balance(const Survey *survey) {
     return MRCM_OK;
 }
 
-/* Only a well's head saw its rate evened out. */
-static void share_targets(const Survey *survey) {
-    const Rock *rock = survey->rock;
-    for (int w = 0; w < rock->wells; w++)
-        if (!box_holds(rock->own, rock->perforation[rock->bore[w].head].cell))
-            survey->drive->target[w] = 0;
-    comm_sum(rock->arena.context, survey->drive->target, rock->wells);
-}
-
-static int survey_own_pieces(Arena *arena, Survey *survey, Facts **wells) {
-    TAKE(arena, survey->facts, survey->regions->count);
-    TAKE(arena, survey->totals, 2 * (size_t)survey->regions->count);
-    TAKE(arena, *wells, survey->rock->wells);
+static int survey_own_pieces(Arena *arena, Survey *survey) {
+    TAKE(arena, survey->summary, survey->regions->count);
+    TAKE(arena, survey->totals, survey->regions->count);
+    TAKE(arena, survey->wells, (size_t)WIDTH * survey->terms->wells);
     for (int piece = 0; piece < survey->regions->count; piece++)
-        survey->facts[piece] = (Facts){survey->regions->name[piece], -INFINITY, -INFINITY, 0};
-    find_fixed_pressures(survey);
+        survey->summary[piece] = (RegionSummary){survey->regions->name[piece], -INFINITY, -INFINITY, 0};
+    FOR_TERMS (term, survey->terms)
+        if (term_fixes_pressure(term))
+            learn(summary_at(survey, term->cell), (RegionSummary){0, term->pressure, -term->pressure, 0});
     return visit_rates(survey, count_rate);
 }
 
-int regions_survey(Arena *arena, const Regions *regions, const Rock *rock, Drive *drive, Facts **facts) {
+int survey_regions(Arena *arena, const Regions *regions, const Rock *rock, Terms *terms, double *source,
+                   RegionSummary **summary) {
     Context *context = arena->context;
-    Survey survey = {.regions = regions, .rock = rock, .drive = drive};
-    Facts *wells = NULL;
-    TRY(agree_on(context, survey_own_pieces(arena, &survey, &wells)));
+    Survey survey = {context, regions, rock, terms, source};
+    TRY(agree_on(context, survey_own_pieces(arena, &survey)));
     for (bool changed = !spread_at_once(&survey); changed;) {
         changed = spread_across_borders(&survey);
-        changed |= spread_along_wells(&survey, wells);
+        changed |= spread_along_wells(&survey);
         changed = comm_max_one(context, changed) > 0;
     }
-    TRY(regions_sum_floating(regions, survey.facts, 2, survey.totals));
+    TRY(survey_sum_floating(regions, survey.summary, survey.totals));
     TRY(agree_on(context, check_balance(&survey)));
-    visit_rates(&survey, even_out_rate);
-    share_targets(&survey);
-    *facts = survey.facts;
-    return MRCM_OK;
+    *summary = survey.summary;
+    return visit_rates(&survey, even_out_rate);
 }
 
 typedef struct {
@@ -222,29 +205,29 @@ static size_t add_up(Share *shares, size_t count) {
     return kept;
 }
 
-static int sum_floating(Arena *arena, int pieces, const Facts *facts, int width, double *values) {
+static int sum_floating(Arena *arena, int pieces, const RegionSummary *summary, double (*values)[2]) {
     Share *mine = arena_take(arena, pieces, sizeof *mine), *all = NULL;
     size_t count = 0, total = 0;
     TRY(agree_on(arena->context, mine ? MRCM_OK : MRCM_ERROR_MEMORY));
     for (int piece = 0; piece < pieces; piece++) {
-        if (!is_floating(&facts[piece]))
+        if (!is_floating(&summary[piece]))
             continue;
-        mine[count].name = facts[piece].name;
-        memcpy(mine[count++].value, values + (size_t)width * piece, width * sizeof *values);
+        mine[count].name = summary[piece].name;
+        memcpy(mine[count++].value, values[piece], sizeof *values);
     }
     TRY(comm_gather(arena, mine, add_up(mine, count), sizeof *mine, &all, &total));
     total = add_up(all, total);
     for (int piece = 0; piece < pieces; piece++) {
-        const Share key = {.name = facts[piece].name}, *sum = bsearch(&key, all, total, sizeof key, by_name);
+        const Share key = {.name = summary[piece].name}, *sum = bsearch(&key, all, total, sizeof key, by_name);
         if (sum)
-            memcpy(values + (size_t)width * piece, sum->value, width * sizeof *values);
+            memcpy(values[piece], sum->value, sizeof *values);
     }
     return MRCM_OK;
 }
 
-int regions_sum_floating(const Regions *regions, const Facts *facts, int width, double *values) {
+int survey_sum_floating(const Regions *regions, const RegionSummary *summary, double (*values)[2]) {
     Arena arena = {.context = regions->arena.context};
-    const int status = sum_floating(&arena, regions->count, facts, width, values);
+    const int status = sum_floating(&arena, regions->count, summary, values);
     arena_release(&arena);
     return status;
 }

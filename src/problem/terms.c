@@ -1,7 +1,11 @@
 #include "problem/terms.h"
 
 #include "base/comm.h"
+#include "model/peaceman.h"
 
+#include <stdlib.h>
+
+/* Pressures as they are, and inflows as volume rates. */
 static void fill_side(const Model *model, int side, Boundary boundary, double *values) {
     const Box faces = box_boundary(model->block, model->grid, side);
     const Geometry *geometry = &model->geometry;
@@ -11,33 +15,135 @@ static void fill_side(const Model *model, int side, Boundary boundary, double *v
         if (boundary.kind != MRCM_INFLOW_BOUNDARY)
             continue;
         const int64_t cell = box_index(model->block, at);
-        const bool open =
-            model_permeability(model, side / 2)[cell] > 0 && (!geometry->uneven || geometry->shape[side][cell] > 0);
+        const bool open = model_permeability(model, side_axis(side))[cell] > 0 &&
+                          (!geometry->uneven || geometry->shape[side][cell] > 0);
         values[face] *= open ? geometry_area(geometry, at, side) * model->units->volume : 0;
     }
 }
 
-static int gather_side(Arena *arena, const Model *model, const Rock *rock, int side, double **gathered) {
-    const Boundary boundary = model_boundary(model, side);
-    const Box from = box_boundary(model->block, model->grid, side), to = box_boundary(rock->own, model->grid, side);
-    if (boundary.kind == MRCM_CLOSED)
-        return MRCM_OK;
-    double *values = arena_take(arena, box_size(from), sizeof *values);
-    *gathered = arena_take(arena, box_size(to), sizeof **gathered);
-    if (values)
-        fill_side(model, side, boundary, values);
-    return comm_move(model->context, values, from, from, *gathered, to);
+static Box own_faces(const Model *model, const Rock *rock, int side) {
+    return model_boundary(model, side).kind == MRCM_CLOSED ? (Box){0} : box_boundary(rock->own, rock->grid, side);
 }
 
-int drive_gather(Arena *arena, const Model *model, const Rock *rock, Drive *drive) {
-    *drive = (Drive){.target = arena_take(arena, model->wells, sizeof *drive->target)};
-    for (int w = 0; w < model->wells && drive->target; w++)
-        drive->target[w] = model->well[w].value;
+/* Collective. A boundary pressure acts at the face, through the cell's half. */
+static int add_side(Arena *scratch, const Model *model, const Rock *rock, int side, Terms *terms) {
+    const Boundary boundary = model_boundary(model, side);
+    const Box block = box_boundary(model->block, model->grid, side), faces = own_faces(model, rock, side);
+    if (boundary.kind == MRCM_CLOSED)
+        return MRCM_OK;
+    double *given = arena_take(scratch, box_size(block), sizeof *given);
+    double *value = arena_take(scratch, box_size(faces), sizeof *value);
+    if (given)
+        fill_side(model, side, boundary, given);
+    TRY(comm_move(model->context, given, block, block, value, faces));
+    FOR_BOX (at, faces) {
+        Term term = {{at[0], at[1], at[2]}, side, NO_WELL};
+        if (boundary.kind == MRCM_PRESSURE_BOUNDARY) {
+            term.conductance = rock_half(rock, side, box_index(rock->box, at));
+            term.pressure = *value++;
+        } else
+            term.rate = *value++;
+        if (term.conductance > 0 || term.rate != 0)
+            terms->term[terms->count++] = term;
+    }
+    return MRCM_OK;
+}
+
+/* An open connection, by its place in the model. */
+typedef struct {
+    int well, connection;
+    double conductance;
+} Opening;
+
+static int in_model_order(const void *first, const void *second) {
+    const Opening *a = first, *b = second;
+    return a->well != b->well ? a->well - b->well : a->connection - b->connection;
+}
+
+static int open_in_block(Arena *scratch, const Model *model, Opening **list, size_t *count) {
+    size_t most = 0;
+    for (int w = 0; w < model->wells; w++)
+        most += model->well[w].connections;
+    TAKE(scratch, *list, most);
+    for (int w = 0; w < model->wells; w++)
+        for (int c = 0; c < model->well[w].connections; c++) {
+            const WellConnection *connection = &model->well[w].connection[c];
+            double conductance = 0;
+            if (box_holds(model->block, connection->cell))
+                TRY(connection_conductance(model, &model->well[w], connection, &conductance));
+            if (conductance > 0)
+                (*list)[(*count)++] = (Opening){w, c, conductance};
+        }
+    return MRCM_OK;
+}
+
+/* Collective: the open connections of all wells, on every rank. */
+static int find_openings(Arena *scratch, const Model *model, Opening **all, size_t *total) {
+    Opening *mine = NULL;
+    size_t count = 0;
+    if (model->wells == 0)
+        return MRCM_OK;
+    TRY(agree_on(model->context, open_in_block(scratch, model, &mine, &count)));
+    TRY(comm_gather(scratch, mine, count, sizeof *mine, all, total));
+    qsort(*all, *total, sizeof *mine, in_model_order);
+    return MRCM_OK;
+}
+
+static void add_opening(const Model *model, Box own, Opening opening, Terms *terms) {
+    const Well *well = &model->well[opening.well];
+    const int *at = well->connection[opening.connection].cell;
+    WellOutline *outline = &terms->well[opening.well];
+    const bool is_head = outline->connections == 0, by_rate = well->control == MRCM_RATE;
+    if (is_head)
+        *outline = (WellOutline){by_rate, .head = {at[0], at[1], at[2]}};
+    outline->connections++;
+    outline->cells = box_join(outline->cells, box_around(at));
+    outline->conductance += opening.conductance;
+    if (box_holds(own, at))
+        terms->term[terms->count++] = (Term){{at[0], at[1], at[2]},
+                                             NO_SIDE,
+                                             opening.well,
+                                             by_rate,
+                                             is_head,
+                                             opening.conductance,
+                                             .pressure = by_rate ? 0 : well->value,
+                                             .rate = by_rate && is_head ? well->value : 0};
+}
+
+static int refuse_closed_wells(const Model *model, const Terms *terms) {
+    for (int w = 0; w < model->wells; w++) {
+        const Well *well = &model->well[w];
+        if (well->connections == 0)
+            return REFUSE(model->context, "well '%s' is closed: it has no connection", well->name);
+        if (terms->well[w].connections == 0)
+            return REFUSE(model->context,
+                          "well '%s' is closed: none of its cells, from " CELL_FORMAT " on, has permeability across it",
+                          well->name, CELL_ARGUMENTS(well->connection->cell));
+    }
+    return MRCM_OK;
+}
+
+static int list_terms(Arena *arena, Arena *scratch, const Model *model, const Rock *rock, Terms *terms) {
+    Opening *openings = NULL;
+    size_t count = 0;
+    TRY(find_openings(scratch, model, &openings, &count));
+    size_t most = count;
     for (int side = 0; side < 6; side++)
-        TRY(gather_side(arena, model, rock, side, &drive->boundary[side]));
-    if (!model->property[MRCM_SOURCE])
-        return agree(model->context);
-    drive->source = arena_take(arena, box_size(rock->own), sizeof *drive->source);
-    return comm_move(model->context, model->property[MRCM_SOURCE], model->block, model->block, drive->source,
-                     rock->own);
+        most += box_size(own_faces(model, rock, side));
+    *terms = (Terms){0, 0, arena_take(arena, most, sizeof(Term)), model->wells,
+                     arena_take(arena, model->wells, sizeof(WellOutline))};
+    TRY(agree_on(model->context, terms->term && terms->well ? MRCM_OK : MRCM_ERROR_MEMORY));
+    for (int side = 0; side < 6; side++)
+        TRY(add_side(scratch, model, rock, side, terms));
+    terms->first_of_wells = terms->count;
+    for (size_t o = 0; o < count; o++)
+        add_opening(model, rock->own, openings[o], terms);
+    return refuse_closed_wells(model, terms);
+}
+
+int terms_gather(Arena *arena, const Model *model, const Rock *rock, Terms *terms) {
+    Arena scratch = {.context = model->context};
+    const int status = list_terms(arena, &scratch, model, rock, terms);
+    arena_release(&scratch);
+    return status;
 }

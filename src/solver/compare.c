@@ -1,5 +1,6 @@
-/* The true errors of a multiscale result, against converged mode. */
-#include "solver/solver.h"
+#include "solver/compare.h"
+
+#include "solver/summary.h"
 
 #include <math.h>
 
@@ -40,7 +41,9 @@ static int compare(Arena *arena, Solver *solver, Solver *exact) {
     exact->options.tolerance = solver->options.tolerance;
     exact->options.max_iterations = solver->options.max_iterations;
     exact->options.memory = solver->options.memory;
-    TRY(context_blame(arena->context, mrcm_solver_solve(exact), "the converged solve to compare with"));
+    const int status = solver_run(exact);
+    TRY(context_blame(arena->context, status == MRCM_OK ? judge_results(exact) : status,
+                      "the converged solve to compare with"));
     double *const values[2] = {arena_take(arena, box_size(roomy), sizeof(double)),
                                arena_take(arena, box_size(roomy), sizeof(double))};
     TRY(agree_on(arena->context, values[0] && values[1] ? MRCM_OK : MRCM_ERROR_MEMORY));

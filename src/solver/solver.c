@@ -1,9 +1,10 @@
 /* The public life cycle of a solver: when to set up, update or start again. */
 #include "solver/solver.h"
 
-#include "solver/merge/cholesky.h"
+#include "solver/modes/converged.h"
+#include "solver/modes/multiscale.h"
+#include "solver/threads.h"
 
-#include <math.h>
 #include <string.h>
 
 int mrcm_solver_create(mrcm_model *model, mrcm_solver **solver) {
@@ -24,7 +25,7 @@ void mrcm_solver_destroy(mrcm_solver *solver) {
         return;
     release_cases(&solver->queued);
     release_cases(&solver->solved);
-    hierarchy_release(&solver->hierarchy);
+    setup_release(&solver->setup);
     memory_release(solver->guess);
     memory_release(solver);
 }
@@ -33,8 +34,8 @@ static int adopt_options(Solver *solver, const Options *options, bool structural
     if (structural && solver->queued.count > 0)
         return REFUSE(solver->model->context, "the method cannot change while right-hand sides are queued");
     if (structural)
-        hierarchy_release(&solver->hierarchy);
-    solver->options = solver->hierarchy.options = *options;
+        setup_release(&solver->setup);
+    solver->options = solver->setup.options = *options;
     return MRCM_OK;
 }
 
@@ -71,7 +72,7 @@ int mrcm_solver_set_guess(mrcm_solver *solver, const double *pressure) {
 }
 
 static int refuse_if_queued(const Solver *solver) {
-    if (solver->queued.count == 0 || rock_is_current(&solver->hierarchy.problem.rock, solver->model))
+    if (solver->queued.count == 0 || problem_is_current(&solver->setup.problem, solver->model))
         return MRCM_OK;
     return REFUSE(
         solver->model->context,
@@ -80,21 +81,19 @@ static int refuse_if_queued(const Solver *solver) {
 
 /* Brings the rock and its regions up to the model. */
 static int follow_model(Solver *solver) {
-    Hierarchy *hierarchy = &solver->hierarchy;
-    Problem *problem = &hierarchy->problem;
+    Setup *setup = &solver->setup;
+    Problem *problem = &setup->problem;
     const Model *model = solver->model;
     Method method;
-    if (hierarchy->context && rock_is_current(&problem->rock, model))
+    if (setup->context && problem_is_current(problem, model))
         return MRCM_OK;
     TRY(refuse_if_queued(solver));
     TRY(method_choose(model->context, &solver->options, model->grid.hi, texture_of(model), &method));
     solver->outdated = true;
-    if (hierarchy->context && method_is_near(&method, &hierarchy->outline.method)) {
-        TRY(rock_gather(model, problem->rock.own, &problem->rock));
-        return regions_label(&problem->rock, &problem->regions);
-    }
-    hierarchy_release(hierarchy);
-    return hierarchy_open(model, &solver->options, &method, hierarchy);
+    if (setup->context && method_is_near(&method, &setup->method))
+        return problem_gather(model, problem->rock.own, problem);
+    setup_release(setup);
+    return setup_open(model, &solver->options, &method, setup);
 }
 
 static int queue_case(Solver *solver, const double *guess) {
@@ -102,72 +101,64 @@ static int queue_case(Solver *solver, const double *guess) {
     TRY(follow_model(solver));
     TRY(agree_on(solver->model->context,
                  memory_reserve(solver->model->context, &queued->item, queued->count + 1, sizeof(Case))));
-    return case_create(solver->model, &solver->hierarchy.problem, guess, &queued->item[queued->count++]);
+    return case_create(solver->model, &solver->setup.problem, guess, &queued->item[queued->count++]);
 }
 
-/* A region takes part if any queued right-hand side needs it. */
 static int assign_roles(Solver *solver) {
-    Problem *problem = &solver->hierarchy.problem;
-    const Regions *regions = &problem->regions;
-    RESERVE(solver->model->context, problem->role, regions->count);
-    RESERVE(solver->model->context, problem->grounds, regions->count);
-    problem->all_live = true;
-    for (int piece = 0; piece < regions->count; piece++) {
-        const Facts *facts = &solver->queued.item[0].facts[piece];
-        Role role = is_anchored(facts) ? ANCHORED : DEAD;
-        for (int c = 0; c < solver->queued.count; c++)
-            role = is_floating(&solver->queued.item[c].facts[piece]) ? FLOATING : role;
-        solver->outdated |= role != problem->role[piece];
-        problem->role[piece] = (uint8_t)role;
-        problem->grounds[piece] = role == FLOATING && facts->name == regions->name[piece];
-        problem->all_live &= role != DEAD;
-    }
-    return MRCM_OK;
+    const Cases *queued = &solver->queued;
+    const RegionSummary **summaries = memory_take(solver->model->context, queued->count, sizeof(RegionSummary *));
+    if (!summaries)
+        return MRCM_ERROR_MEMORY;
+    for (int c = 0; c < queued->count; c++)
+        summaries[c] = queued->item[c].summary;
+    const int status = problem_assign_roles(queued->count, summaries, &solver->setup.problem, &solver->outdated);
+    memory_release(summaries);
+    return status;
 }
 
 /* Past a contrast of about 1e15, round-off makes pivots negative. A slightly heavier diagonal cures
  * that, and the iteration or the refinement takes its error out again. */
 static int factor(Solver *solver) {
     static const double SHIFTS[] = {0, 1e-14, 1e-12, 1e-9};
-    Hierarchy *hierarchy = &solver->hierarchy;
+    Setup *setup = &solver->setup;
     const bool corrected = solver->options.mode == CONVERGED || solver->options.downscale;
     bool updated = false;
     int status = MRCM_OK;
-    if (hierarchy->first_size > 0) {
-        solver->options.updates = hierarchy->options.updates = solver->options.mode == CONVERGED;
-        status = hierarchy_update(hierarchy, &updated);
+    if (setup->is_built) {
+        solver->options.updates = setup->options.updates = solver->options.mode == CONVERGED;
+        status = setup_update(setup, &updated);
     }
     for (int s = 0; s < (corrected ? LENGTH(SHIFTS) : 1) && (status == MRCM_ERROR || (status == MRCM_OK && !updated));
          s++) {
-        context_enter(hierarchy->context);
-        status = hierarchy_build(hierarchy, solver->model, SHIFTS[s]);
+        context_enter(setup->context);
+        status = setup_build(setup, solver->model, SHIFTS[s]);
         updated = true;
     }
     return status;
 }
 
 static int set_up(Solver *solver) {
-    Hierarchy *hierarchy = &solver->hierarchy;
+    Setup *setup = &solver->setup;
     Context *context = solver->model->context;
     TRY(agree_on(context, assign_roles(solver)));
-    if (comm_max_one(context, solver->outdated || hierarchy->workspaces != context->threads) == 0)
+    if (comm_max_one(context, solver->outdated || setup->sweeper.threads != context->threads) == 0)
         return MRCM_OK;
     context_progress(context, "setting up", 0, 0);
     TRY(factor(solver));
     solver->outdated = false;
-    solver->effort.factored_leaves += hierarchy->factored_leaves;
+    solver->effort.factored_leaves += setup->factored_leaves;
     return MRCM_OK;
 }
 
-/* Moves the hierarchy's clocks into the solver's account. */
+/* Moves the set-up's clocks into the solver's account. */
 static void collect_clocks(Solver *solver) {
-    Hierarchy *hierarchy = &solver->hierarchy;
-    for (int w = 0; w < hierarchy->workspaces; w++) {
-        solver->effort.mmbf += hierarchy->workspace[w].leaf_seconds / hierarchy->workspaces;
-        hierarchy->workspace[w].leaf_seconds = 0;
+    Setup *setup = &solver->setup;
+    for (int w = 0; w < setup->sweeper.threads; w++) {
+        solver->effort.mmbf += setup->sweeper.workspace[w].leaf_seconds / setup->sweeper.threads;
+        setup->sweeper.workspace[w].leaf_seconds = 0;
     }
-    solver->effort.interface += hierarchy->recursion.seconds;
-    hierarchy->recursion.seconds = 0;
+    solver->effort.interface += setup->recursion.seconds;
+    setup->recursion.seconds = 0;
 }
 
 /* Runs one collective step with the thread settings and the clocks that all of them need. A failure
@@ -186,7 +177,7 @@ static int run_step(Solver *solver, int (*step)(Solver *), double *seconds) {
     solver->effort.traffic.bytes += context->traffic.bytes - before.bytes;
     if (status != MRCM_OK) {
         release_cases(&solver->queued);
-        hierarchy_release(&solver->hierarchy);
+        setup_release(&solver->setup);
     }
     return status;
 }
@@ -210,15 +201,16 @@ static int setup_step(Solver *solver) {
 }
 
 static int solve_step(Solver *solver) {
-    Hierarchy *hierarchy = &solver->hierarchy;
+    Setup *setup = &solver->setup;
     const Cases *cases = &solver->queued;
     const bool multiscale = solver->options.mode == MULTISCALE;
-    context_progress(hierarchy->context, "solving", 0, 0);
+    context_progress(setup->context, "solving", 0, 0);
+    /* The paper's whole patches may span several regions, which must then share their datum. */
     for (int c = 0; c < cases->count; c++)
-        TRY(case_prepare(hierarchy, &cases->item[c]));
-    for (int c = 0; c < cases->count; c += multiscale ? 1 : MOST_COLUMNS)
-        TRY(multiscale ? solve_multiscale(hierarchy, &cases->item[c])
-                       : solve_converged(hierarchy, MIN(cases->count - c, MOST_COLUMNS), &cases->item[c]));
+        TRY(case_prepare(&setup->problem.regions, setup->method.rule.whole, &cases->item[c]));
+    for (int c = 0; c < cases->count; c += multiscale ? 1 : MOST_SYSTEMS)
+        TRY(multiscale ? solve_multiscale(setup, &cases->item[c])
+                       : solve_converged(setup, MIN(cases->count - c, MOST_SYSTEMS), &cases->item[c]));
     return MRCM_OK;
 }
 
@@ -232,51 +224,20 @@ int mrcm_solver_queue(mrcm_solver *solver) {
     return run_step(solver, queue_step, &solver->effort.setup);
 }
 
-static int check_convergence(const Solver *solver) {
-    const double tolerance = solver->options.tolerance;
-    for (const Case *rhs = solver->solved.item; rhs < solver->solved.item + solver->solved.count; rhs++) {
-        if (!isfinite(rhs->residual) || !isfinite(rhs->balance.worst_cell))
-            return FAIL(solver->model->context, MRCM_ERROR,
-                        "the pressure overflowed: the sources are too strong for the permeability");
-        if (solver->options.mode == MULTISCALE || case_has_converged(rhs, tolerance))
-            continue;
-        if (rhs->residual <= tolerance)
-            return FAIL(
-                solver->model->context, MRCM_NOT_CONVERGED,
-                "not converged after %d iterations: inflow and outflow still differ by %.2g of the through-flow",
-                rhs->iterations, fabs(rhs->balance.net_inflow) / rhs->balance.through_flow);
-        return FAIL(solver->model->context, MRCM_NOT_CONVERGED,
-                    "not converged after %d iterations: the residual is %.2g, above the tolerance of %.2g%s",
-                    rhs->iterations, rhs->residual, tolerance,
-                    rhs->iterations < solver->options.max_iterations
-                        ? ", and round-off prevents a smaller one at this contrast; a larger tol would accept it"
-                        : "");
-    }
-    return MRCM_OK;
-}
-
-static int report_all(Solver *solver, bool compare) {
-    for (int c = 0; c < solver->solved.count; c++)
-        TRY(summarize(solver, &solver->solved.item[c]));
-    return compare ? compare_with_converged(solver) : MRCM_OK;
-}
-
-int mrcm_solver_solve(mrcm_solver *solver) {
-    const bool as_it_is = solver->queued.count == 0;
-    context_enter(solver->model->context);
+void solver_forget_results(Solver *solver) {
     release_cases(&solver->solved);
-    if (as_it_is)
-        TRY(mrcm_solver_queue(solver));
-    TRY(mrcm_solver_setup(solver));
+}
+
+int solver_run(Solver *solver) {
+    solver_forget_results(solver);
+    if (solver->queued.count == 0)
+        TRY(run_step(solver, queue_step, &solver->effort.setup));
+    TRY(run_step(solver, setup_step, &solver->effort.setup));
     TRY(run_step(solver, solve_step, &solver->effort.solve));
     solver->solved = solver->queued;
     solver->queued = (Cases){0};
     solver->selected = 0;
-    const int status = report_all(solver, as_it_is && solver->options.compare && solver->options.mode == MULTISCALE);
-    solver->effort = (Effort){0};
-    if (status != MRCM_OK)
-        release_cases(&solver->solved);
-    return status == MRCM_OK ? check_convergence(solver) : status;
+    return MRCM_OK;
 }
 
 int mrcm_solver_select(mrcm_solver *solver, int index) {

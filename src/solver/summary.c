@@ -1,5 +1,6 @@
-/* The report of a solve. */
-#include "solver/solver.h"
+#include "solver/summary.h"
+
+#include "solver/modes/stopping.h"
 
 #include "model/describe.h"
 
@@ -8,58 +9,47 @@
 /* Above this estimate the summary warns. */
 static const double LARGE_ERROR = 0.1;
 
-static double share_of_flow(const Case *rhs, double rate) {
-    return rate == 0 ? 0 : fabs(rate) / rhs->balance.through_flow;
-}
-
-static bool is_balanced(const Case *rhs) {
-    return share_of_flow(rhs, rhs->balance.net_inflow) <= BALANCE_TOLERANCE;
-}
-
-bool case_has_converged(const Case *rhs, double tolerance) {
-    return rhs->residual <= tolerance && (is_balanced(rhs) || rhs->stalled);
-}
-
 static void report_flow(const Solver *solver, const Case *rhs, Report *report) {
     const Model *model = solver->model;
     for (int side = 0; side < 6; side++)
         report_number(report, rhs->balance.outflow[side] + 0.0, "outflow.%s", SIDE_NAMES[side]);
     report_number(report, rhs->balance.through_flow, "through_flow");
-    report_number(report, share_of_flow(rhs, rhs->balance.net_inflow), "flow_imbalance");
-    report_number(report, share_of_flow(rhs, rhs->balance.worst_cell), "max_cell_imbalance");
+    report_number(report, case_share_of_flow(rhs, rhs->balance.net_inflow), "flow_imbalance");
+    report_number(report, case_share_of_flow(rhs, rhs->balance.worst_cell), "max_cell_imbalance");
     report_list(report, "wells");
     for (int w = 0; w < model->wells; w++) {
         report_text(report, model->well[w].name, "wells[%d].name", w);
-        report_number(report, result_well_rate(&rhs->result, w), "wells[%d].rate", w);
+        report_number(report, rhs->result.well_rate[w], "wells[%d].rate", w);
         report_number(report, rhs->result.well_pressure[w], "wells[%d].bhp", w);
+        report_number(report, rhs->terms.well[w].connections, "wells[%d].connections", w);
     }
 }
 
 /* Anchors and wells are ports too, but not the paper's. */
 static void report_method(const Solver *solver, Report *report) {
-    const Hierarchy *hierarchy = &solver->hierarchy;
-    const Layout *layout = &hierarchy->layout;
+    const Setup *setup = &solver->setup;
+    const Layout *layout = &setup->layout;
 
     double counts[3] = {0, 0, solver->effort.factored_leaves}, shared = 0;
     for (const Leaf *leaf = layout->leaf; leaf < layout->leaf + box_size(layout->leaves); leaf++) {
-        counts[0] += leaf->condensed.size - leaf->algebra.inner_ports;
-        counts[1] += leaf->batch >= 0;
+        counts[0] += leaf->algebra.patch_ports;
+        counts[1] += leaf->batch != NO_BATCH;
     }
-    for (int m = 0; m < hierarchy->recursion.top.count; m++) {
-        const TopMerge *merge = &hierarchy->recursion.top.merge[m];
-        shared += merge->shared && merge->branch->first == hierarchy->context->rank;
+    for (int m = 0; m < setup->recursion.top.count; m++) {
+        const TopMerge *merge = &setup->recursion.top.merge[m];
+        shared += merge->shared && merge->branch->first == setup->context->rank;
     }
-    comm_sum(hierarchy->context, counts, 3);
-    options_describe(&solver->options, &hierarchy->space, report);
-    if (hierarchy->space.adaptive)
-        report_number(report, hierarchy->outline.method.rule.tau, "tau");
+    comm_sum(setup->context, counts, 3);
+    options_describe(&solver->options, &setup->space, report);
+    if (setup->space.adaptive)
+        report_number(report, setup->method.rule.tau, "tau");
     report_text(report, layout->kernels->name, "kernels");
     tiling_report(&layout->tiling, report);
     report_number(report, counts[0] / 2, "interface_unknowns");
     report_number(report, counts[0] + counts[1], "local_solves");
     report_number(report, counts[2], "factored_leaves");
-    report_flag(report, hierarchy->keeps_factors, "factors_kept");
-    report_number(report, comm_sum_one(hierarchy->context, shared), "shared_merges");
+    report_flag(report, setup->local.keeps_factors, "factors_kept");
+    report_number(report, comm_sum_one(setup->context, shared), "shared_merges");
 }
 
 static void report_effort(const Solver *solver, Report *report) {
@@ -87,13 +77,13 @@ static void report_effort(const Solver *solver, Report *report) {
 }
 
 static void explain(const Solver *solver, const Case *rhs, double active, Report *report) {
-    const Regions *regions = &solver->hierarchy.problem.regions;
+    const Regions *regions = &solver->setup.problem.regions;
     double extremes[3] = {-INFINITY, -INFINITY, 0};
     for (int piece = 0; piece < regions->count; piece++) {
-        extremes[0] = MAX(extremes[0], rhs->facts[piece].highest);
-        extremes[1] = MAX(extremes[1], rhs->facts[piece].minus_lowest);
-        extremes[2] = MAX(extremes[2],
-                          rhs->facts[piece].driven > 0 || rhs->facts[piece].highest > -rhs->facts[piece].minus_lowest);
+        extremes[0] = MAX(extremes[0], rhs->summary[piece].highest);
+        extremes[1] = MAX(extremes[1], rhs->summary[piece].minus_lowest);
+        extremes[2] = MAX(extremes[2], rhs->summary[piece].sources > 0 ||
+                                           rhs->summary[piece].highest > -rhs->summary[piece].minus_lowest);
     }
     comm_max(solver->model->context, extremes, 3);
     if (active == 0)
@@ -103,7 +93,8 @@ static void explain(const Solver *solver, const Case *rhs, double active, Report
     else if (extremes[2] == 0)
         report_note(report, "nothing flows: the model does not percolate, since no connected path of open cells joins "
                             "two different fixed pressures");
-    const double net = share_of_flow(rhs, rhs->balance.net_inflow), worst = share_of_flow(rhs, rhs->balance.worst_cell);
+    const double net = case_share_of_flow(rhs, rhs->balance.net_inflow),
+                 worst = case_share_of_flow(rhs, rhs->balance.worst_cell);
     if (solver->options.mode == CONVERGED ? rhs->stalled && fmax(net, worst) > BALANCE_TOLERANCE
                                           : solver->options.downscale && worst > 1e-9)
         report_note(report,
@@ -120,12 +111,12 @@ int summarize(const Solver *solver, Case *rhs) {
     Context *context = solver->model->context;
     TRY(report_create(context, &rhs->report));
     Report *report = rhs->report;
-    const double active = comm_sum_one(context, (double)solver->hierarchy.problem.regions.active);
+    const double active = comm_sum_one(context, (double)solver->setup.problem.regions.active);
     model_introduce(solver->model, report);
     report_number(report, active, "active_cells");
     report_number(report, context->ranks, "ranks");
     report_number(report, context->threads, "threads");
-    report_flag(report, case_has_converged(rhs, solver->options.tolerance), "converged");
+    report_flag(report, rhs->converged, "converged");
     report_number(report, rhs->iterations, "iterations");
     report_number(report, rhs->residual, "relative_residual");
     if (solver->options.mode == MULTISCALE)
@@ -137,4 +128,27 @@ int summarize(const Solver *solver, Case *rhs) {
     report_effort(solver, report);
     explain(solver, rhs, active, report);
     return agree(context);
+}
+
+int judge_results(const Solver *solver) {
+    const double tolerance = solver->options.tolerance;
+    for (const Case *rhs = solver->solved.item; rhs < solver->solved.item + solver->solved.count; rhs++) {
+        if (!isfinite(rhs->residual) || !isfinite(rhs->balance.worst_cell))
+            return FAIL(solver->model->context, MRCM_ERROR,
+                        "the pressure overflowed: the sources are too strong for the permeability");
+        if (solver->options.mode == MULTISCALE || rhs->converged)
+            continue;
+        if (rhs->residual <= tolerance)
+            return FAIL(
+                solver->model->context, MRCM_NOT_CONVERGED,
+                "not converged after %d iterations: inflow and outflow still differ by %.2g of the through-flow",
+                rhs->iterations, fabs(rhs->balance.net_inflow) / rhs->balance.through_flow);
+        return FAIL(solver->model->context, MRCM_NOT_CONVERGED,
+                    "not converged after %d iterations: the residual is %.2g, above the tolerance of %.2g%s",
+                    rhs->iterations, rhs->residual, tolerance,
+                    rhs->iterations < solver->options.max_iterations
+                        ? ", and round-off prevents a smaller one at this contrast; a larger tol would accept it"
+                        : "");
+    }
+    return MRCM_OK;
 }

@@ -8,7 +8,7 @@ static void fill_sheet(Arena *arena, int across, int down, Sheet *sheet) {
     sheet->n[0] = across;
     sheet->n[1] = down;
     for (int v = 0; v < 2 * across * down; v++)
-        sheet->weight[v / 2] = sheet->link[0][v] = sheet->link[1][v] = 1;
+        sheet->faces.weight[v / 2] = sheet->in_plane[0][v] = sheet->in_plane[1][v] = 1;
 }
 
 /* By hand, a uniform square of 2, 4, 8 and 16 faces a side has the quality 2, 6, 14 and 30. */
@@ -29,13 +29,13 @@ TEST(heavy_faces_are_not_joined_through_a_light_fringe) {
     Arena arena = {.context = &context};
     Sheet sheet;
     fill_sheet(&arena, 4, 1, &sheet);
-    sheet.weight[0] = sheet.weight[3] = 1e8;
-    sheet.link[0][0] = sheet.link[0][1] = sheet.link[0][4] = sheet.link[0][5] = 10;
-    sheet.link[0][2] = sheet.link[0][3] = 1e8;
-    /* All three links are cheap, so they go in order: each light face joins the heavy one beside it. */
-    sheet.weight[1] = sheet.weight[2] = 1e-3;
+    sheet.faces.weight[0] = sheet.faces.weight[3] = 1e8;
+    sheet.in_plane[0][0] = sheet.in_plane[0][1] = sheet.in_plane[0][4] = sheet.in_plane[0][5] = 10;
+    sheet.in_plane[0][2] = sheet.in_plane[0][3] = 1e8;
+    /* All three ties are cheap, so they go in order: each light face joins the heavy one beside it. */
+    sheet.faces.weight[1] = sheet.faces.weight[2] = 1e-3;
     sheet_grow_patches(&sheet, 20);
-    assert_int_not_equal(sheet.patch[0], sheet.patch[3]);
+    assert_int_not_equal(sheet.faces.patch[0], sheet.faces.patch[3]);
     arena_release(&arena);
 }
 

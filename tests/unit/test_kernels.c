@@ -113,21 +113,24 @@ static void check_stencil(Sample *s) {
     }
 }
 
-static void check_energy(Sample *s) {
+static void check_one_energy(Sample *s, bool with_sides) {
     const size_t w = s->lanes;
-    uint8_t counted[6];
     double expected = 0, sums[2];
-    for (int side = 0; side < 6; side++) {
-        counted[side] = (uint8_t)random_below(&s->seed, 256);
+    for (int side = 0; side < 6 && with_sides; side++) {
         for (size_t i = s->shape.side_start[side] * w; i < s->shape.side_start[side + 1] * w; i++)
-            expected += (counted[side] >> i % w & 1) * s->t[s->shape.side_t[i / w] * w + i % w] *
+            expected += s->t[s->shape.side_t[i / w] * w + i % w] *
                         pow(s->x[s->shape.side_cell[i / w] * w + i % w] - s->ghost[i], 2);
     }
     for (const InnerFace *f = s->shape.inner; f < s->shape.inner + s->shape.inner_faces; f++)
         for (size_t l = 0; l < w; l++)
             expected += s->t[f->t * w + l] * pow(s->x[f->cell[0] * w + l] - s->x[f->cell[1] * w + l], 2);
-    s->pass->energy(&s->stencil, &s->ghosts, counted, rounded(s, s->length, s->x), sums);
+    s->pass->energy(&s->stencil, &s->ghosts, with_sides, rounded(s, s->length, s->x), sums);
     assert_near(sums[0], expected, expected * s->rounding);
+}
+
+static void check_energy(Sample *s) {
+    check_one_energy(s, false);
+    check_one_energy(s, true);
 }
 
 /* A step is exact in either precision, or the residual would drift from the true one. */

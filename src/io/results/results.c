@@ -49,7 +49,7 @@ static int write_wells(const Solver *solver, const Case *rhs, Output *output) {
     text_add(&csv, "name,rate,bhp\n");
     for (int w = 0; w < rhs->result.wells; w++) {
         add_csv_name(&csv, solver->model->well[w].name);
-        TEXT_PRINT(&csv, ",%.17g,%.17g\n", result_well_rate(&rhs->result, w), rhs->result.well_pressure[w]);
+        TEXT_PRINT(&csv, ",%.17g,%.17g\n", rhs->result.well_rate[w], rhs->result.well_pressure[w]);
     }
     const int status = output_bytes(output, "wells.csv", csv.data, csv.length);
     text_release(&csv);

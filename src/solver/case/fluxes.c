@@ -1,13 +1,28 @@
-/* A whole solution as a result: its pressures in natural order, and from those its fluxes. */
-#include "solver/case/case.h"
+#include "solver/case/fluxes.h"
 
 #include "base/timeline.h"
 
-#include <string.h>
+double term_inflow(const Operator *a, const Case *rhs, const Term *term, bool driven, const VectorSet *set,
+                   VectorName name) {
+    if (problem_role(a->problem, term->cell) == DEAD)
+        return 0;
+    const double p = rhs->unit * ((const double *)set->vector[name])[layout_index(a->sweeper->layout, term->cell)];
+    if (term->to_unknown)
+        return term->conductance * (rhs->unit * vector_wells(set, name)[term->well] - p);
+    return driven ? term->rate + term->conductance * (case_term_pressure(&a->problem->regions, rhs, term) - p)
+                  : -term->conductance * p;
+}
+
+void fluxes_add_terms(const Operator *a, bool driven, const VectorSet *set, VectorName name, Case *rhs) {
+    FOR_TERMS (term, &rhs->terms)
+        rhs->result.term_rate[term - rhs->terms.term] += term_inflow(a, rhs, term, driven, set, name);
+    for (int w = 0; w < rhs->terms.wells; w++)
+        rhs->result.well_pressure[w] += rhs->unit * vector_wells(set, name)[w];
+}
 
 static void copy_leaf(const Layout *layout, const Leaf *leaf, const double *vector, double unit, Result *result) {
-    const size_t lanes = leaf->batch < 0 ? 0 : layout->lanes;
-    const double *x = leaf->batch < 0 ? layout->zeros : vector + layout->batch[leaf->batch].offset + leaf->lane;
+    const size_t lanes = leaf->batch == NO_BATCH ? 0 : layout->lanes;
+    const double *x = leaf->batch == NO_BATCH ? layout->zeros : vector + layout->batch[leaf->batch].offset + leaf->lane;
     const int width = box_width(leaf->cells, 0);
     FOR_ROWS (at, leaf->cells) {
         double *row = result->pressure + box_index(result->own, at);
@@ -16,12 +31,7 @@ static void copy_leaf(const Layout *layout, const Leaf *leaf, const double *vect
     }
 }
 
-/* What flows out through a side of the grid, less the drive's part. Borders are set later. */
-static double outer_flux(const Rock *rock, int side, int64_t cell, double pressure) {
-    return rock->fixed[side] ? (side % 2 ? 1 : -1) * rock_half(rock, side, cell) * pressure : 0;
-}
-
-/* The low faces of one row of cells, and its high faces where they end the rank's box. */
+/* u = T (p_low - p_high) on the low faces of one row of cells. Faces at the edge of the rank's box get zero. */
 static void set_row(const Rock *rock, int axis, const int at[3], Result *result) {
     const Box own = result->own;
     const int64_t cell = box_index(rock->box, at), step = box_stride(rock->box, axis), back = box_stride(own, axis);
@@ -31,54 +41,59 @@ static void set_row(const Rock *rock, int axis, const int at[3], Result *result)
     const double *p = result->pressure + box_index(own, at);
     double *low = result_face(result, at, 2 * axis), *high = result_face(result, at, 2 * axis + 1);
     for (int i = 0; i < first; i++)
-        low[i] = outer_flux(rock, 2 * axis, cell + i, p[i]);
+        low[i] = 0;
     if (first < width)
         rock_faces(rock, axis, cell + first - step, width - first, low + first);
 #pragma omp simd
     for (int i = first; i < width; i++)
         low[i] *= p[i - back] - p[i];
     for (int i = last; i < width; i++)
-        high[i] = outer_flux(rock, 2 * axis + 1, cell + i, p[i]);
+        high[i] = 0;
 }
 
-static void set_borders(const Hierarchy *hierarchy, Result *result) {
-    const Rock *rock = &hierarchy->problem.rock;
-    const Borders *borders = &hierarchy->problem.regions.borders;
+static void set_borders(Context *context, const Rock *rock, const Borders *borders, Result *result) {
     const Border *const end = borders->border + borders->count;
     for (const Border *border = borders->border; border < end; border++)
         box_copy(border->cells, sizeof(double), result->pressure, result->own, border->mine, border->cells);
-    borders_swap(hierarchy->context, borders);
+    borders_swap(context, borders);
     for (const Border *border = borders->border; border < end; border++) {
-        const int axis = border->side / 2, high = border->side % 2;
-        const int64_t step = box_stride(rock->box, axis);
+        const int axis = side_axis(border->side);
+        const int64_t step = box_stride(rock->box, axis), back = side_is_high(border->side) ? 0 : step;
         FOR_BOX (at, border->cells) {
-            const int64_t f = box_index(border->cells, at), low = box_index(rock->box, at) - (high ? 0 : step);
+            const int64_t f = box_index(border->cells, at);
+            const double t = rock_face(rock, axis, box_index(rock->box, at) - back, step);
             *result_face(result, at, border->side) =
-                (high ? 1 : -1) * rock_face(rock, axis, low, step) * (border->mine[f] - border->theirs[f]);
+                side_sign(border->side) * t * (border->mine[f] - border->theirs[f]);
         }
     }
 }
 
-void result_set(Hierarchy *hierarchy, const Column *column, Case *rhs) {
-    const Layout *layout = &hierarchy->layout;
+static void set_own_cells(const Operator *a, const double *solution, Case *rhs) {
+    const Layout *layout = a->sweeper->layout;
     const Box own = rhs->result.own;
-    const int64_t leaves = box_size(layout->leaves), rows = box_is_empty(own) ? 0 : box_size(own) / box_width(own, 0);
-    const double start = wall_time();
-#pragma omp parallel num_threads(hierarchy->workspaces)
+    const int64_t leaves = layout_leaf_count(layout), rows = box_is_empty(own) ? 0 : box_size(own) / box_width(own, 0);
+#pragma omp parallel num_threads(a->sweeper->threads)
     {
 #pragma omp for schedule(static)
         for (int64_t l = 0; l < leaves; l++)
-            copy_leaf(layout, &layout->leaf[l], column->vector[P], rhs->unit, &rhs->result);
+            copy_leaf(layout, &layout->leaf[l], solution, rhs->unit, &rhs->result);
 #pragma omp for schedule(static)
         for (int64_t row = 0; row < rows; row++) {
             int at[3];
             box_position(own, row * box_width(own, 0), at);
             for (int axis = 0; axis < 3; axis++)
-                set_row(&hierarchy->problem.rock, axis, at, &rhs->result);
+                set_row(&a->problem->rock, axis, at, &rhs->result);
         }
     }
-    timeline_add(hierarchy->context, "fluxes", start, 0);
-    set_borders(hierarchy, &rhs->result);
-    result_add_drive(hierarchy, rhs);
-    result_add_wells(hierarchy, NULL, column->wells[P], rhs);
+}
+
+void fluxes_of_solution(const Operator *a, const VectorSet *set, Case *rhs) {
+    Context *context = a->sweeper->context;
+    const double start = wall_time();
+    fluxes_add_terms(a, true, set, SOLUTION, rhs);
+    set_own_cells(a, set->vector[SOLUTION], rhs);
+    timeline_add(context, "fluxes", start, 0);
+    set_borders(context, &a->problem->rock, &a->problem->regions.borders, &rhs->result);
+    result_place_terms(context, &rhs->terms, rhs->source, &rhs->result);
+    rhs->balance = balance_of(context, &rhs->terms, rhs->source, &rhs->result);
 }

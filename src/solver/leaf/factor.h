@@ -4,6 +4,7 @@
 
 #include "solver/leaf/shape.h"
 
+/* CHOLMOD's state, a factor for each shape, and the buffers of a leaf's matrix. */
 typedef struct {
     Context *context;
     cholmod_common common;

@@ -1,5 +1,8 @@
 #include "solver/leaf/layout.h"
 
+#include "base/tuning.h"
+
+#include <assert.h>
 #include <string.h>
 
 /* Face and matrix indices of a leaf are ints. */
@@ -22,14 +25,14 @@ static bool has_width(const Tiling *tiling, Box leaves, int axis, int width) {
     return false;
 }
 
-/* Dense blocks pay from a cross-section of 16 x 16. A simplicial pattern counts its cells in 16 bits. */
+/* A simplicial pattern counts its cells in 16 bits. */
 bool tiling_is_supernodal(const Tiling *tiling) {
     const int widest[3] = {tiling_width(tiling, 0), tiling_width(tiling, 1), tiling_width(tiling, 2)};
     const int64_t cells = box_size(box_of(widest));
-    return cells > UINT16_MAX || cells / MAX(widest[0], MAX(widest[1], widest[2])) >= 256;
+    return cells > UINT16_MAX || cells / MAX(widest[0], MAX(widest[1], widest[2])) >= SUPERNODAL_SECTION;
 }
 
-int layout_shapes(Arena *arena, cholmod_common *common, const Tiling *tiling, Box leaves, const bool fixed[6],
+int layout_shapes(Arena *arena, cholmod_common *common, const Tiling *tiling, Box leaves, int modes,
                   const Kernels *kernels, Layout *layout) {
     const int widest[3] = {tiling_width(tiling, 0), tiling_width(tiling, 1), tiling_width(tiling, 2)};
     const bool supernodal = tiling_is_supernodal(tiling);
@@ -38,11 +41,12 @@ int layout_shapes(Arena *arena, cholmod_common *common, const Tiling *tiling, Bo
                       widest[1], widest[2]);
     *layout = (Layout){.tiling = *tiling,
                        .leaves = leaves,
+                       .modes = modes,
                        .own = tiling_cells(tiling, leaves),
                        .kernels = supernodal ? kernels_find("plain") : kernels};
     layout->lanes = layout->kernels->lanes;
-    for (int side = 0; side < 6; side += 2)
-        layout->flat[side / 2] = tiling->cells[side / 2] == 1 && !fixed[side] && !fixed[side + 1];
+    for (int axis = 0; axis < 3; axis++)
+        layout->flat[axis] = tiling->cells[axis] == 1;
     for (int index = 0; index < SHAPES; index++) {
         Shape *shape = &layout->shape[index];
         const int n[3] = {widest[0] - (index & 1), widest[1] - (index >> 1 & 1), widest[2] - (index >> 2)};
@@ -65,13 +69,17 @@ bool leaf_is_live(const Problem *problem, const Leaf *leaf) {
     return false;
 }
 
-static int list_leaves(Arena *arena, Layout *layout) {
-    TAKE(arena, layout->leaf, box_size(layout->leaves));
-    FOR_BOX (at, layout->leaves)
-        layout->leaf[box_index(layout->leaves, at)] = (Leaf){.at = {at[0], at[1], at[2]},
-                                                             .cells = tiling_cells(&layout->tiling, box_around(at)),
-                                                             .batch = -1,
-                                                             .stale = true};
+static int list_leaves(Arena *arena, Connections connections, Layout *layout) {
+    TAKE(arena, layout->leaf, layout_leaf_count(layout));
+    FOR_BOX (at, layout->leaves) {
+        const int64_t l = box_index(layout->leaves, at);
+        layout->leaf[l] = (Leaf){.at = {at[0], at[1], at[2]},
+                                 .cells = tiling_cells(&layout->tiling, box_around(at)),
+                                 .batch = NO_BATCH,
+                                 .stale = true,
+                                 .connections = (int)(connections.first[l + 1] - connections.first[l]),
+                                 .connection = connections.connection + connections.first[l]};
+    }
     for (int axis = 0; axis < 3; axis++) {
         TAKE(arena, layout->leaf_of[axis], box_width(layout->own, axis));
         for (int i = layout->own.lo[axis]; i < layout->own.hi[axis]; i++)
@@ -84,7 +92,7 @@ static int list_leaves(Arena *arena, Layout *layout) {
 /* Leaves fill batches in grid order, so that the neighbours of a batch lie in few other batches. */
 static void deal_leaves(const Problem *problem, int colour, Layout *layout) {
     int open[SHAPES], filled[SHAPES] = {0}, batches = layout->first_batch[colour];
-    for (Leaf *leaf = layout->leaf; leaf < layout->leaf + box_size(layout->leaves); leaf++) {
+    for (Leaf *leaf = layout->leaf; leaf < layout->leaf + layout_leaf_count(layout); leaf++) {
         if ((leaf->at[0] + leaf->at[1] + leaf->at[2]) % 2 != colour || !leaf_is_live(problem, leaf))
             continue;
         const int index = layout_shape_of(layout, leaf->cells)->index;
@@ -97,10 +105,11 @@ static void deal_leaves(const Problem *problem, int colour, Layout *layout) {
 }
 
 static const Leaf *live_neighbour(const Layout *layout, const Leaf *leaf, int side) {
-    int at[3] = {leaf->at[0], leaf->at[1], leaf->at[2]};
-    at[side / 2] += side % 2 ? 1 : -1;
-    const Leaf *other = box_holds(layout->leaves, at) ? &layout->leaf[box_index(layout->leaves, at)] : NULL;
-    return other && other->batch >= 0 ? other : NULL;
+    FOR_CONNECTIONS (connection, leaf)
+        if (connection->side == side && connection->other != OTHER_RANK &&
+            layout->leaf[connection->other].batch != NO_BATCH)
+            return &layout->leaf[connection->other];
+    return NULL;
 }
 
 static int map_neighbours(Arena *arena, const Layout *layout, Batch *batch) {
@@ -112,12 +121,13 @@ static int map_neighbours(Arena *arena, const Layout *layout, Batch *batch) {
             if (!other)
                 continue;
             const Batch *source = &layout->batch[other->batch];
+            assert(source->colour != batch->colour);
             int m = batch->map_start[side];
             while (m < count && maps[m].offset != source->offset)
                 m++;
             if (m == count) {
-                maps[count++] =
-                    (LaneMap){source->offset, source->shape->side_cell + source->shape->side_start[side ^ 1], {0}};
+                maps[count++] = (LaneMap){
+                    source->offset, source->shape->side_cell + source->shape->side_start[side_opposite(side)], {0}};
                 memset(maps[m].lane, -1, sizeof maps[m].lane);
             }
             maps[m].lane[lane] = (int8_t)other->lane;
@@ -150,23 +160,32 @@ static int place_batches(Arena *arena, Precision least, Layout *layout) {
     return MRCM_OK;
 }
 
-int layout_batches(Arena *arena, const Problem *problem, Precision least, Layout *layout) {
-    TRY(list_leaves(arena, layout));
+int layout_batches(Arena *arena, const Problem *problem, Connections connections, Precision least, Layout *layout) {
+    TRY(list_leaves(arena, connections, layout));
     deal_leaves(problem, RED, layout);
     deal_leaves(problem, BLACK, layout);
     TAKE(arena, layout->batch, layout_batch_count(layout));
     TAKE(arena, layout->zeros, (size_t)2 * layout->most_cells * layout->lanes);
-    for (Leaf *leaf = layout->leaf; leaf < layout->leaf + box_size(layout->leaves); leaf++) {
-        if (leaf->batch < 0)
+    for (Leaf *leaf = layout->leaf; leaf < layout->leaf + layout_leaf_count(layout); leaf++) {
+        if (leaf->batch == NO_BATCH)
             continue;
         Batch *batch = &layout->batch[leaf->batch];
         batch->shape = layout_shape_of(layout, leaf->cells);
         batch->colour = leaf->batch >= layout->first_batch[BLACK];
+        assert(leaf->lane == batch->count);
         batch->leaf[batch->count++] = leaf;
-        for (int side = 0; side < 6; side++)
-            batch->on_boundary[side] |= leaf_on_boundary(layout, leaf, side) << leaf->lane;
     }
     return place_batches(arena, least, layout);
+}
+
+void layout_release(Layout *layout) {
+    cholmod_common common;
+    cholmod_start(&common);
+    for (int b = 0; layout->batch && b < layout_batch_count(layout); b++)
+        cholmod_free_factor(&layout->batch[b].factors.supernodal, &common);
+    for (int s = 0; s < SHAPES; s++)
+        shape_release(&common, &layout->shape[s]);
+    cholmod_finish(&common);
 }
 
 Stencil layout_stencil(const Layout *layout, const Batch *batch, Precision precision) {

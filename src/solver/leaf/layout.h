@@ -3,49 +3,75 @@
 #ifndef MRCM_SOLVER_LEAF_LAYOUT_H
 #define MRCM_SOLVER_LEAF_LAYOUT_H
 
-#include "decomposition/tiling.h"
-#include "problem/problem.h"
+#include "decomposition/connections.h"
+#include "solver/leaf/condensed.h"
 #include "solver/leaf/factor.h"
-#include "solver/merge/front.h"
 
 enum { RED, BLACK };
-enum { GROUND = -1, ANCHOR = -2 };
 
-/* A conductance from a cell to a well, or to the GROUND of a floating region. */
+/* A term as a batch sees it: a conductance from one entry of its vectors to the pressure at the term's far end. */
 typedef struct {
-    int cell, well, perforation;
+    int entry; /* cell * lanes + lane */
+    int far;   /* among a vector's far pressures */
     double conductance;
-} Contact;
+} LeafTerm;
 
-/* A cell's share in a port that lies inside the leaf: a rate-controlled well, or an ANCHOR. */
+/* A vector's far pressures: zero, for every term to a given pressure, and then each well's. */
+enum { FAR_GIVEN, FAR_WELLS };
+
+/* A list of them. A leaf's is a stretch of its batch's. */
 typedef struct {
-    int cell, port, well;
-    bool head;
-    double weight;
-} Tap;
+    int count;
+    LeafTerm *item;
+} LeafTerms;
 
-/* The algebra of a leaf's ports; see ports.h. Row p of a matrix holds `modes` entries, in the columns
+#define FOR_LEAF_TERMS(each, terms)                                                                                    \
+    for (const LeafTerm *each = (terms).item, *each##_end = each ? each + (terms).count : NULL; each != each##_end;    \
+         each++)
+
+/* An entry of the weights W that lies on no side of the leaf: one of an anchor, or of a well. */
+typedef struct {
+    int cell, port;
+    double weight;
+} InnerWeight;
+
+/* The port through which a leaf sees a well's unknown pressure. */
+typedef struct {
+    int well, port;
+} WellPort;
+
+/* The algebra of a leaf's ports; see space.h. Row p of a matrix holds `modes` entries, in the columns
  * from block[p] on. */
 typedef struct {
-    int taps, inner_ports; /* the second counts the ports that taps make */
-    Tap *tap;
+    int inner_weights, wells;
+    int patch_ports; /* the ports that are neither anchors nor wells */
+    InnerWeight *inner_weight;
+    WellPort *well;
     int *block;
     double *direct, *gain;
 } PortAlgebra;
 
+/* One of the paper's finest subdomains: a box of cells. */
 typedef struct {
     int at[3]; /* among the leaves */
     Box cells;
-    int batch, lane; /* batch is -1 if no cell is live */
-    bool stale;
-    float drift[7]; /* how far each side's faces, and then the rest, have moved since they were used */
-    int contacts;
-    Contact *contact;
-    uint64_t contact_hash;
+    int batch, lane;          /* batch is NO_BATCH if no cell is live */
+    bool stale;               /* it must be factored again */
+    float drift, terms_drift; /* as a connection's, for its inner faces and for its terms */
+    int connections;
+    Connection *connection;
+    LeafTerms terms;
+    LeafTerms grounds;  /* of floating regions: they make the preconditioner definite, and are no part of A */
+    uint64_t signature; /* of where its terms and grounds lie and lead */
     Condensed condensed;
     PortAlgebra algebra;
-    Slot slot;
+    Reusable storage; /* of those two */
 } Leaf;
+
+enum { NO_BATCH = -1 };
+
+#define FOR_CONNECTIONS(each, leaf)                                                                                    \
+    for (Connection *each = (leaf)->connection; each < (leaf)->connection + (leaf)->connections; each++)
 
 /* What the leaf solves of a batch need. Arrays of faces are interleaved, and `weight` has one for each mode. */
 typedef struct {
@@ -60,29 +86,31 @@ typedef struct {
     int side, lane, peer, offset;
 } RemoteSide;
 
+/* Leaves of one shape and colour, one in each SIMD lane. */
 typedef struct {
     const Shape *shape;
     int colour, count;
     Leaf *leaf[MAX_LANES];
-    int64_t offset; /* in a vector */
-    double *t;
+    int64_t offset;   /* in a vector */
+    double *t;        /* the faces' transmissibilities; zero on the grid's sides, whose conditions are terms */
     float *rounded_t; /* if the preconditioner can run in single precision */
     int map_start[7];
     LaneMap *maps;
     int remotes;
     RemoteSide *remote;
-    uint8_t on_boundary[6]; /* for each side, a bit for each lane */
-    bool has_contacts, stale;
+    LeafTerms terms, grounds;
+    bool stale;
     int most_ports;
     Factors factors;
     double *spare_full; /* L in double precision, once any lane has needed that */
 } Batch;
 
+/* The leaves, shapes and batches of one rank. */
 typedef struct {
     Tiling tiling;
     Box leaves, own;
     const Kernels *kernels;
-    int lanes;
+    int lanes, modes; /* modes: the most that a patch can have */
     bool flat[3];
     Shape shape[SHAPES];
     int most_cells, most_faces;
@@ -90,18 +118,21 @@ typedef struct {
     Leaf *leaf;
     int first_batch[3]; /* red, black, end */
     Batch *batch;
-    int64_t length;  /* of a vector */
-    int *leaf_of[3]; /* for each own cell index along an axis, its leaf's */
+    int far_pressures; /* of a vector */
+    int64_t length;    /* of a vector */
+    int *leaf_of[3];   /* for each own cell index along an axis, its leaf's */
     double *zeros;
 } Layout;
 
 /* Whether the leaves' factors are supernodal, and so stay in CHOLMOD's hands. */
 bool tiling_is_supernodal(const Tiling *tiling);
 /* Chooses the lanes and analyses the shapes of the leaves in `leaves`. */
-int layout_shapes(Arena *arena, cholmod_common *common, const Tiling *tiling, Box leaves, const bool fixed[6],
+int layout_shapes(Arena *arena, cholmod_common *common, const Tiling *tiling, Box leaves, int modes,
                   const Kernels *kernels, Layout *layout);
 /* Puts the live leaves in batches, and finds their neighbours on this rank. */
-int layout_batches(Arena *arena, const Problem *problem, Precision least, Layout *layout);
+int layout_batches(Arena *arena, const Problem *problem, Connections connections, Precision least, Layout *layout);
+/* Releases what CHOLMOD holds; the rest lies in the arena. */
+void layout_release(Layout *layout);
 /* The batch's transmissibilities, without pivots or a lookahead. */
 Stencil layout_stencil(const Layout *layout, const Batch *batch, Precision precision);
 bool leaf_is_live(const Problem *problem, const Leaf *leaf);
@@ -119,9 +150,8 @@ static inline size_t batch_faces(const Layout *layout, const Batch *batch) {
     return (size_t)batch->shape->t_start[3] * layout->lanes;
 }
 
-/* Whether a side of the leaf lies on the grid's boundary. */
-static inline bool leaf_on_boundary(const Layout *layout, const Leaf *leaf, int side) {
-    return leaf->at[side / 2] == (side % 2 ? layout->tiling.leaves[side / 2] - 1 : 0);
+static inline int64_t layout_leaf_count(const Layout *layout) {
+    return box_size(layout->leaves);
 }
 
 static inline Leaf *layout_leaf_of(const Layout *layout, const int cell[3]) {
@@ -134,7 +164,7 @@ static inline Leaf *layout_leaf_of(const Layout *layout, const int cell[3]) {
 /* The place of an own cell in a vector, or -1 if its leaf is in no batch. */
 static inline int64_t layout_index(const Layout *layout, const int cell[3]) {
     const Leaf *leaf = layout_leaf_of(layout, cell);
-    return leaf->batch < 0
+    return leaf->batch == NO_BATCH
                ? -1
                : layout->batch[leaf->batch].offset + box_index(leaf->cells, cell) * layout->lanes + leaf->lane;
 }

@@ -1,38 +1,34 @@
-/* The leaves' two steps of a multiscale solve. */
-#include "solver/leaf/local.h"
+#include "solver/leaf/local_solve.h"
 
 #include <string.h>
 
-/* The batch's factors, made again if they were not kept; NULL after a failure. */
-static const Factors *factors_of(Hierarchy *hierarchy, Batch *batch, Workspace *work) {
-    if (hierarchy->keeps_factors)
-        return &batch->factors;
-    if (hierarchy->context->status != MRCM_OK)
-        return NULL;
-    factors_carve(hierarchy, batch->shape, work->spare.weight, &work->spare);
-    return leaves_factor(hierarchy, batch, false, work, &work->spare) == MRCM_OK ? &work->spare : NULL;
+static const PassKernels *kernels_of(const LocalProblems *local, const LocalLoad *load) {
+    return local->source.layout->kernels->pass[load->precision];
 }
 
-static void solve_batch(const Visit *visit, const Factors *factors) {
-    const Shape *shape = visit->batch->shape;
-    Workspace *work = visit->work;
+static size_t bytes_of(const LocalProblems *local, const LocalLoad *load) {
+    return batch_length(local->source.layout, load->batch) * precision_bytes(load->precision);
+}
+
+/* cells = A^-1 cells */
+static void solve_batch(const PassKernels *kernels, const Shape *shape, const Factors *factors, Workspace *work) {
     if (shape->supernodal)
         factorizer_solve(&work->factorizer, shape, factors->supernodal, work->cells);
     else
-        visit->kernels->leaf_solve(&shape->pattern, &factors->packed, &work->ahead, work->cells);
+        kernels->leaf_solve(&shape->pattern, &factors->packed, &work->ahead, work->cells);
 }
 
 /* Zeroed room for a value at each port of each lane, followed by room for one lane's. */
-static double *port_values(const Hierarchy *hierarchy, const Batch *batch, Workspace *work, double **one_lane) {
-    const size_t count = (size_t)(batch->most_ports + hierarchy->space.modes) * hierarchy->layout.lanes;
+static double *port_values(const Layout *layout, const Batch *batch, Workspace *work, double **one_lane) {
+    const size_t count = (size_t)(batch->most_ports + layout->modes) * layout->lanes;
     *one_lane = work->dense + count;
     return memset(work->dense, 0, count * sizeof(double));
 }
 
 /* h = D y + S J y, for y = W' A^-1 f. */
-static void respond(const Hierarchy *hierarchy, const Leaf *leaf, const double *y, double *gained, double *h) {
+static void respond(const LocalProblems *local, const Leaf *leaf, const double *y, double *gained, double *h) {
     const PortAlgebra *algebra = &leaf->algebra;
-    const size_t modes = hierarchy->space.modes, lanes = hierarchy->layout.lanes, n = leaf->condensed.size;
+    const size_t modes = local->source.layout->modes, lanes = local->source.layout->lanes, n = leaf->condensed.size;
     for (size_t p = 0; p < n; p++)
         h[p] = gained[p] = 0;
     for (size_t m = 0; m < modes; m++)
@@ -41,45 +37,42 @@ static void respond(const Hierarchy *hierarchy, const Leaf *leaf, const double *
             h[p] += algebra->direct[p * modes + m] * mean;
             gained[p] += algebra->gain[p * modes + m] * mean;
         }
-    hierarchy->options.kernels->symmetric((int)n, 1, leaf->condensed.schur, gained, h);
+    local->kernels->symmetric((int)n, 1, leaf->condensed.schur, gained, h);
 }
 
 static bool is_zero(size_t bytes, const char *x) {
     return x[0] == 0 && memcmp(x, x + 1, bytes - 1) == 0;
 }
 
-void leaves_up(const Visit *visit) {
-    Hierarchy *hierarchy = visit->hierarchy;
-    Batch *batch = visit->batch;
-    const size_t lanes = hierarchy->layout.lanes, faces = shape_faces(batch->shape);
-    const Factors *factors = is_zero(visit->bytes, visit->part[T]) ? NULL : factors_of(hierarchy, batch, visit->work);
-    double *gained = NULL, *y = port_values(hierarchy, batch, visit->work, &gained);
-    const void *x = memcpy(visit->work->cells, visit->part[T], visit->bytes);
+void leaves_up(const LocalProblems *local, const LocalLoad *load, Workspace *work) {
+    const Layout *layout = local->source.layout;
+    const PassKernels *kernels = kernels_of(local, load);
+    Batch *batch = load->batch;
+    const size_t lanes = layout->lanes, faces = shape_faces(batch->shape), bytes = bytes_of(local, load);
+    const Factors *factors = is_zero(bytes, load->f) ? NULL : local_factors(local, batch, work);
+    double *gained = NULL, *y = port_values(layout, batch, work, &gained);
+    const void *x = memcpy(work->cells, load->f, bytes);
     if (factors)
-        solve_batch(visit, factors);
-    for (size_t mode = 0; factors && mode < (size_t)hierarchy->space.modes; mode++)
-        visit->kernels->to_ports((int)faces, batch->shape->side_cell, factors->weight + mode * faces * lanes,
-                                 factors->port, x, y + mode * lanes);
+        solve_batch(kernels, batch->shape, factors, work);                 /* x = A^-1 f */
+    for (size_t mode = 0; factors && mode < (size_t)layout->modes; mode++) /* y = W' x */
+        kernels->to_ports((int)faces, batch->shape->side_cell, factors->weight + mode * faces * lanes, factors->port, x,
+                          y + mode * lanes);
     for (int lane = 0; lane < batch->count; lane++) {
         const Leaf *leaf = batch->leaf[lane];
-        const Tap *taps = leaf->algebra.tap, *end = taps + leaf->algebra.taps;
-        double *h = visit->column->interface + leaf->condensed.up;
-        for (const Tap *tap = taps; tap < end; tap++)
-            y[tap->port * lanes + lane] += tap->weight * precision_get(visit->precision, x, tap->cell * lanes + lane);
-        respond(hierarchy, leaf, y + lane, gained, h);
-        for (const Tap *tap = taps; tap < end; tap++)
-            h[tap->port] += tap->head ? visit->column->wells[T][tap->well] : 0;
+        for (const InnerWeight *w = leaf->algebra.inner_weight, *end = w + leaf->algebra.inner_weights; w < end; w++)
+            y[w->port * lanes + lane] += w->weight * precision_get(load->precision, x, w->cell * lanes + lane);
+        respond(local, leaf, y + lane, gained, load->interface + leaf->condensed.up);
     }
 }
 
 /* -s = D P - J' Q, for Q = h - S P. */
-static void drive_ports(const Hierarchy *hierarchy, const Leaf *leaf, const double *interface, double *q,
-                        double *minus_s) {
+static void find_port_sources(const LocalProblems *local, const Leaf *leaf, const double *interface, double *q,
+                              double *minus_s) {
     const PortAlgebra *algebra = &leaf->algebra;
-    const size_t modes = hierarchy->space.modes, lanes = hierarchy->layout.lanes, n = leaf->condensed.size;
+    const size_t modes = local->source.layout->modes, lanes = local->source.layout->lanes, n = leaf->condensed.size;
     const double *pressure = interface + leaf->condensed.down;
     memcpy(q, interface + leaf->condensed.up, n * sizeof *q);
-    hierarchy->options.kernels->symmetric((int)n, -1, leaf->condensed.schur, pressure, q);
+    local->kernels->symmetric((int)n, -1, leaf->condensed.schur, pressure, q);
     for (size_t m = 0; m < modes; m++)
         for (size_t p = 0; p < n; p++)
             minus_s[(algebra->block[p] + m) * lanes] +=
@@ -87,55 +80,38 @@ static void drive_ports(const Hierarchy *hierarchy, const Leaf *leaf, const doub
 }
 
 /* u = r p + W s */
-static void port_outflows(const Hierarchy *hierarchy, const Shape *shape, const Factors *factors, const double *x,
+static void port_outflows(const Layout *layout, const Shape *shape, const Factors *factors, const double *x,
                           const double *minus_s, double *outflow) {
-    const size_t lanes = hierarchy->layout.lanes, faces = shape_faces(shape);
+    const size_t lanes = layout->lanes, faces = shape_faces(shape);
     for (size_t f = 0; f < faces; f++)
         for (size_t lane = 0, i = f * lanes; lane < lanes; lane++, i++) {
             outflow[i] = factors->robin[i] * x[shape->side_cell[f] * lanes + lane];
-            for (size_t mode = 0; mode < (size_t)hierarchy->space.modes; mode++)
+            for (size_t mode = 0; mode < (size_t)layout->modes; mode++)
                 outflow[i] -=
                     factors->weight[mode * faces * lanes + i] * minus_s[(factors->port[i] + mode) * lanes + lane];
         }
 }
 
-void leaves_down(const Visit *visit, double *outflow) {
-    Hierarchy *hierarchy = visit->hierarchy;
-    Batch *batch = visit->batch;
-    const size_t lanes = hierarchy->layout.lanes, faces = shape_faces(batch->shape);
-    const Factors *factors = factors_of(hierarchy, batch, visit->work);
-    double *q = NULL, *minus_s = port_values(hierarchy, batch, visit->work, &q);
-    void *x = memcpy(visit->work->cells, visit->part[T], visit->bytes);
+void leaves_down(const LocalProblems *local, const LocalLoad *load, Workspace *work, double *outflow) {
+    const Layout *layout = local->source.layout;
+    const PassKernels *kernels = kernels_of(local, load);
+    Batch *batch = load->batch;
+    const size_t lanes = layout->lanes, faces = shape_faces(batch->shape);
+    const Factors *factors = local_factors(local, batch, work);
+    double *q = NULL, *minus_s = port_values(layout, batch, work, &q);
+    void *x = memcpy(work->cells, load->f, bytes_of(local, load));
     if (!factors)
         return;
     for (int lane = 0; lane < batch->count; lane++) {
         const Leaf *leaf = batch->leaf[lane];
-        drive_ports(hierarchy, leaf, visit->column->interface, q, minus_s + lane);
-        for (const Tap *tap = leaf->algebra.tap; tap < leaf->algebra.tap + leaf->algebra.taps; tap++)
-            precision_add(visit->precision, x, tap->cell * lanes + lane,
-                          tap->weight * minus_s[tap->port * lanes + lane]);
+        find_port_sources(local, leaf, load->interface, q, minus_s + lane);
+        for (const InnerWeight *w = leaf->algebra.inner_weight, *end = w + leaf->algebra.inner_weights; w < end; w++)
+            precision_add(load->precision, x, w->cell * lanes + lane, w->weight * minus_s[w->port * lanes + lane]);
     }
-    for (size_t mode = 0; mode < (size_t)hierarchy->space.modes; mode++)
-        visit->kernels->from_ports((int)faces, batch->shape->side_cell, factors->weight + mode * faces * lanes,
-                                   factors->port, minus_s + mode * lanes, x);
-    solve_batch(visit, factors);
+    for (size_t mode = 0; mode < (size_t)layout->modes; mode++) /* x = f - W s */
+        kernels->from_ports((int)faces, batch->shape->side_cell, factors->weight + mode * faces * lanes, factors->port,
+                            minus_s + mode * lanes, x);
+    solve_batch(kernels, batch->shape, factors, work); /* p = A^-1 x */
     if (outflow)
-        port_outflows(hierarchy, batch->shape, factors, x, minus_s, outflow);
-}
-
-double leaf_well_pressure(const Leaf *leaf, int well, const double *interface) {
-    for (int t = 0; t < leaf->algebra.taps; t++)
-        if (leaf->algebra.tap[t].well == well)
-            return interface[leaf->condensed.down + leaf->algebra.tap[t].port];
-    return 0;
-}
-
-void wells_read_pressures(const Hierarchy *hierarchy, const double *interface, double *pressure) {
-    const Rock *rock = &hierarchy->problem.rock;
-    for (int w = 0; w < rock->wells; w++) {
-        const int *head = rock->perforation[rock->bore[w].head].cell;
-        pressure[w] =
-            box_holds(rock->own, head) ? leaf_well_pressure(layout_leaf_of(&hierarchy->layout, head), w, interface) : 0;
-    }
-    comm_sum(hierarchy->context, pressure, rock->wells);
+        port_outflows(layout, batch->shape, factors, x, minus_s, outflow);
 }

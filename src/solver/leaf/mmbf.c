@@ -1,15 +1,12 @@
-/* A leaf's multiscale basis functions A^-1 W, and from G = W' A^-1 W its response
- *     S = (I - D G) (J G + Z)^-1. */
-#include "solver/leaf/local.h"
+#include "solver/leaf/mmbf.h"
+
+#include "base/tuning.h"
 
 #include <math.h>
 #include <string.h>
 
 void dgesv_(const int *n, const int *columns, double *a, const int *a_lead, int *pivots, double *b, const int *b_lead,
             int *info);
-
-/* From this many ports LAPACK beats our own elimination. */
-enum { MANY_PORTS = 160 };
 
 typedef struct {
     const Layout *layout;
@@ -33,9 +30,9 @@ static void load_columns(const Response *response, int first, double *x) {
             if (lane < lanes)
                 x[shape->side_cell[f] * lanes + lane] += response->weight[(mode * faces + f) * lanes];
         }
-    for (const Tap *tap = algebra->tap; tap < algebra->tap + algebra->taps; tap++)
-        if ((size_t)(tap->port - first) < lanes)
-            x[tap->cell * lanes + tap->port - first] += tap->weight;
+    for (const InnerWeight *w = algebra->inner_weight; w < algebra->inner_weight + algebra->inner_weights; w++)
+        if ((size_t)(w->port - first) < lanes)
+            x[w->cell * lanes + w->port - first] += w->weight;
 }
 
 static void add_to_gram(const Response *response, int first, const double *x) {
@@ -46,9 +43,9 @@ static void add_to_gram(const Response *response, int first, const double *x) {
         response->layout->kernels->gram((int)faces, shape->side_cell, response->weight + mode * faces * lanes,
                                         response->port, x, response->gram + mode * response->half + first,
                                         response->half);
-    for (const Tap *tap = algebra->tap; tap < algebra->tap + algebra->taps; tap++)
+    for (const InnerWeight *w = algebra->inner_weight; w < algebra->inner_weight + algebra->inner_weights; w++)
         for (size_t lane = 0; lane < lanes; lane++)
-            response->gram[tap->port * response->half + first + lane] += tap->weight * x[tap->cell * lanes + lane];
+            response->gram[w->port * response->half + first + lane] += w->weight * x[w->cell * lanes + lane];
 }
 
 /* Row i holds row i of J G + Z and then of I - D G, both scaled so that the first has a unit diagonal
@@ -125,29 +122,33 @@ static void *append(char **cursor, const void *data, size_t bytes) {
 }
 
 static int store_algebra(Arena *arena, const Ports *ports, Leaf *leaf) {
+    const PortAlgebra *algebra = &ports->algebra;
     const size_t n = ports->count, matrix = n * ports->modes * sizeof(double), groups = ports->groups * sizeof(Group),
-                 taps = ports->algebra.taps * sizeof(Tap);
-    double *s = slot_fit(arena, &leaf->slot, n * n * sizeof(double) + 2 * matrix + groups + taps + n * sizeof(int));
+                 weights = algebra->inner_weights * sizeof(InnerWeight), wells = algebra->wells * sizeof(WellPort);
+    double *s = reusable_fit(arena, &leaf->storage,
+                             n * n * sizeof(double) + 2 * matrix + weights + groups + wells + n * sizeof(int));
     if (!s)
         return MRCM_ERROR_MEMORY;
     char *cursor = (char *)(s + n * n);
-    leaf->algebra = ports->algebra;
-    leaf->algebra.direct = append(&cursor, ports->algebra.direct, matrix);
-    leaf->algebra.gain = append(&cursor, ports->algebra.gain, matrix);
-    leaf->algebra.tap = append(&cursor, ports->algebra.tap, taps);
-    leaf->condensed = (Condensed){
-        .groups = ports->groups, .size = ports->count, .group = append(&cursor, ports->group, groups), .schur = s};
-    leaf->algebra.block = append(&cursor, ports->algebra.block, n * sizeof(int));
+    leaf->algebra = *algebra;
+    leaf->algebra.direct = append(&cursor, algebra->direct, matrix);
+    leaf->algebra.gain = append(&cursor, algebra->gain, matrix);
+    leaf->algebra.inner_weight = append(&cursor, algebra->inner_weight, weights);
+    leaf->condensed = (Condensed){.groups = ports->groups, .size = ports->count, .group = (Group *)cursor, .schur = s};
+    for (int g = 0; g < ports->groups; g++)
+        append(&cursor, &ports->group[g].group, sizeof(Group));
+    leaf->algebra.well = append(&cursor, algebra->well, wells);
+    leaf->algebra.block = append(&cursor, algebra->block, n * sizeof(int));
     return MRCM_OK;
 }
 
-int leaf_condense(Hierarchy *hierarchy, const Factors *factors, const double *values, Workspace *work, Leaf *leaf) {
-    const Layout *layout = &hierarchy->layout;
+int leaf_condense(Arena *arena, const Layout *layout, const Kernels *kernels, const Factors *factors,
+                  const double *values, Workspace *work, Leaf *leaf) {
     const Ports *ports = &work->ports;
     const size_t n = ports->count, half = (n + MAX_LANES - 1) / MAX_LANES * MAX_LANES, gram = (n + ports->modes) * half,
                  total = gram + (2 * n + 1) * half;
-    TRY(store_algebra(&hierarchy->arena, ports, leaf));
-    RESERVE(hierarchy->context, work->dense, total);
+    TRY(store_algebra(arena, ports, leaf));
+    RESERVE(arena->context, work->dense, total);
     memset(work->dense, 0, total * sizeof(double));
     const Response response = {layout,
                                layout->batch[leaf->batch].shape,
@@ -159,13 +160,15 @@ int leaf_condense(Hierarchy *hierarchy, const Factors *factors, const double *va
                                work->dense + gram,
                                work->dense + total - half};
     for (int first = 0; first < ports->count; first += layout->lanes) {
-        load_columns(&response, first, work->cells);
-        leaf_solve_fresh(layout, response.shape, values, work, work->cells);
-        add_to_gram(&response, first, work->cells);
+        load_columns(&response, first, work->cells);                        /* W */
+        workspace_solve(layout, response.shape, values, work, work->cells); /* A^-1 W */
+        add_to_gram(&response, first, work->cells);                         /* G = W' A^-1 W */
     }
     form_rows(&response);
-    if (!solve_rows(hierarchy->options.kernels, &response))
-        return front_breakdown(hierarchy->context);
+    if (!solve_rows(kernels, &response))
+        return FAIL(arena->context, MRCM_ERROR,
+                    "the ports of the leaf at cell " CELL_FORMAT " are singular to round-off: its contrast is too high",
+                    CELL_ARGUMENTS(leaf->cells.lo));
     read_response(&response, leaf->condensed.schur);
     return MRCM_OK;
 }

@@ -1,8 +1,9 @@
-/* The elimination order of a leaf's cells. A seven-point stencil is cut by any plane whose normal has
+/* A seven-point stencil is cut by any plane whose normal has
  * entries -1, 0 and 1, and slanted planes hold fewer cells than upright ones: nested dissection along
  * them saves about a third of the flops. Its variants and AMD are all tried, and the cheapest wins. */
+#include "solver/leaf/ordering.h"
+
 #include "solver/leaf/factor.h"
-#include "solver/leaf/shape.h"
 
 #include <math.h>
 #include <string.h>

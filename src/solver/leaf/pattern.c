@@ -1,14 +1,13 @@
-/* The pattern of a simplicial factor, arranged for the kernels. Any order that keeps children before their
+/* Any order that keeps children before their
  * parents in the elimination tree gives the same fill. Going level by level puts strips that do not wait for
  * each other side by side, and most of them are then of a few sizes, in long runs. */
+#include "solver/leaf/pattern.h"
+
+#include "base/tuning.h"
 #include "solver/leaf/factor.h"
-#include "solver/leaf/shape.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-/* The kernels fetch ahead once in a run, so a run is kept to about this many values. */
-enum { LONGEST_RUN = 96 };
 
 typedef struct {
     int level, width, below, first;

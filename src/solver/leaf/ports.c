@@ -2,15 +2,14 @@
 
 #include "base/sets.h"
 
-#include <limits.h>
-#include <math.h>
-#include <stdlib.h>
+#include <assert.h>
 #include <string.h>
 
 /* S is dense: this many ports take 3 GiB. */
 enum { MOST_PORTS = 20000 };
 
-int ports_create(Arena *arena, const Layout *layout, int modes, Ports *ports) {
+int ports_create(Arena *arena, const Layout *layout, Ports *ports) {
+    const int modes = layout->modes;
     const size_t faces = layout->most_faces;
     *ports = (Ports){.modes = modes};
     TAKE(arena, ports->diagonal, 2 * (size_t)layout->most_cells);
@@ -25,23 +24,25 @@ int ports_create(Arena *arena, const Layout *layout, int modes, Ports *ports) {
 }
 
 void ports_release(Ports *ports) {
-    void *const grown[] = {ports->group,        ports->algebra.tap, ports->algebra.block, ports->algebra.direct,
-                           ports->algebra.gain, ports->conductance, ports->resistance,    ports->penalty};
+    void *const grown[] = {ports->group,         ports->algebra.inner_weight, ports->algebra.well,
+                           ports->algebra.block, ports->algebra.direct,       ports->algebra.gain,
+                           ports->conductance,   ports->resistance,           ports->penalty};
     for (int g = 0; g < LENGTH(grown); g++)
         memory_release(grown[g]);
 }
 
-static int make_room(Context *context, size_t count, size_t taps, Ports *ports) {
+static int make_room(Context *context, size_t count, size_t groups, size_t inner_weights, Ports *ports) {
     double **const matrices[] = {&ports->algebra.direct, &ports->algebra.gain, &ports->conductance, &ports->resistance,
                                  &ports->penalty};
-    RESERVE(context, ports->group, 7 + taps);
-    RESERVE(context, ports->algebra.tap, taps);
+    RESERVE(context, ports->group, groups);
+    RESERVE(context, ports->algebra.well, groups);
+    RESERVE(context, ports->algebra.inner_weight, inner_weights);
     RESERVE(context, ports->algebra.block, count);
     for (int m = 0; m < LENGTH(matrices); m++) {
         RESERVE(context, *matrices[m], count * ports->modes);
         memset(*matrices[m], 0, count * ports->modes * sizeof(double));
     }
-    ports->count = ports->groups = ports->algebra.taps = ports->algebra.inner_ports = 0;
+    ports->count = ports->groups = ports->algebra.inner_weights = ports->algebra.wells = ports->algebra.patch_ports = 0;
     return MRCM_OK;
 }
 
@@ -76,19 +77,22 @@ int ports_ground_components(const Layout *layout, const Leaf *leaf, double *cond
     return found;
 }
 
-/* A port with no Robin term, whose taps have just been listed with their conductances as weights. */
-static void close_inner_port(int first_tap, Ports *ports) {
+static void add_weight(int cell, double conductance, Ports *ports) {
+    ports->algebra.inner_weight[ports->algebra.inner_weights++] = (InnerWeight){cell, ports->count, conductance};
+}
+
+/* Ends a port with beta = 0, whose conductances c are the inner weights from `first` on. */
+static void close_inner_port(int first, Ports *ports) {
     PortAlgebra *algebra = &ports->algebra;
     const size_t row = (size_t)ports->count * ports->modes;
     double total = 0;
-    for (int t = first_tap; t < algebra->taps; t++)
-        total += algebra->tap[t].weight;
-    for (int t = first_tap; t < algebra->taps; t++)
-        algebra->tap[t].weight /= total;
-    algebra->direct[row] = ports->conductance[row] = total;
-    ports->resistance[row] = 1 / total;
+    for (int w = first; w < algebra->inner_weights; w++)
+        total += algebra->inner_weight[w].weight;
+    for (int w = first; w < algebra->inner_weights; w++)
+        algebra->inner_weight[w].weight /= total;           /* W = c / D */
+    algebra->direct[row] = ports->conductance[row] = total; /* D = sum c */
+    ports->resistance[row] = 1 / total;                     /* Z = 1 / D */
     algebra->block[ports->count] = ports->count;
-    algebra->inner_ports++;
     ports->count++;
 }
 
@@ -96,23 +100,30 @@ static void close_inner_port(int first_tap, Ports *ports) {
  * a port that no other leaf shares; that port's outflow is then zero, so the answer is unchanged. */
 static void add_anchors(int anchors, const double *conductance, Ports *ports) {
     for (int a = 0; a < anchors; a++) {
-        const int cell = ports->component[a];
-        ports->algebra.tap[ports->algebra.taps++] = (Tap){cell, ports->count, ANCHOR, false, conductance[cell]};
-        close_inner_port(ports->algebra.taps - 1, ports);
+        add_weight(ports->component[a], conductance[ports->component[a]], ports);
+        close_inner_port(ports->algebra.inner_weights - 1, ports);
     }
 }
 
-static void add_well(const Rock *rock, const Leaf *leaf, int well, Ports *ports) {
-    const int first_tap = ports->algebra.taps;
-    for (const Contact *contact = leaf->contact; contact < leaf->contact + leaf->contacts; contact++)
-        if (contact->well == well)
-            ports->algebra.tap[ports->algebra.taps++] = (Tap){
-                contact->cell, ports->count, well, contact->perforation == rock->bore[well].head, contact->conductance};
-    close_inner_port(first_tap, ports);
+static void add_well(int lanes, const Leaf *leaf, int well, Ports *ports) {
+    const int first = ports->algebra.inner_weights;
+    ports->algebra.well[ports->algebra.wells++] = (WellPort){well, ports->count};
+    FOR_LEAF_TERMS (term, leaf->terms)
+        if (term->far == FAR_WELLS + well)
+            add_weight(term->entry / lanes, term->conductance, ports);
+    close_inner_port(first, ports);
+}
+
+int leaf_well_port(const Leaf *leaf, int well) {
+    for (int w = 0; w < leaf->algebra.wells; w++)
+        if (leaf->algebra.well[w].well == well)
+            return leaf->algebra.well[w].port;
+    return -1;
 }
 
 static void load_halves(const Rock *rock, Box layer, int side, double *half) {
-    const int u_axis = tangent_axis(side / 2, 0), v_axis = tangent_axis(side / 2, 1), across = box_width(layer, u_axis);
+    const int u_axis = tangent_axis(side_axis(side), 0), v_axis = tangent_axis(side_axis(side), 1),
+              across = box_width(layer, u_axis);
     const int64_t first = box_index(rock->box, layer.lo), u_step = box_stride(rock->box, u_axis),
                   v_step = box_stride(rock->box, v_axis);
     for (int v = 0; v < box_width(layer, v_axis); v++)
@@ -120,74 +131,71 @@ static void load_halves(const Rock *rock, Box layer, int side, double *half) {
             *half++ = rock_half(rock, side, first + u * u_step + v * v_step);
 }
 
-static int add_side(PortSource source, const Leaf *leaf, int side, Factors *factors, Ports *ports) {
-    const Batch *batch = &source.layout->batch[leaf->batch];
+static int add_sheet(const PortSource *source, const Leaf *leaf, const Connection *connection, Factors *factors,
+                     Ports *ports) {
+    const Batch *batch = &source->layout->batch[leaf->batch];
     const Shape *shape = batch->shape;
-    const size_t lanes = source.layout->lanes, first = shape->side_start[side], place = first * lanes + leaf->lane;
-    PortSide view = {side / 2,
-                     shape->side_start[side + 1] - (int)first,
-                     patches_on_side(source.patches, leaf->at, side),
-                     (int)lanes,
-                     shape_faces(shape) * lanes,
-                     box_side(leaf->cells, side),
-                     patches_labels(source.patches, leaf->at, side),
-                     batch->t + leaf->lane,
-                     shape->side_t + first,
-                     factors->weight + place,
-                     factors->port + place};
-    load_halves(source.rock, view.low_cells, side, ports->half);
-    view.low_cells.lo[view.axis] -= side % 2 == 0;
-    view.low_cells.hi[view.axis] -= side % 2 == 0;
-    if (source.space->adaptive)
-        space_adaptive(source.space->gamma, &view, ports);
+    const int side = connection->side, before = ports->count;
+    const size_t lanes = source->layout->lanes, first = shape->side_start[side], place = first * lanes + leaf->lane;
+    const Box layer = box_side(leaf->cells, side);
+    const PortSide view = {.axis = side_axis(side),
+                           .faces = connection->faces,
+                           .patches = source->patches->count[connection->sheet],
+                           .lanes = (int)lanes,
+                           .mode_stride = shape_faces(shape) * lanes,
+                           .low_cells = side_is_high(side) ? layer : box_shifted(layer, side),
+                           .label = patches_labels(source->patches, connection->sheet),
+                           .t = batch->t + leaf->lane,
+                           .t_index = shape->side_t + first,
+                           .weight = factors->weight + place,
+                           .port = factors->port + place};
+    assert(view.faces == shape_side_faces(shape, side));
+    load_halves(source->rock, layer, side, ports->half);
+    if (source->space->adaptive)
+        space_adaptive(source->space->gamma, &view, ports);
     else
-        TRY(space_polynomial(source.space, source.rock, &view, ports));
+        TRY(space_polynomial(source->space, source->rock, &view, ports));
     for (int f = 0; f < view.faces; f++)
         ports->diagonal[shape->side_cell[first + f]] += ports->robin[f];
     for (int f = 0; f < view.faces && factors->robin; f++)
         factors->robin[place + f * lanes] = ports->robin[f];
+    ports->algebra.patch_ports += ports->count - before;
     return MRCM_OK;
 }
 
-/* Until its ports are made, a group's count says what it is: a side, or SIDES + a well, or ANCHORS. */
-enum { ANCHORS = -1, SIDES = 6 };
-
-static void insert_group(Group group, Ports *ports) {
+static void insert_group(PortGroup group, Ports *ports) {
     int g = ports->groups++;
-    for (; g > 0 && group_order(&group, &ports->group[g - 1]) < 0; g--)
+    for (; g > 0 && group_order(&group.group, &ports->group[g - 1].group) < 0; g--)
         ports->group[g] = ports->group[g - 1];
     ports->group[g] = group;
 }
 
-/* Keys are the same on every rank: 4 a leaf for its low sides and anchors, and negative for wells. */
-static void list_groups(PortSource source, const Leaf *leaf, int anchors, Ports *ports) {
-    const Tiling *tiling = &source.layout->tiling;
-    const Box all = box_of(tiling->leaves);
-    if (anchors > 0)
-        insert_group((Group){4 * box_index(all, leaf->at) + 3, INT_MAX, ANCHORS}, ports);
-    for (int side = 0; side < SIDES; side++) {
-        if (patches_on_side(source.patches, leaf->at, side) == 0)
+/* A well's terms follow each other. */
+static void list_wells(const PortSource *source, const Leaf *leaf, Ports *ports) {
+    int last = FAR_GIVEN;
+    FOR_LEAF_TERMS (term, leaf->terms) {
+        if (term->far == FAR_GIVEN || term->far == last)
             continue;
-        Box pair = box_around(leaf->at);
-        pair.lo[side / 2] -= side % 2 == 0;
-        pair.hi[side / 2] += side % 2;
-        insert_group((Group){4 * box_index(all, pair.lo) + side / 2, tree_depth_of(source.tree, pair), side}, ports);
-    }
-    for (int c = 0; c < leaf->contacts; c++) {
-        const int well = leaf->contact[c].well;
-        if (well == GROUND || source.rock->bore[well].control != MRCM_RATE ||
-            (c > 0 && leaf->contact[c - 1].well == well))
-            continue;
-        insert_group((Group){-1 - well,
-                             tree_depth_of(source.tree, tiling_leaves(tiling, source.rock->bore[well].cells)),
-                             SIDES + well},
+        const int well = (last = term->far) - FAR_WELLS;
+        const Box leaves = tiling_leaves(&source->layout->tiling, source->terms->well[well].cells);
+        insert_group((PortGroup){{key_of_well(well), .depth = tree_depth_of(source->tree, leaves)}, WELL, .well = well},
                      ports);
     }
 }
 
-void ports_clear_lane(const Layout *layout, const Shape *shape, int modes, int lane, Factors *factors) {
+static void list_groups(const PortSource *source, const Leaf *leaf, int anchors, Ports *ports) {
+    if (anchors > 0)
+        insert_group((PortGroup){{key_of_anchors(&source->layout->tiling, leaf->at), .depth = DEEPEST}, ANCHORS},
+                     ports);
+    FOR_CONNECTIONS (connection, leaf)
+        if (source->patches->count[connection->sheet] > 0)
+            insert_group((PortGroup){{connection->key, .depth = connection->depth}, SHEET, connection}, ports);
+    list_wells(source, leaf, ports);
+}
+
+void ports_clear_lane(const Layout *layout, const Shape *shape, int lane, Factors *factors) {
     const size_t lanes = layout->lanes, end = shape_faces(shape) * lanes;
-    for (size_t i = lane; i < end * modes; i += lanes)
+    for (size_t i = lane; i < end * layout->modes; i += lanes)
         factors->weight[i] = 0;
     for (size_t i = lane; i < end; i += lanes)
         factors->port[i] = 0;
@@ -195,34 +203,51 @@ void ports_clear_lane(const Layout *layout, const Shape *shape, int modes, int l
         factors->robin[i] = 0;
 }
 
-int ports_describe(PortSource source, const Leaf *leaf, Factors *factors, Ports *ports) {
-    Context *context = source.rock->arena.context;
-    const Shape *shape = source.layout->batch[leaf->batch].shape;
-    double *conductance = ports->diagonal + shape->cells;
-    memset(ports->diagonal, 0, shape->cells * sizeof(double));
-    const int anchors = source.space->alpha > 1 ? ports_ground_components(source.layout, leaf, conductance, ports) : 0;
-    size_t most = (size_t)anchors + leaf->contacts;
-    for (int side = 0; side < SIDES; side++)
-        most += (size_t)patches_on_side(source.patches, leaf->at, side) * ports->modes;
+static int make_room_for(const PortSource *source, const Leaf *leaf, int anchors, Ports *ports) {
+    Context *context = source->rock->arena.context;
+    size_t inner_weights = anchors, wells = 0;
+    int last = FAR_GIVEN;
+    FOR_LEAF_TERMS (term, leaf->terms) {
+        inner_weights += term->far != FAR_GIVEN;
+        wells += term->far != FAR_GIVEN && term->far != last;
+        last = term->far;
+    }
+    size_t most = anchors + wells;
+    FOR_CONNECTIONS (connection, leaf)
+        most += (size_t)source->patches->count[connection->sheet] * ports->modes;
     if (most > MOST_PORTS)
         return REFUSE(context,
                       "the leaf at cell " CELL_FORMAT
                       " has %zu ports, and the limit is %d: choose smaller leaves or fewer patches",
                       CELL_ARGUMENTS(leaf->cells.lo), most, MOST_PORTS);
-    TRY(make_room(context, most, (size_t)anchors + leaf->contacts, ports));
-    for (int c = 0; c < leaf->contacts; c++)
-        ports->diagonal[leaf->contact[c].cell] += leaf->contact[c].conductance;
-    ports_clear_lane(source.layout, shape, ports->modes, leaf->lane, factors);
+    return make_room(context, most, 1 + leaf->connections + wells, inner_weights, ports);
+}
+
+static void add_to_diagonal(int lanes, LeafTerms terms, double *diagonal) {
+    FOR_LEAF_TERMS (term, terms)
+        diagonal[term->entry / lanes] += term->conductance;
+}
+
+int ports_describe(const PortSource *source, const Leaf *leaf, Factors *factors, Ports *ports) {
+    const Layout *layout = source->layout;
+    const Shape *shape = layout->batch[leaf->batch].shape;
+    double *conductance = ports->diagonal + shape->cells;
+    memset(ports->diagonal, 0, shape->cells * sizeof(double));
+    const int anchors = source->space->alpha > 1 ? ports_ground_components(layout, leaf, conductance, ports) : 0;
+    TRY(make_room_for(source, leaf, anchors, ports));
+    ports_clear_lane(layout, shape, leaf->lane, factors);
     list_groups(source, leaf, anchors, ports);
-    for (Group *group = ports->group; group < ports->group + ports->groups; group++) {
+    for (PortGroup *group = ports->group; group < ports->group + ports->groups; group++) {
         const int before = ports->count;
-        if (group->count == ANCHORS)
+        if (group->kind == ANCHORS)
             add_anchors(anchors, conductance, ports);
-        else if (group->count < SIDES)
-            TRY(add_side(source, leaf, group->count, factors, ports));
+        else if (group->kind == SHEET)
+            TRY(add_sheet(source, leaf, group->connection, factors, ports));
         else
-            add_well(source.rock, leaf, group->count - SIDES, ports);
-        group->count = ports->count - before;
+            add_well(layout->lanes, leaf, group->well, ports);
+        group->group.count = ports->count - before;
     }
+    add_to_diagonal(layout->lanes, leaf->terms, ports->diagonal);
+    add_to_diagonal(layout->lanes, leaf->grounds, ports->diagonal);
     return MRCM_OK;
 }

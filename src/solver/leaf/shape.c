@@ -1,6 +1,9 @@
 #include "solver/leaf/shape.h"
 
+#include "base/tuning.h"
 #include "solver/leaf/factor.h"
+#include "solver/leaf/ordering.h"
+#include "solver/leaf/pattern.h"
 
 #include <string.h>
 
@@ -8,13 +11,13 @@ static void number_faces(const bool flat[3], Shape *shape) {
     const Box cells = box_of(shape->n);
     int outer = 0;
     for (int side = 0; side < 6; side++) {
-        const int axis = side / 2;
+        const int axis = side_axis(side);
         const Box faces = box_faces(cells, axis), layer = flat[axis] ? (Box){0} : box_side(cells, side);
         shape->t_start[axis + 1] = shape->t_start[axis] + (flat[axis] ? 0 : (int)box_size(faces));
         FOR_BOX (at, layer) {
             shape->side_cell[outer] = (int)box_index(cells, at);
             shape->side_t[outer++] =
-                shape->t_start[axis] + (int)(box_index(faces, at) + side % 2 * box_stride(faces, axis));
+                shape->t_start[axis] + (int)(box_index(faces, at) + side_is_high(side) * box_stride(faces, axis));
         }
         shape->side_start[side + 1] = outer;
     }
@@ -49,7 +52,7 @@ static void lay_out_matrix(const int *order, int *faces_of, Shape *shape) {
             if (faces_of[6 * i + side] < 0)
                 continue;
             InnerFace *face = &shape->inner[faces_of[6 * i + side]];
-            face->slot = start[shape->column[face->cell[side % 2]] + 1]++;
+            face->slot = start[shape->column[face->cell[side_is_high(side)]] + 1]++;
             row[face->slot] = i;
         }
     }
@@ -60,8 +63,8 @@ static int analyse_in_order(Context *context, cholmod_common *common, const int 
     common->nmethods = 1;
     common->method[0].ordering = CHOLMOD_NATURAL;
     common->postorder = false;
-    common->nrelax[0] = 24;
-    common->nrelax[1] = 32;
+    common->nrelax[0] = SMALL_SUPERNODE;
+    common->nrelax[1] = MEDIUM_SUPERNODE;
     common->supernodal = shape->supernodal ? CHOLMOD_SUPERNODAL : CHOLMOD_SIMPLICIAL;
     shape_release(common, shape);
     shape->analysis = cholmod_analyze(&shape->matrix, common);

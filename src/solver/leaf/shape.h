@@ -10,13 +10,14 @@
 /* Leaves differ by at most one cell along each axis. */
 enum { SHAPES = 8 };
 
+/* A face between two cells of a leaf. */
 typedef struct {
     int cell[2], axis;
     int t;    /* its place among the transmissibilities */
     int slot; /* and among the matrix's values */
 } InnerFace;
 
-/* A flat axis is one cell thick with no flow along it. Its faces are not stored. */
+/* One size of leaf. Along a flat axis the grid is one cell thick, and no faces are stored. */
 typedef struct {
     int index, n[3], cells;
     int t_start[4];    /* the transmissibilities normal to each axis, outer faces included */
@@ -36,16 +37,13 @@ typedef struct {
 int shape_create(Arena *arena, cholmod_common *common, const int n[3], const bool flat[3], bool supernodal,
                  Shape *shape);
 void shape_release(cholmod_common *common, Shape *shape);
-/* A fill-reducing order of the cells. The shape's matrix must be in natural order. */
-int shape_order(Arena *arena, cholmod_common *common, Shape *shape, int *order);
-
-/* Moves whole strips within `order`, in which the shape has been analysed, and sets the pattern's runs. */
-int shape_schedule(Arena *arena, Arena *scratch, cholmod_common *common, Shape *shape, int *order);
-/* Completes the pattern, once the shape has been analysed in that new order. */
-int shape_read_pattern(Arena *arena, Arena *scratch, cholmod_common *common, const int *order, Shape *shape);
 
 static inline int shape_faces(const Shape *shape) {
     return shape->side_start[6];
+}
+
+static inline int shape_side_faces(const Shape *shape, int side) {
+    return shape->side_start[side + 1] - shape->side_start[side];
 }
 
 /* The numbers in a factor that the kernels solve with: L and the pivots. */

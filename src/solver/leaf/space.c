@@ -1,5 +1,4 @@
-/* The interface spaces: the weights and the algebra of the ports on one side of a leaf. */
-#include "solver/leaf/ports.h"
+#include "solver/leaf/space.h"
 
 #include <math.h>
 #include <string.h>
@@ -8,30 +7,32 @@ static double transmissibility(const PortSide *side, int face) {
     return side->t[(size_t)side->t_index[face] * side->lanes];
 }
 
-/* beta = gamma / T on each face, so that a patch's flux has the profile of its transmissibility. */
+/* beta = gamma / T on each face, so that a patch's flux has the profile of its transmissibility. Phi is 1, and
+ * the port's Robin parameter is b = gamma / sum T. */
 void space_adaptive(double gamma, const PortSide *side, Ports *ports) {
     const int first = ports->count;
-    double *d = ports->conductance + first, *total = ports->algebra.gain + first, *gap = ports->resistance + first;
+    double *d = ports->conductance + first, *gain = ports->algebra.gain + first, *z = ports->resistance + first;
+    double *sum_t = gain; /* until the gain replaces it */
     for (int f = 0; f < side->faces; f++) {
         const int patch = side->label[f];
         ports->robin[f] = 0;
         if (patch == NO_PATCH)
             continue;
-        const double t = transmissibility(side, f), share = t / ports->half[f], r = t / (share + gamma);
-        ports->robin[f] = r;
-        d[patch] += r;
-        total[patch] += t;
-        gap[patch] += r * share;
+        const double t = transmissibility(side, f), share = t / ports->half[f];
+        const double r = ports->robin[f] = t / (share + gamma); /* r = 1 / (1/half + gamma/T) */
+        d[patch] += r;                                          /* D = sum r */
+        sum_t[patch] += t;
+        z[patch] += r * share; /* sum T - gamma D, without the subtraction */
     }
     for (int patch = 0; patch < side->patches; patch++) {
-        gap[patch] = gap[patch] / d[patch] / total[patch];
-        total[patch] = gamma * d[patch] / total[patch];
+        z[patch] = z[patch] / d[patch] / sum_t[patch]; /* Z = 1/D - b */
+        gain[patch] = gamma * d[patch] / sum_t[patch]; /* J = b D */
         ports->algebra.direct[first + patch] = d[patch];
         ports->algebra.block[first + patch] = first + patch;
     }
     for (size_t f = 0, patch = 0; f < (size_t)side->faces; f++) {
         patch = side->label[f] == NO_PATCH ? patch : side->label[f];
-        side->weight[f * side->lanes] = ports->robin[f] / d[patch];
+        side->weight[f * side->lanes] = ports->robin[f] / d[patch]; /* W = r / D */
         side->port[f * side->lanes] = (uint16_t)(first + patch);
     }
     ports->count += side->patches;
@@ -143,6 +144,7 @@ typedef struct {
     Small gram, inverse, lag; /* Phi' w Phi, its inverse, and Phi' (w / t) Phi */
 } Robin;
 
+/* Z = D^-1 - beta = D^-1 Phi' (r / t) Phi, where a mode in the pressure space alone has no beta. */
 static double resistance_entry(const Space *space, const Patch *patch, const Robin *robin, int i, int j) {
     if (patch->degree[j] > space->flux_degree)
         return patch->degree[i] > space->flux_degree ? robin->inverse[i][j] / robin->scale
@@ -161,9 +163,9 @@ static void append_ports(const Space *space, const Patch *patch, const Robin *ro
         ports->algebra.block[ports->count + i] = ports->count;
         ports->penalty[ports->count + i] = in_pressure_space ? 0 : robin->scale / robin->share;
         for (int j = 0; j < patch->modes; j++) {
-            ports->conductance[row + j] = robin->scale * robin->gram[i][j];
+            ports->conductance[row + j] = robin->scale * robin->gram[i][j]; /* D = Phi' r Phi */
             ports->algebra.direct[row + j] = in_pressure_space ? ports->conductance[row + j] : 0;
-            ports->algebra.gain[row + j] = in_flux_space ? robin->share * robin->gram[i][j] : 0;
+            ports->algebra.gain[row + j] = in_flux_space ? robin->share * robin->gram[i][j] : 0; /* J = beta D */
             ports->resistance[row + j] = resistance_entry(space, patch, robin, i, j);
         }
     }
@@ -193,6 +195,7 @@ static void couple_patch(const Space *space, const Rock *rock, const PortSide *s
         const size_t place = (size_t)patch->face[f] * side->lanes;
         ports->robin[patch->face[f]] = robin.scale * w[f];
         side->port[place] = (uint16_t)ports->count;
+        /* W = r Phi D^-1 */
         for (int j = 0; j < patch->modes; j++)
             for (int i = 0; i < patch->modes; i++)
                 side->weight[j * side->mode_stride + place] +=

@@ -1,15 +1,12 @@
 #include "solver/merge/cholesky.h"
 
-#include "solver/merge/front.h"
+#include "base/box.h"
+#include "base/tuning.h"
 
 #include <cblas.h>
-#include <omp.h>
+#include <stdatomic.h>
 
 void dpotrf_(const char *triangle, const int *n, double *a, const int *lead, int *info, size_t triangle_length);
-
-/* Below the first count of flops a call to BLAS costs more than it saves; above the second, tiles pay. */
-static const double TINY = 3e4, LARGE = 2e7;
-enum { PANEL_TILE = 128, ROW_TILE = 384 };
 
 typedef struct {
     int inner, size;
@@ -65,7 +62,7 @@ static int tile_from(int first, int end, int most) {
 
 /* Right-looking, on the leading square. A tile is known to OpenMP by its first entry. */
 static void factor_leading_square(Dense *front) {
-    const int n = front->inner, most = 2 * PANEL_TILE;
+    const int n = front->inner, most = PANEL_TILE;
     for (int k = 0, nk = 0; k < n; k += nk) {
         nk = tile_from(k, n, most);
 #pragma omp task depend(inout : *entry(front, k, k))
@@ -98,16 +95,16 @@ static void update_outer_rows(Dense *front) {
 }
 
 bool partial_cholesky(const Kernels *kernels, int inner, int size, double *panel, double *schur) {
-    const double flops = front_flops(inner, size);
+    const double flops = partial_cholesky_flops(inner, size);
     Dense front = {inner, size, panel, schur, false};
-    if (flops < TINY)
+    if (flops < BLAS_FLOPS)
         return kernels->eliminate(inner, size, panel, schur);
-    if (flops < LARGE) {
-        factor_diagonal(&front, 0, inner);
+    if (flops < TILED_FLOPS) {
+        factor_diagonal(&front, 0, inner); /* F11 = L11 L11' */
         if (size == inner || front.failed)
             return !front.failed;
-        solve_rows(&front, inner, size - inner, 0, inner);
-        update(&front, inner, size - inner, inner, size - inner, 0, inner);
+        solve_rows(&front, inner, size - inner, 0, inner);                  /* L21 = F21 L11^-T */
+        update(&front, inner, size - inner, inner, size - inner, 0, inner); /* S = F22 - L21 L21' */
         return true;
     }
 #pragma omp taskgroup
@@ -117,26 +114,4 @@ bool partial_cholesky(const Kernels *kernels, int inner, int size, double *panel
 #pragma omp taskgroup
     update_outer_rows(&front);
     return true;
-}
-
-enum { OPENBLAS_WITH_PTHREADS = 1 };
-
-/* Our regions name their size, so the default of 1 reaches OpenBLAS alone. CHOLMOD's regions name
- * theirs too; with no level left to be active in, they stay on one thread. */
-ThreadSettings threads_restrict(int threads) {
-    const bool own_pool = openblas_get_parallel() == OPENBLAS_WITH_PTHREADS;
-    const ThreadSettings before = {omp_get_max_threads(), omp_get_max_active_levels(),
-                                   own_pool ? openblas_get_num_threads() : 0};
-    if (own_pool)
-        openblas_set_num_threads(1);
-    omp_set_num_threads(1);
-    omp_set_max_active_levels(threads > 1);
-    return before;
-}
-
-void threads_restore(ThreadSettings settings) {
-    if (settings.blas_threads)
-        openblas_set_num_threads(settings.blas_threads);
-    omp_set_num_threads(settings.openmp_threads);
-    omp_set_max_active_levels(settings.openmp_levels);
 }

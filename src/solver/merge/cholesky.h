@@ -1,4 +1,4 @@
-/* Dense Cholesky steps on OpenBLAS, and the rule that BLAS never starts threads of its own. */
+/* Dense Cholesky steps on OpenBLAS. */
 #ifndef MRCM_SOLVER_MERGE_CHOLESKY_H
 #define MRCM_SOLVER_MERGE_CHOLESKY_H
 
@@ -8,12 +8,9 @@
  * front is cut into tile tasks, whose sizes do not depend on the thread count. */
 bool partial_cholesky(const Kernels *kernels, int inner, int size, double *panel, double *schur);
 
-typedef struct {
-    int openmp_threads, openmp_levels, blas_threads;
-} ThreadSettings;
-
-/* From here until threads_restore, only our own teams of `threads` run. */
-ThreadSettings threads_restrict(int threads);
-void threads_restore(ThreadSettings settings);
+static inline double partial_cholesky_flops(int inner, int size) {
+    const double m = inner, k = size - inner;
+    return m * m * m / 3 + m * m * k + m * k * k;
+}
 
 #endif

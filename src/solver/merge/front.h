@@ -1,72 +1,60 @@
-/* A merge, as a multifrontal step. It knows its children only by their S and h. */
+/* The merge: one multifrontal step from two Condensed to one, wherever its matrix lies.
+ *
+ * The children's S add up to the front F. Its first `inner` unknowns (1) are shared by nothing else, so their
+ * outflows sum to zero; the rest (2) are the merged subdomain's ports.
+ *     set-up   F11 = L11 L11'      L21 = F21 L11^-T     S = F22 - L21 L21'
+ *     up       y = L11^-1 h1       h = h2 - L21 y
+ *     down     P1 = L11^-T (y - L21' P) */
 #ifndef MRCM_SOLVER_MERGE_FRONT_H
 #define MRCM_SOLVER_MERGE_FRONT_H
 
 #include "base/memory.h"
 #include "kernels/kernels.h"
+#include "solver/leaf/condensed.h"
 
-/* Interface unknowns that live and die together: those of one sheet, or a well's pressure. The node
- * at `depth` eliminates them. Lists of groups are sorted deepest first, and then by key. */
+typedef struct Front Front;
+
+/* Where a front's numbers lie: in this rank's memory, or shared among ranks. It does the arithmetic of a merge. */
 typedef struct {
-    int64_t key;
-    int depth, count;
-} Group;
+    /* Local: the memory of the panel and of S. */
+    int (*reserve)(void *data, const Condensed *const child[2], Front *front);
+    /* Adds the children's S into F. */
+    void (*assemble)(void *data, const Condensed *const child[2], Front *front);
+    /* L11, L21 and S. */
+    int (*eliminate)(void *data, Front *front);
+    /* The step up or down, on the front's vector. */
+    void (*substitute)(const void *data, const Front *front, bool up, double *w);
+} Site;
 
-static inline int group_order(const Group *a, const Group *b) {
-    return a->depth != b->depth ? (a->depth < b->depth) - (a->depth > b->depth) : (a->key > b->key) - (a->key < b->key);
-}
+/* One merge. */
+struct Front {
+    const Site *site;
+    void *site_data;
+    Condensed outer; /* the merged subdomain */
+    bool lasting;    /* its S must outlive the site's pool */
+    Pool *home;      /* of its S, or NULL if that comes from memory_take */
+    Panel panel;     /* L11 above L21 */
+    int *map[2];     /* from each child's unknowns to the front's, rising */
+    int64_t work;    /* where its vector lies in an interface vector */
+    Reusable structure, values;
+};
 
-/* A leaf or a merged box, seen from outside: its outflows are h - S P. */
-typedef struct {
-    int groups, size;
-    Group *group;
-    double *schur;    /* S: column-major, of which the lower triangle counts */
-    int64_t up, down; /* where h and P lie in an interface vector */
-} Condensed;
-
-/* Arena memory that is used again after an update, if it still fits. */
-typedef struct {
-    void *data;
-    size_t bytes;
-} Slot;
-
-/* Zeroed; NULL without memory. */
-void *slot_fit(Arena *arena, Slot *slot, size_t bytes);
-
-typedef struct {
-    Condensed outer;
-    Pool *home;   /* of its S, or NULL if that comes from memory_take */
-    Panel panel;  /* its unknowns, the first `inner` of which it eliminates, and their Cholesky factor */
-    int *map[2];  /* from each child's unknowns, rising */
-    int64_t work; /* where its vector lies in an interface vector */
-    Slot structure, values;
-} Front;
-
-/* What merges draw on. */
-typedef struct {
-    Arena *arena;
-    Pool pool;
-    const Kernels *kernels;
-    bool single; /* factors are stored in single precision */
-} Foundry;
-
-/* Joins the children's groups, and sizes the front of a node at `depth`. */
+/* A merge is these three steps. Ranks that share one agree on any failure between them. */
+/* Local: joins the children's groups, and sizes the front of a node at `depth`. */
 int front_plan(Arena *arena, const Condensed *const child[2], int depth, Front *front);
-/* Adds the children's S and eliminates the inner unknowns; a large front in tasks of its own.
- * Its S lies in the pool unless it is `lasting`. MRCM_ERROR means a breakdown. */
-int front_merge(Foundry *foundry, const Condensed *const child[2], bool lasting, Front *front);
+/* Local: gives the front to a site. */
+int front_reserve(const Site *site, void *site_data, const Condensed *const child[2], Front *front);
+/* Collective over the site's ranks. MRCM_ERROR means a breakdown. */
+int front_eliminate(const Condensed *const child[2], Front *front);
+
 int front_breakdown(Context *context);
+size_t front_schur_bytes(const Front *front);
 void front_drop_schur(Front *front);
 /* Gives the front its place in an interface vector, and returns the next free one. */
 int64_t front_place(Front *front, int64_t offset);
-/* Sums the children's h into the front's vector. */
-void front_collect(const Front *front, const Condensed *const child[2], double *interface);
-/* Hands the children their P. */
-void front_distribute(const Front *front, const Condensed *const child[2], double *interface);
-
-static inline double front_flops(int inner, int size) {
-    const double m = inner, k = size - inner;
-    return m * m * m / 3 + m * m * k + m * k * k;
-}
+/* From the children's h to the front's. On a shared site, only the first rank's vectors count. */
+void front_up(const Front *front, const Condensed *const child[2], double *interface);
+/* From the front's P to the children's. */
+void front_down(const Front *front, const Condensed *const child[2], double *interface);
 
 #endif

@@ -1,54 +1,60 @@
 #include "solver/merge/recursion.h"
 
 #include "base/timeline.h"
+#include "base/tuning.h"
 
-/* Subtrees up to this many merges are one task: OpenMP's lock makes smaller tasks dear. */
-enum { SMALL_SUBTREE = 32 };
+#include <assert.h>
 
 static const Condensed NOTHING;
 
 static void children_of(const Recursion *recursion, int node, const Condensed *child[2]) {
     for (int c = 0; c < 2; c++) {
-        const int index = recursion->tree->node[node].child[c];
-        child[c] = index == NO_CHILD ? &NOTHING
-                   : index < 0       ? &recursion->layout->leaf[~index].condensed
-                                     : &recursion->front[index].outer;
+        const Child each = recursion->tree->node[node].child[c];
+        child[c] = each.kind == MERGE  ? &recursion->front[each.index].outer
+                   : each.kind == LEAF ? &recursion->layout->leaf[each.index].condensed
+                                       : &NOTHING;
     }
 }
 
-static int list_batches(Recursion *recursion, Job *job) {
-    TAKE(recursion->arena, job->batch, job->last - job->first + 2);
-    for (int node = job->first; node <= job->last; node++)
+/* One child of a node, if it is a leaf. */
+static const Leaf *leaf_under(const Recursion *recursion, int node, int c) {
+    const Child child = recursion->tree->node[node].child[c];
+    return child.kind == LEAF ? &recursion->layout->leaf[child.index] : NULL;
+}
+
+static int list_batches(Recursion *recursion, MergeTask *task) {
+    TAKE(recursion->arena, task->batch, task->last - task->first + 2);
+    for (int node = task->first; node <= task->last; node++)
         for (int c = 0; c < 2; c++) {
-            const int index = recursion->tree->node[node].child[c];
-            const int batch = index < 0 && index != NO_CHILD ? recursion->layout->leaf[~index].batch : -1;
+            const Leaf *leaf = leaf_under(recursion, node, c);
+            const int batch = leaf ? leaf->batch : NO_BATCH;
             int b = 0;
-            while (b < job->batches && job->batch[b] != batch)
+            while (b < task->batches && task->batch[b] != batch)
                 b++;
-            if (b == job->batches && batch >= 0)
-                job->batch[job->batches++] = batch;
+            if (b == task->batches && batch != NO_BATCH)
+                task->batch[task->batches++] = batch;
         }
     return MRCM_OK;
 }
 
-/* Lists the jobs of a subtree, or only counts them while there is no list. */
-static Job *list_jobs(Recursion *recursion, int index) {
+/* Lists the tasks of a subtree, or only counts them while there is no list. */
+static MergeTask *list_tasks(Recursion *recursion, int index) {
     const Node *node = &recursion->tree->node[index];
     const bool small = index - node->first < SMALL_SUBTREE;
-    Job *child[2] = {NULL, NULL};
+    MergeTask *child[2] = {NULL, NULL};
     for (int c = 0; c < 2 && !small; c++)
-        if (node->child[c] >= 0)
-            child[c] = list_jobs(recursion, node->child[c]);
-    Job *job = recursion->job ? &recursion->job[recursion->jobs] : NULL;
-    recursion->jobs++;
-    if (!job)
+        if (node->child[c].kind == MERGE)
+            child[c] = list_tasks(recursion, node->child[c].index);
+    MergeTask *task = recursion->task ? &recursion->task[recursion->tasks] : NULL;
+    recursion->tasks++;
+    if (!task)
         return NULL;
-    *job = (Job){.first = small ? node->first : index, .last = index, .parent = job};
+    *task = (MergeTask){.first = small ? node->first : index, .last = index, .parent = task};
     for (int c = 0; c < 2; c++) {
-        job->child[c] = child[c] ? child[c] : job;
-        job->child[c]->parent = job;
+        task->child[c] = child[c] ? child[c] : task;
+        task->child[c]->parent = task;
     }
-    return job;
+    return task;
 }
 
 int recursion_create(Arena *arena, const Tree *tree, Layout *layout, const Kernels *kernels, bool single,
@@ -56,17 +62,17 @@ int recursion_create(Arena *arena, const Tree *tree, Layout *layout, const Kerne
     *recursion = (Recursion){.arena = arena,
                              .tree = tree,
                              .layout = layout,
-                             .foundry = {arena, {{.context = arena->context}}, kernels, single}};
+                             .site = {arena, {{.context = arena->context}}, kernels, single}};
     TAKE(arena, recursion->front, tree->count);
     if (tree->count == 0)
         return MRCM_OK;
-    list_jobs(recursion, tree->count - 1);
-    const int jobs = recursion->jobs;
-    recursion->jobs = 0;
-    TAKE(arena, recursion->job, jobs);
-    list_jobs(recursion, tree->count - 1);
-    for (int j = 0; j < jobs; j++)
-        TRY(list_batches(recursion, &recursion->job[j]));
+    list_tasks(recursion, tree->count - 1);
+    const int tasks = recursion->tasks;
+    recursion->tasks = 0;
+    TAKE(arena, recursion->task, tasks);
+    list_tasks(recursion, tree->count - 1);
+    for (int j = 0; j < tasks; j++)
+        TRY(list_batches(recursion, &recursion->task[j]));
     return MRCM_OK;
 }
 
@@ -74,45 +80,48 @@ void recursion_release(Recursion *recursion) {
     for (int node = 0; recursion->front && node < recursion->tree->count; node++)
         front_drop_schur(&recursion->front[node]);
     top_release(&recursion->top);
-    pool_release(&recursion->foundry.pool);
+    pool_release(&recursion->site.pool);
 }
 
-static bool has_stale_leaf(const Recursion *recursion, const Job *job) {
-    for (int node = job->first; node <= job->last; node++)
+static bool has_stale_leaf(const Recursion *recursion, const MergeTask *task) {
+    for (int node = task->first; node <= task->last; node++)
         for (int c = 0; c < 2; c++) {
-            const int index = recursion->tree->node[node].child[c];
-            if (index < 0 && index != NO_CHILD && recursion->layout->leaf[~index].stale)
+            const Leaf *leaf = leaf_under(recursion, node, c);
+            if (leaf && leaf->stale)
                 return true;
         }
     return false;
 }
 
-static void mark_stale_jobs(Recursion *recursion) {
-    for (Job *job = recursion->job; job < recursion->job + recursion->jobs; job++) {
-        job->stale = false;
-        job->stale =
-            !recursion->has_schur || job->child[0]->stale || job->child[1]->stale || has_stale_leaf(recursion, job);
+static void mark_stale_tasks(Recursion *recursion) {
+    for (MergeTask *task = recursion->task; task < recursion->task + recursion->tasks; task++) {
+        task->stale = false; /* a missing child is the task itself */
+        task->stale =
+            !recursion->has_schur || task->child[0]->stale || task->child[1]->stale || has_stale_leaf(recursion, task);
     }
 }
 
-static int merge_node(Recursion *recursion, const Job *job, int index) {
+static int merge_node(Recursion *recursion, const MergeTask *task, int index) {
     const Node *node = &recursion->tree->node[index];
     const Condensed *child[2];
     children_of(recursion, index, child);
-    TRY(front_plan(recursion->arena, child, node->depth, &recursion->front[index]));
-    const bool lasting = index == job->last && (recursion->keeps_schur || job->parent == job);
-    TRY(front_merge(&recursion->foundry, child, lasting, &recursion->front[index]));
+    Front *front = &recursion->front[index];
+    front->lasting = index == task->last && (recursion->keeps_schur || task->parent == task);
+    TRY(front_plan(recursion->arena, child, node->depth, front));
+    TRY(front_reserve(&LOCAL_SITE, &recursion->site, child, front));
+    TRY(front_eliminate(child, front));
+    assert(node->depth > 0 || front->outer.size == 0);
     for (int c = 0; c < 2; c++)
-        if (node->child[c] >= (recursion->keeps_schur ? job->first : 0))
-            front_drop_schur(&recursion->front[node->child[c]]);
+        if (node->child[c].kind == MERGE && (!recursion->keeps_schur || node->child[c].index >= task->first))
+            front_drop_schur(&recursion->front[node->child[c].index]);
     return MRCM_OK;
 }
 
-static void merge_job(Recursion *recursion, const Job *job) {
+static void run_merges(Recursion *recursion, const MergeTask *task) {
     Context *context = recursion->arena->context;
     const double start = wall_time();
-    for (int node = job->first; node <= job->last && context->status == MRCM_OK; node++)
-        merge_node(recursion, job, node);
+    for (int node = task->first; node <= task->last && context->status == MRCM_OK; node++)
+        merge_node(recursion, task, node);
     const double seconds = timeline_add(context, "merge", start, 0) / context->threads;
 #pragma omp atomic
     recursion->seconds += seconds;
@@ -130,16 +139,14 @@ static void run_tasks(Recursion *recursion, BatchTask *condense, void *data) {
 #pragma omp task depend(out : batches[b])
             condense(data, &batches[b]);
         }
-        for (Job *job = recursion->job; job < recursion->job + recursion->jobs; job++) {
-            if (!job->stale)
+        for (MergeTask *task = recursion->task; task < recursion->task + recursion->tasks; task++) {
+            if (!task->stale)
                 continue;
-#pragma omp task depend(iterator(int b = 0                                                                             \
-                                 : job->batches),                                                                      \
-                        in                                                                                             \
-                        : batches[job->batch[b]]) depend(in                                                            \
-                                                         : *job->child[0], *job->child[1]) depend(out                  \
-                                                                                                  : *job)
-            merge_job(recursion, job);
+                /* clang-format off */
+#pragma omp task depend(iterator(int b = 0 : task->batches), in : batches[task->batch[b]]) \
+                 depend(in : *task->child[0], *task->child[1]) depend(out : *task)
+            /* clang-format on */
+            run_merges(recursion, task);
         }
     }
 }
@@ -160,12 +167,12 @@ static void place_vectors(Recursion *recursion) {
 int recursion_merge(Recursion *recursion, int levels, double share_above, BatchTask *condense, void *data) {
     Context *context = recursion->arena->context;
     Front *root = recursion->tree->count > 0 ? &recursion->front[recursion->tree->count - 1] : NULL;
-    mark_stale_jobs(recursion);
+    mark_stale_tasks(recursion);
     run_tasks(recursion, condense, data);
     TRY(agree(context));
-    pool_release(&recursion->foundry.pool);
+    pool_release(&recursion->site.pool);
     const double start = wall_time(), waiting = context->traffic.seconds;
-    TRY(top_merge(context, recursion->tree, levels, &recursion->foundry, share_above, root ? &root->outer : &NOTHING,
+    TRY(top_merge(recursion->tree, levels, &recursion->site, share_above, root ? &root->outer : &NOTHING,
                   &recursion->top));
     recursion->seconds += wall_time() - start - (context->traffic.seconds - waiting);
     if (root && !recursion->keeps_schur)
@@ -175,27 +182,23 @@ int recursion_merge(Recursion *recursion, int levels, double share_above, BatchT
     return MRCM_OK;
 }
 
-static void carry_up(const Recursion *recursion, const Job *job, int count, double *const *interface) {
-    for (int node = job->first; node <= job->last; node++) {
+static void carry_up(const Recursion *recursion, const MergeTask *task, int count, double *const *interface) {
+    for (int node = task->first; node <= task->last; node++) {
         const Front *front = &recursion->front[node];
         const Condensed *child[2];
         children_of(recursion, node, child);
-        for (int c = 0; c < count; c++) {
-            front_collect(front, child, interface[c]);
-            recursion->foundry.kernels->front_forward(&front->panel, interface[c] + front->work);
-        }
+        for (int c = 0; c < count; c++)
+            front_up(front, child, interface[c]);
     }
 }
 
-static void carry_down(const Recursion *recursion, const Job *job, int count, double *const *interface) {
-    for (int node = job->last; node >= job->first; node--) {
+static void carry_down(const Recursion *recursion, const MergeTask *task, int count, double *const *interface) {
+    for (int node = task->last; node >= task->first; node--) {
         const Front *front = &recursion->front[node];
         const Condensed *child[2];
         children_of(recursion, node, child);
-        for (int c = 0; c < count; c++) {
-            recursion->foundry.kernels->front_backward(&front->panel, interface[c] + front->work);
-            front_distribute(front, child, interface[c]);
-        }
+        for (int c = 0; c < count; c++)
+            front_down(front, child, interface[c]);
     }
 }
 
@@ -204,18 +207,18 @@ void recursion_solve(Recursion *recursion, int count, double *const *interface) 
     const double start = wall_time(), waiting = context->traffic.seconds;
 #pragma omp parallel num_threads(context->threads)
 #pragma omp single
-    for (int j = 0; j < recursion->jobs; j++) {
-        const Job *job = &recursion->job[j];
-#pragma omp task depend(in : *job->child[0], *job->child[1]) depend(out : *job)
-        carry_up(recursion, job, count, interface);
+    for (int j = 0; j < recursion->tasks; j++) {
+        const MergeTask *task = &recursion->task[j];
+#pragma omp task depend(in : *task->child[0], *task->child[1]) depend(out : *task)
+        carry_up(recursion, task, count, interface);
     }
     top_solve(&recursion->top, count, interface);
 #pragma omp parallel num_threads(context->threads)
 #pragma omp single
-    for (int j = recursion->jobs - 1; j >= 0; j--) {
-        const Job *job = &recursion->job[j];
-#pragma omp task depend(in : *job->parent) depend(out : *job)
-        carry_down(recursion, job, count, interface);
+    for (int j = recursion->tasks - 1; j >= 0; j--) {
+        const MergeTask *task = &recursion->task[j];
+#pragma omp task depend(in : *task->parent) depend(out : *task)
+        carry_down(recursion, task, count, interface);
     }
     recursion->seconds += timeline_add(context, "interface solve", start, 0) - (context->traffic.seconds - waiting);
 }

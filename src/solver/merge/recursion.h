@@ -6,23 +6,24 @@
 #include "solver/merge/top.h"
 
 /* One task: the nodes first .. last, which are a small subtree or one larger merge. */
-typedef struct Job {
+typedef struct MergeTask {
     int first, last;
-    struct Job *child[2], *parent; /* each points at the job itself where there is none */
-    int batches, *batch;           /* those that hold its leaves */
+    struct MergeTask *child[2], *parent; /* each points at the task itself where there is none */
+    int batches, *batch;                 /* those that hold its leaves */
     bool stale;
-} Job;
+} MergeTask;
 
+/* The merges of one rank's subtree, and those above it. */
 typedef struct {
     Arena *arena;
     const Tree *tree;
     Layout *layout;
-    Foundry foundry;
+    LocalSite site;
     Front *front; /* of each node */
-    int jobs;
-    Job *job; /* children first */
+    int tasks;
+    MergeTask *task; /* children first */
     Top top;
-    bool keeps_schur; /* each job's S outlives its parent's merge, for later updates */
+    bool keeps_schur; /* each task's S outlives its parent's merge, for later updates */
     bool has_schur;
     int64_t length; /* of an interface vector */
     double seconds; /* in merges and their solves, as wall time */
@@ -32,6 +33,7 @@ int recursion_create(Arena *arena, const Tree *tree, Layout *layout, const Kerne
                      Recursion *recursion);
 void recursion_release(Recursion *recursion);
 
+/* Finds the S of a batch's stale leaves. */
 typedef void BatchTask(void *data, Batch *batch);
 /* Collective: runs `condense` on the stale batches, and merges whatever lies above them. */
 int recursion_merge(Recursion *recursion, int levels, double share_above, BatchTask *condense, void *data);

@@ -1,7 +1,7 @@
 #include "solver/merge/top.h"
 
-#include "base/comm.h"
 #include "base/timeline.h"
+#include "solver/merge/cholesky.h"
 
 #include <string.h>
 
@@ -26,26 +26,39 @@ static const Condensed *own_child(const Top *top, const TopMerge *merge) {
     return merge_below(top, merge) ? &merge[1].front.outer : top->subtree;
 }
 
+#define CHILDREN(merge) ((const Condensed *const[]){&(merge)->child[0], &(merge)->child[1]})
+
+/* One level's merge, as this rank takes part in it. */
+typedef struct {
+    Top *top;
+    TopMerge *merge;
+    double share_above;
+    bool child_is_shared;
+    Arena scratch;
+} Level;
+
 /* Tells the branch both children's sizes, and where their S lies. */
-static int announce_children(Top *top, TopMerge *merge, Spread where[2], bool *child_is_shared) {
-    const TopMerge *below = merge_below(top, merge);
-    const Spread own = below && below->shared ? below->spread : (Spread){.rows = 1, .columns = 1, .block = 1};
-    const Condensed *child = own_child(top, merge);
+static int announce_children(Level *level) {
+    TopMerge *merge = level->merge;
+    const TopMerge *below = merge_below(level->top, merge);
+    const RankGrid own = below && below->shared ? below->site.grid : (RankGrid){.rows = 1, .columns = 1, .block = 1};
+    const Condensed *child = own_child(level->top, merge);
     for (int side = 0; side < 2; side++) {
         Summary summary = {child->groups, child->size, below && below->shared, own.rows, own.columns, own.block};
         MPI_Bcast(&summary, sizeof summary, MPI_BYTE, leader_of(merge, side) - merge->branch->first, merge->comm);
         merge->child[side] = (Condensed){.groups = summary.groups, .size = summary.size};
-        where[side] = (Spread){
-            .first = leader_of(merge, side), .rows = summary.rows, .columns = summary.columns, .block = summary.block};
-        *child_is_shared |= summary.shared;
+        merge->site.child_grid[side] = (RankGrid){leader_of(merge, side), summary.rows, summary.columns, summary.block};
+        level->child_is_shared |= summary.shared;
     }
-    merge->child[my_side(top, merge)].schur = child->schur;
+    merge->child[my_side(level->top, merge)].schur = child->schur;
     for (int side = 0; side < 2; side++)
-        TAKE(&top->arena, merge->child[side].group, merge->child[side].groups);
+        TAKE(&level->top->arena, merge->child[side].group, merge->child[side].groups);
     return MRCM_OK;
 }
 
-static int plan_merge(Top *top, TopMerge *merge) {
+static int plan(Level *level) {
+    Top *top = level->top;
+    TopMerge *merge = level->merge;
     for (int side = 0; side < 2; side++) {
         const size_t bytes = merge->child[side].groups * sizeof(Group);
         if (top->arena.context->rank == leader_of(merge, side) && bytes > 0)
@@ -53,82 +66,92 @@ static int plan_merge(Top *top, TopMerge *merge) {
         MPI_Bcast(merge->child[side].group, (int)bytes, MPI_BYTE, leader_of(merge, side) - merge->branch->first,
                   merge->comm);
     }
-    return front_plan(&top->arena, (const Condensed *[]){&merge->child[0], &merge->child[1]}, merge->branch->depth,
-                      &merge->front);
+    return front_plan(&top->arena, CHILDREN(merge), merge->branch->depth, &merge->front);
 }
 
 static size_t schur_entries(const Condensed *child) {
     return (size_t)child->size * child->size;
 }
 
-static int reserve_second_child(Arena *scratch, TopMerge *merge) {
-    if (scratch->context->rank == merge->branch->first)
-        TAKE(scratch, merge->child[1].schur, schur_entries(&merge->child[1]));
-    return MRCM_OK;
+static int reserve(Level *level) {
+    TopMerge *merge = level->merge;
+    const Branch *branch = merge->branch;
+    const Panel *panel = &merge->front.panel;
+    merge->shared = level->child_is_shared ||
+                    (panel->inner > 0 && partial_cholesky_flops(panel->inner, panel->size) >= level->share_above);
+    if (merge->shared) {
+        merge->site.arena = &level->top->arena;
+        merge->site.scratch = &level->scratch;
+        rank_grid_open(merge->comm, branch->first, branch->ranks, panel->size, &merge->site.grid);
+        return front_reserve(&SHARED_SITE, &merge->site, CHILDREN(merge), &merge->front);
+    }
+    if (level->scratch.context->rank != branch->first)
+        return MRCM_OK;
+    TAKE(&level->scratch, merge->child[1].schur, schur_entries(&merge->child[1]));
+    return front_reserve(&LOCAL_SITE, &level->top->site, CHILDREN(merge), &merge->front);
 }
 
-static void merge_on_one_rank(Top *top, TopMerge *merge) {
-    Context *context = top->arena.context;
-    const size_t bytes = schur_entries(&merge->child[1]) * sizeof(double);
-    if (context->rank == merge->branch->second)
-        comm_send(context, merge->branch->first, merge->child[1].schur, bytes);
-    if (context->rank != merge->branch->first)
-        return;
-    comm_receive(context, merge->branch->second, merge->child[1].schur, bytes);
+/* Moves something of the second child's between its first rank and the branch's. */
+static void pass_second_child(Context *context, const TopMerge *merge, bool up, double *values, size_t count) {
+    const int from = leader_of(merge, up), to = leader_of(merge, !up);
+    if (context->rank == from)
+        comm_send(context, to, values, count * sizeof *values);
+    if (context->rank == to)
+        comm_receive(context, from, values, count * sizeof *values);
+}
+
+/* A shared front calls MPI, which tasks must not. */
+static int eliminate(Level *level) {
+    Context *context = level->scratch.context;
+    TopMerge *merge = level->merge;
+    const double start = wall_time();
+    if (merge->shared)
+        front_eliminate(CHILDREN(merge), &merge->front);
+    else
+        pass_second_child(context, merge, true, merge->child[1].schur, schur_entries(&merge->child[1]));
+    if (merge->front.site == &LOCAL_SITE) {
 #pragma omp parallel num_threads(context->threads)
 #pragma omp single
-    front_merge(&top->foundry, (const Condensed *[]){&merge->child[0], &merge->child[1]}, true, &merge->front);
-    pool_release(&top->foundry.pool);
+        front_eliminate(CHILDREN(merge), &merge->front);
+    }
+    pool_release(&level->top->site.pool);
+    timeline_add(context, merge->shared ? "shared merge" : "top merge", start, 0);
+    if (merge_below(level->top, merge))
+        front_drop_schur(&merge[1].front);
+    return context->status;
 }
 
 /* All ranks go through a level's steps together, those with no merge there too, so that they can
  * agree on a failure before each exchange. */
-static int merge_level(Top *top, TopMerge *merge, double share_above, Arena *scratch) {
-    Context *context = top->arena.context;
-    Spread where[2];
-    Assembly assembly;
-    bool child_is_shared = false;
-    MPI_Comm comm = MPI_COMM_NULL;
-    MPI_Comm_split(context->comm, merge ? merge->branch->first : MPI_UNDEFINED, context->rank, &comm);
-    if (merge)
-        merge->comm = comm;
-    TRY(agree_on(context, merge ? announce_children(top, merge, where, &child_is_shared) : MRCM_OK));
-    TRY(agree_on(context, merge ? plan_merge(top, merge) : MRCM_OK));
-    if (!merge) {
-        TRY(agree(context));
-        return agree(context);
-    }
-    merge->shared = top_shares(merge->front.panel.inner, merge->front.panel.size, share_above, child_is_shared);
-    if (merge->shared)
-        spread_open(comm, merge->branch->first, merge->branch->ranks, merge->front.panel.size, &merge->spread);
-    TRY(agree_on(context, merge->shared ? shared_front_prepare(&top->arena, scratch, merge->child, where,
-                                                               &merge->spread, &merge->front, &assembly)
-                                        : reserve_second_child(scratch, merge)));
-    const double start = wall_time();
-    if (merge->shared)
-        shared_front_merge(context, &assembly);
-    else
-        merge_on_one_rank(top, merge);
-    timeline_add(context, merge->shared ? "shared merge" : "top merge", start, 0);
-    if (merge_below(top, merge))
-        front_drop_schur(&merge[1].front);
-    return agree(context);
+static int merge_level(Level *level) {
+    static int (*const STEPS[])(Level *) = {announce_children, plan, reserve, eliminate};
+    Context *context = level->scratch.context;
+    TopMerge *merge = level->merge;
+    MPI_Comm none = MPI_COMM_NULL;
+    MPI_Comm_split(context->comm, merge ? merge->branch->first : MPI_UNDEFINED, context->rank,
+                   merge ? &merge->comm : &none);
+    for (int step = 0; step < LENGTH(STEPS); step++)
+        TRY(agree_on(context, merge ? STEPS[step](level) : MRCM_OK));
+    return MRCM_OK;
 }
 
-int top_merge(Context *context, const Tree *tree, int levels, const Foundry *like, double share_above,
-              const Condensed *subtree, Top *top) {
+int top_merge(const Tree *tree, int levels, const LocalSite *like, double share_above, const Condensed *subtree,
+              Top *top) {
+    Context *context = like->arena->context;
     top_release(top);
     *top = (Top){.arena = {.context = context},
-                 .foundry = {&top->arena, {{.context = context}}, like->kernels, like->single},
+                 .site = {&top->arena, {{.context = context}}, like->kernels, like->single},
                  .subtree = subtree};
     top->merge = arena_take(&top->arena, tree->height, sizeof *top->merge);
     TRY(agree_on(context, top->merge ? MRCM_OK : MRCM_ERROR_MEMORY));
     for (; top->count < tree->height; top->count++)
-        top->merge[top->count] = (TopMerge){.branch = tree->path[top->count], .comm = MPI_COMM_NULL};
+        top->merge[top->count] =
+            (TopMerge){.branch = tree->path[top->count], .comm = MPI_COMM_NULL, .front = {.lasting = true}};
     for (int depth = levels - 1; depth >= 0; depth--) {
-        Arena scratch = {.context = context};
-        const int status = merge_level(top, depth < top->count ? &top->merge[depth] : NULL, share_above, &scratch);
-        arena_release(&scratch);
+        Level level = {top, depth < top->count ? &top->merge[depth] : NULL, share_above,
+                       .scratch = {.context = context}};
+        const int status = merge_level(&level);
+        arena_release(&level.scratch);
         TRY(status);
     }
     return MRCM_OK;
@@ -145,34 +168,14 @@ int64_t top_place(Top *top, int64_t offset) {
     return offset;
 }
 
-/* Moves the second child's vectors between its first rank and the branch's, in one direction. */
-static void pass_second_child(const Top *top, const TopMerge *merge, bool upwards, double *interface) {
-    Context *context = top->arena.context;
-    const int from = leader_of(merge, upwards), to = leader_of(merge, !upwards);
-    const size_t bytes = merge->child[1].size * sizeof(double);
-    if (context->rank == from)
-        comm_send(context, to, interface + merge->child[1].up, bytes);
-    if (context->rank == to)
-        comm_receive(context, from, interface + merge->child[1].up, bytes);
-}
-
-static void solve_merge(const Top *top, const TopMerge *merge, bool upwards, double *interface) {
-    const Front *front = &merge->front;
-    const Condensed *const child[2] = {&merge->child[0], &merge->child[1]};
-    const bool leads = top->arena.context->rank == merge->branch->first;
-    if (upwards)
-        pass_second_child(top, merge, true, interface);
-    if (upwards && leads)
-        front_collect(front, child, interface);
-    if (merge->shared)
-        shared_front_solve(&merge->spread, front, upwards, interface + front->work);
-    else if (leads)
-        (upwards ? top->foundry.kernels->front_forward : top->foundry.kernels->front_backward)(&front->panel,
-                                                                                               interface + front->work);
-    if (!upwards && leads)
-        front_distribute(front, child, interface);
-    if (!upwards)
-        pass_second_child(top, merge, false, interface);
+static void solve_merge(const Top *top, const TopMerge *merge, bool up, double *interface) {
+    double *second = interface + merge->child[1].up;
+    if (up)
+        pass_second_child(top->arena.context, merge, true, second, merge->child[1].size);
+    if (merge->front.site)
+        (up ? front_up : front_down)(&merge->front, CHILDREN(merge), interface);
+    if (!up)
+        pass_second_child(top->arena.context, merge, false, second, merge->child[1].size);
 }
 
 void top_solve(const Top *top, int count, double *const *interface) {
@@ -191,11 +194,14 @@ void top_release(Top *top) {
     for (int depth = top->count - 1; depth >= 0; depth--) {
         TopMerge *merge = &top->merge[depth];
         front_drop_schur(&merge->front);
+        if (merge->front.site == &LOCAL_SITE)
+            local_site_drop_panel(&top->site, &merge->front);
         if (merge->shared && !finished)
-            spread_close(&merge->spread);
+            rank_grid_close(&merge->site.grid);
         if (merge->comm != MPI_COMM_NULL && !finished)
             MPI_Comm_free(&merge->comm);
     }
     top->count = 0;
+    pool_release(&top->site.pool);
     arena_release(&top->arena);
 }

@@ -1,8 +1,4 @@
-/* Downscaling. Each face between leaves has the mean of its two sides' rates, and that leaves the
- * cells beside it out of balance. A patch is connected on both sides and conserves mass, so each
- * connected part of a leaf still balances as a whole: one Neumann solve then mends all its cells. */
-#include "solver/case/case.h"
-#include "solver/leaf/local.h"
+#include "solver/modes/downscale.h"
 
 #include <math.h>
 #include <string.h>
@@ -37,23 +33,21 @@ static void correct_fluxes(const Layout *layout, const Leaf *leaf, const double 
 static int downscale_leaf(const Layout *layout, const Leaf *leaf, Workspace *work, Result *result) {
     const Shape *shape = layout->batch[leaf->batch].shape;
     double weakest = 0, *imbalance = work->faces;
-    result_leaf_imbalance(result, leaf, imbalance);
+    result_box_imbalance(result, leaf->cells, imbalance);
     const double first_worst = largest(shape->cells, imbalance);
     if (first_worst == 0)
         return MRCM_OK;
     memset(work->ports.diagonal, 0, shape->cells * sizeof(double));
     const int parts = ports_ground_components(layout, leaf, work->ports.diagonal + shape->cells, &work->ports);
-    leaf_assemble(layout, leaf, false, SHIFT, work->ports.diagonal, work->factorizer.matrix);
-    TRY(factorizer_run(&work->factorizer, shape, leaf->cells.lo, &weakest));
-    if (!shape->supernodal)
-        factorizer_export(&work->factorizer, shape, work->lane_factors);
+    workspace_assemble(layout, leaf, SHIFT, work);
+    TRY(workspace_factor(shape, leaf, work, work->lane_factors, &weakest));
     for (int round = 0; round < MOST_ROUNDS; round++) {
         memset(work->cells, 0, (size_t)shape->cells * layout->lanes * sizeof(double));
         for (size_t c = 0; c < (size_t)shape->cells; c++)
             work->cells[c * layout->lanes] = imbalance[c];
-        leaf_solve_fresh(layout, shape, work->lane_factors, work, work->cells);
+        workspace_solve(layout, shape, work->lane_factors, work, work->cells);
         correct_fluxes(layout, leaf, work->cells, result);
-        result_leaf_imbalance(result, leaf, imbalance);
+        result_box_imbalance(result, leaf->cells, imbalance);
         for (int part = 0; part < parts; part++)
             imbalance[work->ports.component[part]] = 0;
         if (largest(shape->cells, imbalance) <= 1e-11 * first_worst)
@@ -63,10 +57,10 @@ static int downscale_leaf(const Layout *layout, const Leaf *leaf, Workspace *wor
 }
 
 static void downscale_batch(Visit *visit) {
-    for (int lane = 0; lane < visit->batch->count && visit->hierarchy->context->status == MRCM_OK; lane++)
-        downscale_leaf(&visit->hierarchy->layout, visit->batch->leaf[lane], visit->work, visit->data);
+    for (int lane = 0; lane < visit->batch->count && visit->work->factorizer.context->status == MRCM_OK; lane++)
+        downscale_leaf(visit->layout, visit->batch->leaf[lane], visit->work, visit->data);
 }
 
-void downscale(Hierarchy *hierarchy, Case *rhs) {
-    sweep_all(hierarchy, "downscale", downscale_batch, NULL, &rhs->result);
+void downscale(Sweeper *sweeper, Result *result) {
+    sweep_all(sweeper, "downscale", downscale_batch, NULL, result);
 }

@@ -3,8 +3,9 @@
 #define MRCM_SOLVER_MODES_ESTIMATE_H
 
 #include "solver/case/case.h"
+#include "solver/operator/operator.h"
 
-/* Collective. The column's X must hold the result's pressure; the other vectors are scratch. */
-int estimate_velocity_error(Arena *arena, Hierarchy *hierarchy, Column *column, Case *rhs);
+/* Collective. The set's correction must hold the result's pressure; its other vectors are scratch. */
+int estimate_velocity_error(Arena *arena, const Operator *a, VectorSet *set, Case *rhs);
 
 #endif

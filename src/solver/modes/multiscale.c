@@ -1,81 +1,86 @@
-/* Multiscale mode: one solve through the recursion, as in the paper. */
-#include "solver/case/case.h"
-#include "solver/leaf/local.h"
+#include "solver/modes/multiscale.h"
+
+#include "solver/case/fluxes.h"
+#include "solver/case/load.h"
+#include "solver/modes/downscale.h"
 #include "solver/modes/estimate.h"
+#include "solver/modes/port_fluxes.h"
+#include "solver/modes/stopping.h"
+#include "solver/operator/well_ports.h"
+
+#include <string.h>
 
 /* The interface solve leaves each leaf with a net rate of round-off times the contrast, which no
  * change inside the leaf can remove. Past this share of the through-flow, it is solved for again. */
 static const double WORST_IMBALANCE = 1e-10;
 enum { MOST_REFINEMENTS = 3 };
 
+typedef struct {
+    const LocalProblems *local;
+    Case *rhs;
+} Solving;
+
 static void particular_solutions(Visit *visit) {
-    leaves_up(visit);
+    const LocalLoad load = load_of(visit);
+    leaves_up(((const Solving *)visit->data)->local, &load, visit->work);
 }
 
 static void add_solution(Visit *visit) {
-    leaves_down(visit, visit->work->ghosts);
-    visit->kernels->combine(visit->length, 1, visit->work->cells, 0, visit->part[X]);
-    result_add_batch(visit, visit->part[X], visit->work->ghosts, visit->data);
+    const Solving *solving = visit->data;
+    const LocalLoad load = load_of(visit);
+    leaves_down(solving->local, &load, visit->work, visit->work->ghosts);
+    memcpy(visit->part[CORRECTION], visit->work->cells, visit->bytes);
+    port_fluxes_add(visit, visit->part[CORRECTION], visit->work->ghosts, solving->rhs->unit, &solving->rhs->result);
 }
 
-/* Adds the solution for the right-hand side in T to the result. */
-static int add_one_solve(Hierarchy *hierarchy, Column *column, Case *rhs) {
-    sweep_all(hierarchy, "leaves up", particular_solutions, column, NULL);
-    recursion_solve(&hierarchy->recursion, 1, &column->interface);
-    sweep_all(hierarchy, "leaves down", add_solution, column, rhs);
-    wells_read_pressures(hierarchy, column->interface, column->wells[X]);
-    result_add_wells(hierarchy, column->vector[X], column->wells[X], rhs);
-    result_average_borders(hierarchy, &rhs->result);
-    if (hierarchy->options.downscale) {
-        context_progress(hierarchy->context, "downscaling", 0, 0);
-        downscale(hierarchy, rhs);
+/* Adds to the result the solution for the set's scratch: the case's own right-hand side if `driven`. */
+static int add_one_solve(Setup *setup, bool driven, VectorSet *set, Case *rhs) {
+    Context *context = setup->context;
+    Solving solving = {&setup->local, rhs};
+    sweep_all(&setup->sweeper, "leaves up", particular_solutions, set, &solving);
+    well_ports_load(&setup->a, 1, vector_wells(set, SCRATCH), set->interface);
+    recursion_solve(&setup->recursion, 1, &set->interface);
+    well_ports_read(&setup->a, set->interface, vector_wells(set, CORRECTION));
+    sweep_all(&setup->sweeper, "leaves down", add_solution, set, &solving);
+    fluxes_add_terms(&setup->a, driven, set, CORRECTION, rhs);
+    result_place_terms(context, &rhs->terms, rhs->source, &rhs->result);
+    port_fluxes_average(context, &setup->problem.regions.borders, &rhs->result);
+    if (setup->options.downscale) {
+        context_progress(context, "downscaling", 0, 0);
+        downscale(&setup->sweeper, &rhs->result);
     }
-    TRY(agree(hierarchy->context));
-    result_measure(hierarchy, rhs);
+    TRY(agree(context));
+    rhs->balance = balance_of(context, &rhs->terms, rhs->source, &rhs->result);
     return MRCM_OK;
 }
 
-static void load_imbalance(Visit *visit) {
-    const Case *rhs = visit->data;
-    const size_t lanes = visit->hierarchy->layout.lanes;
-    for (int lane = 0; lane < visit->batch->count; lane++) {
-        result_leaf_imbalance(&rhs->result, visit->batch->leaf[lane], visit->work->cells);
-        for (size_t c = 0; c < (size_t)visit->batch->shape->cells; c++)
-            ((double *)visit->part[T])[c * lanes + lane] = visit->work->cells[c] / rhs->unit;
-    }
-}
-
-static int refine(Hierarchy *hierarchy, Column *column, Case *rhs) {
-    const Rock *rock = &hierarchy->problem.rock;
+static int refine(Setup *setup, VectorSet *set, Case *rhs) {
     for (int round = 0;
          round < MOST_REFINEMENTS && rhs->balance.worst_cell > WORST_IMBALANCE * rhs->balance.through_flow; round++) {
-        sweep_all(hierarchy, "imbalance", load_imbalance, column, rhs);
-        for (int w = 0; w < rock->wells; w++)
-            column->wells[T][w] = rock->bore[w].control == MRCM_RATE
-                                      ? (rhs->drive.target[w] - result_well_rate(&rhs->result, w)) / rhs->unit
-                                      : 0;
-        TRY(add_one_solve(hierarchy, column, rhs));
+        load_imbalance(&setup->a, rhs, rhs->unit, set, SCRATCH);
+        TRY(add_one_solve(setup, false, set, rhs));
     }
     return MRCM_OK;
 }
 
-static int run(Arena *arena, Hierarchy *hierarchy, Case *rhs) {
-    Column column;
-    TRY(agree_on(hierarchy->context, column_create(arena, hierarchy, X, &column)));
-    TRY(result_create(hierarchy, 0, rhs));
-    case_load(hierarchy, rhs, true, &column, T);
-    result_add_drive(hierarchy, rhs);
-    TRY(add_one_solve(hierarchy, &column, rhs));
-    if (hierarchy->options.downscale)
-        TRY(refine(hierarchy, &column, rhs));
-    TRY(result_finish(hierarchy, rhs));
-    result_check_residual(hierarchy, &column, rhs);
-    return estimate_velocity_error(arena, hierarchy, &column, rhs);
+static int run(Arena *arena, Setup *setup, Case *rhs) {
+    VectorSet set;
+    TRY(setup_vectors(arena, setup, CORRECTION, &set));
+    TRY(agree_on(setup->context,
+                 result_create(&rhs->arena, setup->layout.own, &rhs->terms, rhs->source, 0, &rhs->result)));
+    load_case(&setup->a, rhs, true, &set, SCRATCH);
+    TRY(add_one_solve(setup, true, &set, rhs));
+    if (setup->options.downscale)
+        TRY(refine(setup, &set, rhs));
+    TRY(case_finish(&setup->problem.regions, rhs));
+    load_check_residual(&setup->a, &set, rhs);
+    rhs->converged = meets_the_rules(rhs, setup->options.tolerance);
+    return estimate_velocity_error(arena, &setup->a, &set, rhs);
 }
 
-int solve_multiscale(Hierarchy *hierarchy, Case *rhs) {
-    Arena arena = {.context = hierarchy->context};
-    const int status = run(&arena, hierarchy, rhs);
+int solve_multiscale(Setup *setup, Case *rhs) {
+    Arena arena = {.context = setup->context};
+    const int status = run(&arena, setup, rhs);
     arena_release(&arena);
     return status;
 }

@@ -3,133 +3,176 @@
 #include <math.h>
 #include <string.h>
 
-/* The wells' terms of A x are few, and so are left out of the passes. This adds `weight` times them to the
- * vector `out` unless the weight is zero, and returns this rank's part of x' A x from them. */
-static double add_well_terms(Hierarchy *hierarchy, Column *column, VectorName x, double weight, VectorName out) {
-    const Rock *rock = &hierarchy->problem.rock;
-    double energy = 0, *wells = column->wells[out];
-    if (hierarchy->context->rank > 0 && weight != 0)
-        memset(wells, 0, rock->wells * sizeof *wells);
-    for (int p = 0; p < rock->perforations; p++) {
-        const Perforation *perforation = &rock->perforation[p];
-        if (!box_holds(rock->own, perforation->cell) || problem_role(&hierarchy->problem, perforation->cell) == DEAD)
-            continue;
-        const int64_t cell = layout_index(&hierarchy->layout, perforation->cell);
-        const double drop =
-            precision_get(column_precision(column, x), column->vector[x], cell) - column->wells[x][perforation->well];
-        energy += perforation->conductance * drop * drop;
-        if (weight == 0)
-            continue;
-        ((double *)column->vector[out])[cell] += weight * perforation->conductance * drop;
-        if (rock->bore[perforation->well].control == MRCM_RATE)
-            wells[perforation->well] -= weight * perforation->conductance * drop;
+/* out += weight c (x - x_far), for each term of the batch. */
+static inline void add_terms(const Visit *visit, VectorName x, double weight, VectorName out) {
+    const Precision x_precision = vector_precision(visit->set, x), out_precision = vector_precision(visit->set, out);
+    const double *far = visit->set->far[x];
+    FOR_LEAF_TERMS (term, visit->batch->terms) {
+        const double drop = precision_get(x_precision, visit->part[x], term->entry) - far[term->far];
+        precision_add(out_precision, visit->part[out], term->entry, weight * term->conductance * drop);
     }
-    if (weight != 0)
-        comm_sum(hierarchy->context, wells, rock->wells);
-    return energy;
 }
 
-double operator_well_dot(const Hierarchy *hierarchy, const Column *column, VectorName a, VectorName b) {
+int64_t operator_unknown_entry(const Operator *a, const Term *term) {
+    return term->to_unknown && problem_role(a->problem, term->cell) != DEAD
+               ? layout_index(a->sweeper->layout, term->cell)
+               : -1;
+}
+
+/* The wells' rows: out += weight c (x_well - x), summed over each well's terms on all ranks. */
+static void add_well_rows(const Operator *a, VectorSet *set, VectorName x, double weight, VectorName out) {
+    Context *context = a->sweeper->context;
+    const Terms *terms = &a->problem->terms;
+    double *row = vector_wells(set, out);
+    if (context->rank > 0)
+        memset(row, 0, terms->wells * sizeof *row);
+    FOR_WELL_TERMS (term, terms) {
+        const int64_t entry = operator_unknown_entry(a, term);
+        if (entry >= 0)
+            row[term->well] +=
+                weight * term->conductance *
+                (vector_wells(set, x)[term->well] - precision_get(vector_precision(set, x), set->vector[x], entry));
+    }
+    comm_sum(context, row, terms->wells);
+}
+
+double operator_well_dot(const Operator *a, const VectorSet *set, VectorName x, VectorName y) {
     double sum = 0;
-    for (int w = 0; w < hierarchy->problem.rock.wells; w++)
-        sum += column->wells[a][w] * column->wells[b][w];
+    for (int w = 0; w < a->problem->terms.wells; w++)
+        sum += vector_wells(set, x)[w] * vector_wells(set, y)[w];
     return sum;
 }
 
+void operator_batch_residual(const Visit *visit) {
+    visit->kernels->residual(&visit->stencil, &visit->ghosts, visit->part[CORRECTION], visit->set->scale,
+                             visit->part[RESIDUAL], visit->part[SCRATCH]);
+    add_terms(visit, CORRECTION, -1, SCRATCH);
+}
+
+/* The vectors of rhs -= A x. */
+typedef struct {
+    VectorName rhs, x;
+} Operands;
+
 static void square(Visit *visit) {
-    const double *x = visit->part[*(const VectorName *)visit->data];
-    visit->partial->sum[0] = visit->hierarchy->layout.kernels->pass[FULL]->dot(visit->length, x, x);
+    const double *rhs = visit->part[((const Operands *)visit->data)->rhs];
+    visit->sums->sum[0] = visit->layout->kernels->pass[FULL]->dot(visit->length, rhs, rhs);
 }
 
-static double summed_norm(Hierarchy *hierarchy, const Column *column, VectorName name) {
-    return sqrt(comm_sum_one(hierarchy->context, column_sum(hierarchy, column, 0)) +
-                operator_well_dot(hierarchy, column, name, name));
+static double summed_norm(const Operator *a, const VectorSet *set, VectorName name) {
+    return sqrt(comm_sum_one(a->sweeper->context, vectors_sum(a->sweeper->layout, set, 0)) +
+                operator_well_dot(a, set, name, name));
 }
 
-double operator_norm(Hierarchy *hierarchy, Column *column, VectorName name) {
-    sweep_all(hierarchy, "norm", square, column, &name);
-    return summed_norm(hierarchy, column, name);
+double operator_norm(const Operator *a, VectorSet *set, VectorName name) {
+    sweep_all(a->sweeper, "norm", square, set, &(Operands){.rhs = name});
+    return summed_norm(a, set, name);
 }
 
 static void subtract_product(Visit *visit) {
-    const VectorName *names = visit->data;
-    visit->kernels->residual(&visit->stencil, &visit->ghosts, visit->part[names[1]], 1, visit->part[names[0]],
-                             visit->part[names[0]]);
+    const Operands *names = visit->data;
+    add_terms(visit, names->x, -1, names->rhs);
+    visit->kernels->residual(&visit->stencil, &visit->ghosts, visit->part[names->x], 1, visit->part[names->rhs],
+                             visit->part[names->rhs]);
     square(visit);
 }
 
-double operator_residual(Hierarchy *hierarchy, Column *column, VectorName x, VectorName rhs) {
-    const Columns one = just(column);
+double operator_residual(const Operator *a, VectorSet *set, VectorName x, VectorName rhs) {
+    const VectorSets one = just(set);
     const unsigned uses = 1U << x | 1U << rhs | USES_EXACT_STENCIL;
-    add_well_terms(hierarchy, column, x, -1, rhs);
+    add_well_rows(a, set, x, -1, rhs);
     for (int colour = RED; colour <= BLACK; colour++)
-        sweep(hierarchy, (Pass){"residual", colour, x, subtract_product, uses}, &one, (VectorName[]){rhs, x});
-    return summed_norm(hierarchy, column, rhs);
+        sweep(a->sweeper, (Pass){"residual", colour, x, subtract_product, uses}, &one, &(Operands){rhs, x});
+    return summed_norm(a, set, rhs);
 }
 
-/* The red leaves count the faces between leaves, so that each leaf needs only neighbours that have turned. */
-static void turn(Visit *visit) {
-    const Batch *batch = visit->batch;
-    uint8_t counted[6];
-    memset(counted, batch->colour == RED ? UINT8_MAX : 0, sizeof counted);
-    if (batch->colour == BLACK)
-        memcpy(counted, batch->on_boundary, sizeof counted);
-    if (visit->column->factor == 0)
-        memcpy(visit->part[D], visit->part[X], visit->bytes);
+static const Cg *cg_of(const Visit *visit) {
+    return ((Cg *const *)visit->data)[visit->index];
+}
+
+/* d . A d is the sum of T (jump of d)^2 over the faces and the terms. The red leaves count the faces between
+ * leaves, so that each leaf needs only neighbours that have turned. */
+static void turn_batch(Visit *visit) {
+    const double beta = cg_of(visit)->beta, *far = visit->set->far[DIRECTION];
+    if (beta == 0) /* d = z + beta d */
+        memcpy(visit->part[DIRECTION], visit->part[CORRECTION], visit->bytes);
     else
-        visit->kernels->combine(visit->length, 1, visit->part[X], visit->column->factor, visit->part[D]);
-    visit->kernels->energy(&visit->stencil, &visit->ghosts, counted, visit->part[D], visit->partial->sum);
-}
-
-void operator_turn(Hierarchy *hierarchy, const Columns *columns, Energy *energy) {
-    const unsigned uses = 1 << X | 1 << D | USES_STENCIL;
-    sweep(hierarchy, (Pass){"direction", BLACK, NO_HALO, turn, uses}, columns, NULL);
-    sweep(hierarchy, (Pass){"direction", RED, D, turn, uses}, columns, NULL);
-    for (int c = 0; c < columns->count; c++) {
-        Column *column = columns->column[c];
-        for (int w = 0; w < hierarchy->problem.rock.wells; w++)
-            column->wells[D][w] =
-                column->wells[X][w] + (column->factor == 0 ? 0 : column->factor * column->wells[D][w]);
-        energy[c] = (Energy){column_sum(hierarchy, column, 0) + add_well_terms(hierarchy, column, D, 0, R),
-                             column_sum(hierarchy, column, 1)};
+        visit->kernels->combine(visit->length, 1, visit->part[CORRECTION], beta, visit->part[DIRECTION]);
+    visit->kernels->energy(&visit->stencil, &visit->ghosts, visit->batch->colour == RED, visit->part[DIRECTION],
+                           visit->sums->sum);
+    FOR_LEAF_TERMS (term, visit->batch->terms) {
+        const double jump = precision_get(visit->precision, visit->part[DIRECTION], term->entry) - far[term->far];
+        visit->sums->sum[0] += term->conductance * jump * jump;
     }
-    comm_sum(hierarchy->context, &energy->total, 2 * columns->count);
 }
 
-static void step(Visit *visit) {
-    visit->partial->sum[0] =
-        visit->kernels->step(&visit->stencil, &visit->ghosts, visit->column->factor, visit->part[D], visit->part[P],
-                             visit->part[R], visit->partial->largest);
+static void turn(void *data, int count, Cg *const *cg) {
+    const Operator *a = data;
+    const VectorSets sets = vectors_of(count, cg);
+    const unsigned uses = USES_CORRECTION | USES_DIRECTION | USES_STENCIL;
+    double energy[MOST_SYSTEMS][2];
+    for (int c = 0; c < count; c++) {
+        double *d = vector_wells(sets.set[c], DIRECTION);
+        for (int w = 0; w < a->problem->terms.wells; w++)
+            d[w] = vector_wells(sets.set[c], CORRECTION)[w] + (cg[c]->beta == 0 ? 0 : cg[c]->beta * d[w]);
+    }
+    sweep(a->sweeper, (Pass){"direction", BLACK, NO_HALO, turn_batch, uses}, &sets, (void *)cg);
+    sweep(a->sweeper, (Pass){"direction", RED, DIRECTION, turn_batch, uses}, &sets, (void *)cg);
+    for (int c = 0; c < count; c++)
+        for (int which = 0; which < 2; which++)
+            energy[c][which] = vectors_sum(a->sweeper->layout, sets.set[c], which);
+    comm_sum(a->sweeper->context, energy[0], 2 * count);
+    for (int c = 0; c < count; c++) {
+        cg[c]->dAd = energy[c][0];
+        cg[c]->gross_dAd = energy[c][1];
+    }
 }
 
-static void step_wells(const Hierarchy *hierarchy, const Column *column, double largest[2]) {
+/* x += alpha d, r -= alpha A d */
+static void step_batch(Visit *visit) {
+    const double alpha = cg_of(visit)->alpha;
+    add_terms(visit, DIRECTION, -alpha, RESIDUAL);
+    visit->sums->sum[0] = visit->kernels->step(&visit->stencil, &visit->ghosts, alpha, visit->part[DIRECTION],
+                                               visit->part[SOLUTION], visit->part[RESIDUAL], visit->sums->largest);
+}
+
+/* Steps the wells' pressures, and finds this rank's largest change and pressure. */
+static void finish_step(const Operator *a, const Cg *cg, double largest[2]) {
+    const VectorSet *set = cg->vectors;
+    double *x = vector_wells(set, SOLUTION);
     largest[0] = largest[1] = 0;
-    for (int w = 0; w < hierarchy->problem.rock.wells; w++) {
-        const double change = column->factor * column->wells[D][w];
-        column->wells[P][w] += change;
+    for (int w = 0; w < a->problem->terms.wells; w++) {
+        const double change = cg->alpha * vector_wells(set, DIRECTION)[w];
+        x[w] += change;
         largest[0] = fmax(largest[0], fabs(change));
-        largest[1] = fmax(largest[1], fabs(column->wells[P][w]));
+        largest[1] = fmax(largest[1], fabs(x[w]));
+    }
+    for (int b = 0; b < layout_batch_count(a->sweeper->layout); b++)
+        for (int which = 0; which < 2; which++)
+            largest[which] = MAX(largest[which], set->sums[b].largest[which]);
+}
+
+static void step(void *data, int count, Cg *const *cg) {
+    const Operator *a = data;
+    const VectorSets sets = vectors_of(count, cg);
+    const unsigned uses = USES_SOLUTION | USES_RESIDUAL | USES_DIRECTION | USES_EXACT_STENCIL;
+    double squares[MOST_SYSTEMS], largest[MOST_SYSTEMS][2];
+    for (int c = 0; c < count; c++)
+        add_well_rows(a, sets.set[c], DIRECTION, -cg[c]->alpha, RESIDUAL);
+    for (int colour = BLACK; colour >= RED; colour--)
+        sweep(a->sweeper, (Pass){"step", colour, DIRECTION, step_batch, uses}, &sets, (void *)cg);
+    for (int c = 0; c < count; c++) {
+        squares[c] = vectors_sum(a->sweeper->layout, sets.set[c], 0);
+        finish_step(a, cg[c], largest[c]);
+    }
+    comm_sum(a->sweeper->context, squares, count);
+    comm_max(a->sweeper->context, largest[0], 2 * count);
+    for (int c = 0; c < count; c++) {
+        cg[c]->norm = sqrt(squares[c] + operator_well_dot(a, sets.set[c], RESIDUAL, RESIDUAL));
+        cg[c]->change = largest[c][0] > 0 ? largest[c][0] / largest[c][1] : 0;
     }
 }
 
-void operator_step(Hierarchy *hierarchy, const Columns *columns, double *norm, double *change) {
-    const unsigned uses = 1 << P | 1 << R | 1 << D | USES_EXACT_STENCIL;
-    double largest[MOST_COLUMNS][2];
-    for (int c = 0; c < columns->count; c++)
-        add_well_terms(hierarchy, columns->column[c], D, -columns->column[c]->factor, R);
-    for (int colour = BLACK; colour >= RED; colour--)
-        sweep(hierarchy, (Pass){"step", colour, D, step, uses}, columns, NULL);
-    for (int c = 0; c < columns->count; c++) {
-        const Column *column = columns->column[c];
-        norm[c] = column_sum(hierarchy, column, 0);
-        step_wells(hierarchy, column, largest[c]);
-        for (int b = 0; b < 2 * layout_batch_count(&hierarchy->layout); b++)
-            largest[c][b % 2] = MAX(largest[c][b % 2], column->partial[b / 2].largest[b % 2]);
-    }
-    comm_sum(hierarchy->context, norm, columns->count);
-    comm_max(hierarchy->context, largest[0], 2 * columns->count);
-    for (int c = 0; c < columns->count; c++) {
-        norm[c] = sqrt(norm[c] + operator_well_dot(hierarchy, columns->column[c], R, R));
-        change[c] = largest[c][0] > 0 ? largest[c][0] / largest[c][1] : 0;
-    }
+CgOperator operator_for_cg(Operator *a) {
+    return (CgOperator){a, turn, step};
 }

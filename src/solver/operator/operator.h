@@ -1,31 +1,26 @@
-/* The fine-grid operator and its preconditioner, on columns. A rate-controlled well's pressure is one
- * more unknown. Floating regions are grounded in the preconditioner only. All calls are collective. */
+/* The fine-grid operator A: the faces' stencil and the terms. A well under rate control has one more unknown,
+ * whose row says that its terms' rates add up to the well's. Calls that take an Operator are collective. */
 #ifndef MRCM_SOLVER_OPERATOR_OPERATOR_H
 #define MRCM_SOLVER_OPERATOR_OPERATOR_H
 
 #include "solver/sweep/sweep.h"
 
-/* rhs -= A x; returns the norm of the result. */
-double operator_residual(Hierarchy *hierarchy, Column *column, VectorName x, VectorName rhs);
-/* D . A D, and the same sum without its cancellation: rounding D adds to the first in proportion to the second. */
+/* The batches hold A; the problem's terms give the wells' rows. */
 typedef struct {
-    double total, gross;
-} Energy;
+    Sweeper *sweeper;
+    const Problem *problem;
+} Operator;
 
-/* D = X + factor D, for each column. */
-void operator_turn(Hierarchy *hierarchy, const Columns *columns, Energy *energy);
-/* P += factor D and R -= factor A D. `norm` gets that of R, and `change` the largest one over the largest pressure. */
-void operator_step(Hierarchy *hierarchy, const Columns *columns, double *norm, double *change);
-/* The Euclidean norm of a vector. */
-double operator_norm(Hierarchy *hierarchy, Column *column, VectorName name);
+CgOperator operator_for_cg(Operator *a);
+/* rhs -= A x, in full precision; returns the norm of the result. */
+double operator_residual(const Operator *a, VectorSet *set, VectorName x, VectorName rhs);
+/* The Euclidean norm of a vector in full precision. */
+double operator_norm(const Operator *a, VectorSet *set, VectorName name);
 /* The dot product of two vectors' well entries. */
-double operator_well_dot(const Hierarchy *hierarchy, const Column *column, VectorName a, VectorName b);
-
-/* Incomplete Cholesky pivots for the present transmissibilities, unless they are there. */
-void smoother_prepare(Hierarchy *hierarchy, Precision precision);
-/* X += S (R - A X), for the smoother S. The wells' pressures are those in the interface vector. */
-void smooth(Hierarchy *hierarchy, const Columns *columns);
-/* X = M^-1 scale R: smooth, solve on all scales, smooth. `product` gets R . X for each column. */
-void precondition(Hierarchy *hierarchy, const Columns *columns, double *product);
+double operator_well_dot(const Operator *a, const VectorSet *set, VectorName x, VectorName y);
+/* scratch = scale r - A z, on one batch whose ghosts are z's. */
+void operator_batch_residual(const Visit *visit);
+/* The place in a vector of a term that leads to an unknown, or -1 for any other and for one that is dead. */
+int64_t operator_unknown_entry(const Operator *a, const Term *term);
 
 #endif

@@ -1,14 +1,18 @@
 #include "solver/options/method.h"
 
+#include "base/tuning.h"
+#include "solver/options/default_leaves.h"
+
 #include <math.h>
 
-/* Rough rock has many patches, and there a larger tau saves more in the merges than it costs in
- * iterations; the more so on a large grid. A single solve wants accuracy, as far as the size allows. */
 static double default_tau(int mode, const int grid[3], Texture texture) {
     const double longest = MAX(grid[0], MAX(grid[1], grid[2])), section = (double)box_size(box_of(grid)) / longest;
-    if (mode == MULTISCALE)
-        return section <= 2500 ? 3 : section <= 20000 ? 4 : section <= 100000 ? 8 : 20;
-    return texture.roughness < 0.5 ? 20 : section <= 20000 ? 25 : 50;
+    if (mode == CONVERGED && texture.roughness < ROUGH)
+        return SMOOTH_TAU;
+    const TauStep *step = mode == MULTISCALE ? MULTISCALE_TAU : ROUGH_TAU;
+    while (section > step->section)
+        step++;
+    return step->tau;
 }
 
 int method_choose(Context *context, const Options *options, const int grid[3], Texture texture, Method *method) {
@@ -19,11 +23,9 @@ int method_choose(Context *context, const Options *options, const int grid[3], T
                                tau,
                                {MAX(tiles[0], 1), MAX(tiles[1], 1), MAX(tiles[2], 1)},
                                !space.adaptive && options->mode == MULTISCALE && !options->downscale};
-    /* In rough rock, the smoother overshoots in chains of well-connected cells. */
-    method->damping = options->mode == CONVERGED ? 1 - 0.1 * texture.roughness : 1;
-    method->tiling = options->leaf[0]
-                         ? tiling_by_size(grid, options->leaf)
-                         : default_tiling(grid, texture, space.adaptive ? fmin(fmax(14 / tau, 1), 8) : space.modes);
+    const double fineness = space.adaptive ? fmin(fmax(ONE_PATCH_TAU / tau, 1), MOST_FINENESS) : space.modes;
+    method->damping = options->mode == CONVERGED ? 1 - ROUGH_DAMPING * texture.roughness : 1;
+    method->tiling = options->leaf[0] ? tiling_by_size(grid, options->leaf) : default_tiling(grid, texture, fineness);
     for (int axis = 0; axis < 3 && options->subdomains[0]; axis++) {
         if (options->subdomains[axis] > grid[axis])
             return REFUSE(context, "subdomains: %d along %c is more than the %d cells there", options->subdomains[axis],
@@ -36,7 +38,7 @@ int method_choose(Context *context, const Options *options, const int grid[3], T
 bool method_is_near(const Method *a, const Method *b) {
     for (int axis = 0; axis < 3; axis++)
         if (MAX(a->tiling.leaves[axis], b->tiling.leaves[axis]) >
-            1.5 * MIN(a->tiling.leaves[axis], b->tiling.leaves[axis]))
+            MOST_TILING_CHANGE * MIN(a->tiling.leaves[axis], b->tiling.leaves[axis]))
             return false;
     return true;
 }

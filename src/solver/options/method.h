@@ -6,6 +6,7 @@
 #include "decomposition/texture.h"
 #include "solver/options/options.h"
 
+/* The choices that a set-up is made with. They depend on the model and the options, never on the ranks. */
 typedef struct {
     Tiling tiling;
     PatchRule rule;

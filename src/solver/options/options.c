@@ -1,6 +1,7 @@
 #include "solver/options/options.h"
 
 #include "base/parse.h"
+#include "base/tuning.h"
 
 #include <limits.h>
 #include <math.h>
@@ -16,8 +17,8 @@ Options options_default(void) {
                      .tau = UNSET,
                      .alpha = UNSET,
                      .downscale = true,
-                     .share_above = 1e10,
-                     .drift = 1.25,
+                     .share_above = DEFAULT_SHARE_ABOVE,
+                     .drift = DEFAULT_DRIFT,
                      .kernels = kernels_find("auto")};
 }
 
@@ -113,9 +114,9 @@ static const double LEAST_ALPHA = 1e-30, LARGEST_ALPHA = 1e30;
 
 Space options_space(const Options *o, const int grid[3]) {
     const bool polynomial = o->basis.function || (o->space == UNSET ? has_polynomial_options(o) : o->space != ADAPTIVE);
-    /* A large gamma makes one solve accurate. A smaller one leaves less to the smoother. */
     if (!polynomial)
-        return (Space){.adaptive = true, .modes = 1, .gamma = o->mode == MULTISCALE ? 100 : 20};
+        return (Space){
+            .adaptive = true, .modes = 1, .gamma = o->mode == MULTISCALE ? MULTISCALE_GAMMA : CONVERGED_GAMMA};
     const int degree = MAX(o->space - CONSTANT, 0);
     Space space = {.pressure_degree = o->pressure_degree >= 0 ? o->pressure_degree : degree,
                    .flux_degree = o->flux_degree >= 0 ? o->flux_degree : degree,

@@ -9,12 +9,14 @@ enum { UNSET = -1, HIGHEST_DEGREE = 4, MOST_MODES = 32 };
 enum { CONVERGED, MULTISCALE };
 enum { ADAPTIVE, CONSTANT, LINEAR, QUADRATIC };
 
+/* A user's own interface space: up to `modes` functions on each patch. */
 typedef struct {
     int modes;
     mrcm_basis_function *function;
     void *data;
 } UserBasis;
 
+/* The options of docs/command-line.md and docs/library.md. */
 typedef struct {
     int mode, max_iterations, space, pressure_degree, flux_degree;
     int leaf[3], subdomains[3], patches[3]; /* 0 where not given */

@@ -46,9 +46,10 @@ void profile_count_ports(Profile *profile, const Patches *patches) {
     FOR_BOX (leaf, patches->leaves) {
         double ports = 0;
         for (int side = 0; side < 6; side++) {
-            sums[side / 2] += patches_on_side(patches, leaf, side);
-            sheets[side / 2] += leaf[side / 2] != (side % 2 ? patches->tiling.leaves[side / 2] - 1 : 0);
-            ports += patches_on_side(patches, leaf, side);
+            const int axis = side_axis(side), count = patches->count[patches_sheet(patches, leaf, side)];
+            sums[axis] += count;
+            sheets[axis] += leaf[axis] != (side_is_high(side) ? patches->tiling.leaves[axis] - 1 : 0);
+            ports += count;
         }
         squares += ports * ports;
         total += ports;
@@ -81,30 +82,30 @@ static double schur_bytes(double unknowns) {
 }
 
 /* The merge of two boxes with `low` and `high` outer unknowns. */
-static Merges one_merge(const Profile *profile, Box leaves, double low, double high) {
+static MergeCost one_merge(const Profile *profile, Box leaves, double low, double high) {
     const double outer = outer_of(profile, leaves), inner = MAX(low + high - outer, 0) / 2, size = inner + outer;
-    return (Merges){1,
-                    inner * (inner * inner / 3 + inner * outer + outer * outer),
-                    inner * size,
-                    (low * low + high * high) / 2,
-                    size,
-                    outer,
-                    schur_bytes(low) + schur_bytes(high) + schur_bytes(outer) +
-                        (profile->single ? 8 * inner * size : 0),
-                    inner};
+    return (MergeCost){1,
+                       inner * (inner * inner / 3 + inner * outer + outer * outer),
+                       inner * size,
+                       (low * low + high * high) / 2,
+                       size,
+                       outer,
+                       schur_bytes(low) + schur_bytes(high) + schur_bytes(outer) +
+                           (profile->single ? 8 * inner * size : 0),
+                       inner};
 }
 
 /* Boxes of one size with as many inner sides cost the same, and there are few kinds. */
 enum { KINDS = 1024 };
 typedef struct {
     int count, key[KINDS][6];
-    Merges merges[KINDS];
+    MergeCost merges[KINDS];
 } Known;
 
-static Merges merges_of(const Profile *profile, Box leaves, Known *known) {
+static MergeCost merges_of(const Profile *profile, Box leaves, Known *known) {
     int key[6], axis = -1;
     if (box_size(leaves) <= 1)
-        return (Merges){.outer = outer_of(profile, leaves)};
+        return (MergeCost){.outer = outer_of(profile, leaves)};
     for (int a = 0; a < 3; a++) {
         key[a] = box_width(leaves, a);
         key[3 + a] = inner_sides(profile, leaves, a);
@@ -116,16 +117,16 @@ static Merges merges_of(const Profile *profile, Box leaves, Known *known) {
             return known->merges[k];
     Box halves[2] = {leaves, leaves};
     halves[0].hi[axis] = halves[1].lo[axis] += box_width(leaves, axis) / 2;
-    const Merges low = merges_of(profile, halves[0], known), high = merges_of(profile, halves[1], known),
-                 own = one_merge(profile, leaves, low.outer, high.outer);
-    const Merges all = {1 + low.merges + high.merges,
-                        own.flops + low.flops + high.flops,
-                        own.entries + low.entries + high.entries,
-                        own.moved + low.moved + high.moved,
-                        own.unknowns + low.unknowns + high.unknowns,
-                        own.outer,
-                        fmax(own.passing, fmax(low.passing, schur_bytes(low.outer) + high.passing)),
-                        own.inner};
+    const MergeCost low = merges_of(profile, halves[0], known), high = merges_of(profile, halves[1], known),
+                    own = one_merge(profile, leaves, low.outer, high.outer);
+    const MergeCost all = {1 + low.merges + high.merges,
+                           own.flops + low.flops + high.flops,
+                           own.entries + low.entries + high.entries,
+                           own.moved + low.moved + high.moved,
+                           own.unknowns + low.unknowns + high.unknowns,
+                           own.outer,
+                           fmax(own.passing, fmax(low.passing, schur_bytes(low.outer) + high.passing)),
+                           own.inner};
     if (known->count < KINDS) {
         memcpy(known->key[known->count], key, sizeof key);
         known->merges[known->count++] = all;
@@ -133,15 +134,16 @@ static Merges merges_of(const Profile *profile, Box leaves, Known *known) {
     return all;
 }
 
-Merges merges_within(const Profile *profile, Box leaves) {
+MergeCost merges_within(const Profile *profile, Box leaves) {
     Known known;
     known.count = 0;
     return merges_of(profile, leaves, &known);
 }
 
-Merges merges_at(const Profile *profile, const Partition *partition, const Branch *branch) {
+MergeCost merges_at(const Profile *profile, const Partition *partition, const Branch *branch) {
     const Branch *low = &partition->branch[branch->child[0]], *high = &partition->branch[branch->child[1]];
-    Merges merge = one_merge(profile, branch->leaves, outer_of(profile, low->leaves), outer_of(profile, high->leaves));
+    MergeCost merge =
+        one_merge(profile, branch->leaves, outer_of(profile, low->leaves), outer_of(profile, high->leaves));
     merge.shared = merge.inner > 0 && merge.flops >= profile->options.share_above;
     for (int c = 0; c < 2 && !merge.shared; c++)
         merge.shared = (c ? high : low)->child[0] && merges_at(profile, partition, c ? high : low).shared;
@@ -153,7 +155,7 @@ static double top_bytes(const Profile *profile, const Partition *partition, int 
     const Branch *path[DEEPEST_BRANCH];
     double kept = 0;
     for (int depth = partition_path(partition, rank, path) - 1; depth >= 0; depth--) {
-        const Merges merge = merges_at(profile, partition, path[depth]);
+        const MergeCost merge = merges_at(profile, partition, path[depth]);
         const double share = merge.shared ? 1.0 / path[depth]->ranks : path[depth]->first == rank;
         kept += share * merge.entries * (profile->single && !merge.shared ? 4 : 8) + 60 * merge.unknowns;
         *passing = fmax(*passing, share * merge.passing * (merge.shared ? 2 : 1));
@@ -181,32 +183,49 @@ static double vector_bytes_a_cell(const Profile *profile) {
     return profile_iterates_in_single(profile) && !profile->falls_back ? 0 : 8;
 }
 
-double footprint_bytes(const Profile *profile, const Partition *partition, int rank, bool keeps_factors) {
-    /* Arenas and pools are taken in huge pages, and each leaves its last one part empty. */
-    static const double SLACK = 6e6;
-    const Box leaves = partition_leaves(partition, rank);
-    const double count = (double)box_size(leaves), cells = (double)box_size(tiling_cells(&profile->tiling, leaves)),
-                 live = profile->live * cells;
-    const double block = (double)box_size(box_of(profile->tiling.cells)) / profile->ranks,
-                 leaf_cells = count > 0 ? cells / count : 0;
+/* The user's arrays, the rock's copy of them on several ranks, the regions' labels and the sources. */
+static double problem_bytes(const Profile *profile, double cells) {
+    const double block = (double)box_size(box_of(profile->tiling.cells)) / profile->ranks;
+    const double copies = (profile->ranks > 1) * profile->rock_arrays + profile->has_sources;
+    return sizeof(double) * (profile->model_arrays * block + copies * cells) + sizeof(int) * profile->labelled * cells;
+}
+
+/* A thread's workspace, and CHOLMOD's factor of each shape. */
+static double workspace_bytes_a_cell(const Profile *profile) {
+    static const double FEW_ARRAYS = 300;
+    const double factors = profile->lanes + 1.5 * SHAPES;
+    return FEW_ARRAYS + (profile->supernodal ? 0 : sizeof(double) * profile->entries * factors);
+}
+
+/* A leaf and its merge, their groups, its S, and for each port its algebra and its entries of an interface vector. */
+static double bytes_a_leaf(const Profile *profile) {
     const double ports = 2 * (profile->ports[0] + profile->ports[1] + profile->ports[2]);
-    const Merges merges = merges_within(profile, leaves);
-    double passing = merges.passing + fmin(2 * merges.passing, 3e7);
-    const double problem =
-        8 * profile->model_arrays * block +
-        cells * (8 * (profile->ranks > 1) * profile->rock_arrays + 4 * profile->labelled + 8 * profile->has_sources);
-    const double factors =
-        factor_bytes_a_cell(profile) * (keeps_factors ? live : profile->threads * profile->lanes * leaf_cells);
-    const double scratch = profile->threads * leaf_cells *
-                           (300 + (profile->supernodal ? 0 : 8 * profile->entries * (profile->lanes + 12)));
-    const double leaf_data = count * (sizeof(Leaf) + sizeof(Front) + sizeof(Node) + 400 +
-                                      ports * (8 * ports * profile->spread + 16 * profile->modes + 20)) +
-                             cells * profile->outer_faces;
-    const double fronts = merges.entries * (profile->single ? 4 : 8) + 20 * merges.unknowns +
-                          top_bytes(profile, partition, rank, &passing) +
-                          (profile->options.updates ? 8 * merges.moved : 0);
-    const double vectors = 32 * cells + vector_bytes_a_cell(profile) * live;
-    return SLACK + problem + live * stencil_bytes_a_cell(profile) + factors + scratch + leaf_data + fronts +
+    const double fixed = sizeof(Leaf) + 6 * sizeof(Connection) + sizeof(Front) + sizeof(Node) + 25 * sizeof(Group);
+    return fixed + ports * (sizeof(double) * (ports * profile->spread + 2 * profile->modes + 2) + sizeof(int));
+}
+
+/* The fronts' factors, maps and vectors; and the Schur complements that are kept for updates. */
+static double front_bytes(const Profile *profile, MergeCost merges) {
+    return merges.entries * (double)precision_bytes(profile->single ? SINGLE : FULL) +
+           merges.unknowns * (sizeof(int) + 2 * sizeof(double)) +
+           (profile->options.updates ? sizeof(double) * merges.moved : 0);
+}
+
+double footprint_bytes(const Profile *profile, const Partition *partition, int rank, bool keeps_factors) {
+    /* Arenas and pools are taken in huge pages, and each leaves its last one part empty. The pool keeps spare blocks.
+     */
+    static const double SLACK = 6e6, MOST_POOLED = 3e7;
+    const Box leaves = partition_leaves(partition, rank);
+    const double count = (double)box_size(leaves), cells = (double)box_size(tiling_cells(&profile->tiling, leaves));
+    const double live = profile->live * cells, in_threads = count > 0 ? profile->threads * cells / count : 0;
+    const MergeCost merges = merges_within(profile, leaves);
+    double passing = merges.passing + fmin(2 * merges.passing, MOST_POOLED);
+    const double factors = factor_bytes_a_cell(profile) * (keeps_factors ? live : profile->lanes * in_threads);
+    const double labels = cells * profile->outer_faces / 2 * sizeof(uint16_t);
+    const double fronts = front_bytes(profile, merges) + top_bytes(profile, partition, rank, &passing);
+    const double vectors = 4 * sizeof(double) * cells + vector_bytes_a_cell(profile) * live;
+    return SLACK + problem_bytes(profile, cells) + live * stencil_bytes_a_cell(profile) + factors +
+           in_threads * workspace_bytes_a_cell(profile) + count * bytes_a_leaf(profile) + labels + fronts +
            fmax(passing, vectors);
 }
 

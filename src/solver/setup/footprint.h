@@ -3,8 +3,10 @@
 #ifndef MRCM_SOLVER_SETUP_FOOTPRINT_H
 #define MRCM_SOLVER_SETUP_FOOTPRINT_H
 
-#include "solver/setup/setup.h"
+#include "solver/merge/recursion.h"
+#include "solver/options/method.h"
 
+/* The sizes and means that stand for a job. */
 typedef struct {
     Tiling tiling;
     Options options;
@@ -29,7 +31,7 @@ typedef struct {
     double passing;  /* bytes that are needed at the worst moment, and then given back */
     double inner;    /* unknowns that the last merge eliminates */
     bool shared;
-} Merges;
+} MergeCost;
 
 /* All but what needs patches or shapes: one unknown a mode on every sheet, and factors of no size. */
 Profile profile_of(const Model *model, const Options *options, const Method *method, int ranks, int threads);
@@ -42,8 +44,8 @@ static inline bool profile_iterates_in_single(const Profile *profile) {
     return profile->single && !profile->supernodal;
 }
 
-Merges merges_within(const Profile *profile, Box leaves);
-Merges merges_at(const Profile *profile, const Partition *partition, const Branch *branch);
+MergeCost merges_within(const Profile *profile, Box leaves);
+MergeCost merges_at(const Profile *profile, const Partition *partition, const Branch *branch);
 /* The bytes that a rank adds to its process at the worst moment. */
 double footprint_bytes(const Profile *profile, const Partition *partition, int rank, bool keeps_factors);
 

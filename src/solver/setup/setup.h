@@ -1,70 +1,50 @@
-/* A set-up: the decomposition of one problem, its factored leaves and its merges. */
+/* A set-up: the decomposition of one problem, its factored leaves and its merges. It owns what the rooms below use. */
 #ifndef MRCM_SOLVER_SETUP_SETUP_H
 #define MRCM_SOLVER_SETUP_SETUP_H
 
-#include "solver/leaf/ports.h"
-#include "solver/merge/recursion.h"
+#include "solver/operator/preconditioner.h"
 #include "solver/options/method.h"
-#include "solver/sweep/halo.h"
 
-/* One thread's scratch. */
+/* Its members point at each other, so it must not move once it is open. */
 typedef struct {
-    Factorizer factorizer;
-    Ports ports;
-    double *ghosts, *cells, *faces; /* a batch's outer faces, its cells, and all its faces */
-    double *lane_factors;           /* the factor of each lane, before packing */
-    double *dense;                  /* grows with the ports */
-    Factors spare;                  /* a batch's, when factors are not kept */
-    Lookahead ahead;                /* what the pass will want after this batch */
-    double leaf_seconds;
-} Workspace;
-
-/* What is settled before any right-hand side is known, and outlives a new build. */
-typedef struct {
-    Arena arena;
-    Method method;
-    Partition partition;
-} Outline;
-
-typedef struct {
-    Context *context;
+    /* Made by setup_open, and kept through builds. */
+    Context *context; /* NULL until it is open */
     Options options;
     Space space;
-    Outline outline;
+    Method method;
+    Arena partition_arena;
+    Partition partition;
     Problem problem;
-    /* The rest is made by hierarchy_build. */
-    Arena arena, contact_arena;
-
-    double shift; /* the share added to each leaf's diagonal after a breakdown */
-    bool keeps_factors;
-    bool single;         /* factors may be stored in single precision */
+    /* Made by setup_build. */
+    bool is_built;
+    Arena arena, terms_arena;
+    size_t built_size;   /* of the arena */
     Precision precision; /* in which the preconditioner starts */
     Patches patches;
     Tree tree;
     Layout layout;
-    Halo halo;
+    LocalProblems local;
     Recursion recursion;
-    int workspaces;
-    Workspace *workspace;
-    void *inverse_pivots[PRECISIONS]; /* of the smoother, as a vector */
-    bool has_pivots[PRECISIONS];      /* they are those of the present transmissibilities */
-    double factored_leaves;           /* on this rank, by the last build or update */
-    size_t first_size;                /* of the arena after the build; 0 before it */
-} Hierarchy;
+    Sweeper sweeper;
+    Operator a;
+    Smoother smoother;      /* in converged mode only */
+    double factored_leaves; /* on this rank, by the last build or update */
+} Setup;
 
-/* Collective: leaves, ranks and the rock on them. The regions then need roles before hierarchy_build. */
-int hierarchy_open(const Model *model, const Options *options, const Method *method, Hierarchy *hierarchy);
+/* Collective: leaves, ranks and the problem on them. The regions then need roles before setup_build. */
+int setup_open(const Model *model, const Options *options, const Method *method, Setup *setup);
 /* Collective: patches, tree, factors and merges, in place of any earlier ones. MRCM_ERROR means a breakdown. */
-int hierarchy_build(Hierarchy *hierarchy, const Model *model, double shift);
-/* Collective: brings a built hierarchy up to its rock and roles. `*possible` is false, and the
- * hierarchy spoilt, if the change is one that only a new build can take. */
-int hierarchy_update(Hierarchy *hierarchy, bool *possible);
-void hierarchy_release(Hierarchy *hierarchy);
+int setup_build(Setup *setup, const Model *model, double shift);
+/* Collective: brings a built set-up up to its problem. `*possible` is false, and the set-up spoilt, if the change is
+ * one that only a new build can take. */
+int setup_update(Setup *setup, bool *possible);
+void setup_release(Setup *setup);
 
-/* Fills the batches' transmissibilities from the rock. With `track`, marks the leaves and sheets that
- * have drifted as stale, and returns false if a face between cells has opened or closed. */
-bool coefficients_load(Hierarchy *hierarchy, bool track);
-/* Hands each leaf its perforations and grounds, and marks it stale if they are new. */
-int coefficients_place_contacts(Hierarchy *hierarchy);
+/* Collective: vectors for this set-up, as vectors_create makes them. */
+int setup_vectors(Arena *arena, const Setup *setup, VectorName first, VectorSet *set);
+
+static inline Preconditioner setup_preconditioner(Setup *setup) {
+    return (Preconditioner){&setup->a, &setup->smoother, &setup->local, &setup->recursion};
+}
 
 #endif

@@ -1,25 +1,23 @@
-/* The values just outside a batch: from other batches, and in messages from other ranks. */
+/* The ghosts, which are the values just outside a batch: from other batches, and in messages from other ranks. */
 #ifndef MRCM_SOLVER_SWEEP_HALO_H
 #define MRCM_SOLVER_SWEEP_HALO_H
 
-#include "decomposition/patches.h"
-#include "solver/leaf/layout.h"
+#include "solver/sweep/vectors.h"
 
-/* The most right-hand sides in one pass. */
-enum { MOST_COLUMNS = 8 };
-
+/* A leaf's side that another rank needs. */
 typedef struct {
     const Leaf *leaf;
     int side;
-} Outlet;
+} SharedSide;
 
 /* The open sheets that this rank's leaves of one colour share with one other rank. */
 typedef struct {
-    int rank, outlets, faces;
-    Outlet *outlet;
-    double *values; /* `faces` for each column: sent from these leaves, or received for them */
+    int rank, sides, faces;
+    SharedSide *side;
+    double *values; /* `faces` for each right-hand side: sent from these leaves, or received for them */
 } Peer;
 
+/* The other ranks, and the messages that are under way. */
 typedef struct {
     int peers, pending;
     Peer *peer[2]; /* by colour */
@@ -27,16 +25,14 @@ typedef struct {
     MPI_Request *requests;
 } Halo;
 
-typedef struct {
-    const void *values;
-    Precision precision;
-} Vector;
-
-int halo_create(Arena *arena, const Borders *borders, const Patches *patches, Layout *layout, Halo *halo);
-/* Starts to fetch, for the batches of `colour`, their neighbours' entries of `count` vectors. */
-void halo_start(Context *context, const Layout *layout, Halo *halo, int colour, int count, const Vector *vectors);
+/* Also tells the batches where their remote ghosts arrive. */
+int halo_create(Arena *arena, const Patches *patches, Layout *layout, Halo *halo);
+/* Starts to fetch, for the batches of `colour`, their neighbours' entries of one vector of each set. */
+void halo_start(Context *context, const Layout *layout, Halo *halo, int colour, const VectorSets *sets,
+                VectorName name);
 void halo_finish(Context *context, Halo *halo);
-/* The ghosts of vector number `column` of the last exchange. They lie in `buffer`, by the shape's faces. */
-Ghosts halo_gather(const Layout *layout, const Halo *halo, const Batch *batch, int column, Vector vector, void *buffer);
+/* The ghosts of set number `index` of the last exchange. They lie in `buffer`, by the shape's faces. */
+Ghosts halo_gather(const Layout *layout, const Halo *halo, const Batch *batch, const VectorSets *sets, int index,
+                   VectorName name, void *buffer);
 
 #endif

@@ -1,0 +1,82 @@
+/* The tuned constants. None changes the converged answer. Each group names the `mrcm-bench` command that sets it:
+ * change a constant, and compare that benchmark's medians before and after. */
+#ifndef MRCM_BASE_TUNING_H
+#define MRCM_BASE_TUNING_H
+
+/* ---- Patches and the smoother: `peers` in converged mode, `paper` in multiscale mode ---- */
+
+/* The default tau, for grids whose cross-section has up to so many cells. A larger tau gives fewer patches. */
+typedef struct {
+    double section, tau;
+} TauStep;
+static const double SMOOTH_TAU = 20;
+/* Rough rock has many patches, and there a larger tau saves more in the merges than it costs in iterations. */
+static const TauStep ROUGH_TAU[] = {{20000, 25}, {1e300, 50}};
+/* A single solve wants accuracy, as far as the size allows. */
+static const TauStep MULTISCALE_TAU[] = {{2500, 3}, {20000, 4}, {100000, 8}, {1e300, 20}};
+/* Rock is rough from this roughness on. */
+static const double ROUGH = 0.5;
+/* The mean step in permeability from cell to cell, in octaves. Up to the first, a sheet has one patch; over the
+ * next so many, patches become as many as they get. No one step counts for more than the last. */
+static const double SMOOTH_STEP = 0.4, ROUGHENING_STEPS = 0.8, LARGEST_STEP = 4;
+/* beta = gamma / T. A large gamma makes one solve accurate, and a smaller one leaves less to the smoother. */
+static const double CONVERGED_GAMMA = 20, MULTISCALE_GAMMA = 100;
+/* The smoother is damped by this much in the roughest rock, where it overshoots along well-connected chains. */
+static const double ROUGH_DAMPING = 0.1;
+
+/* ---- The default leaves: `peers` and `growth`. Costs are nanoseconds, of which only the proportions matter. ---- */
+
+enum { SHORTEST_EDGE = 3, LONGEST_EDGE = 40, MOST_LEAF_CELLS = 3000 };
+/* Of a leaf's factor, for each cell times the cells; and of a leaf of any size. */
+static const double FACTOR_COST = 1.1, LEAF_COST = 7000;
+/* Of the merges, for the cube of the leaves on the grid's cross-section; and how many times more in rough rock. */
+static const double MERGE_COST = 0.3, ROUGH_MERGE_COST = 30;
+/* Below this tau, patches multiply in proportion, up to so many times. */
+static const double ONE_PATCH_TAU = 14, MOST_FINENESS = 8;
+
+/* ---- Ranks: `packing` ---- */
+
+/* The work of a live cell, where a cell of a closed leaf, which is only stored and written, has 1. */
+enum { ACTIVE_WORK = 16 };
+/* What a cut's area counts for, beside the work of its busiest rank. */
+static const double PRICE_OF_AREA = 0.15;
+/* The flops from which a merge above the ranks is shared, and ScaLAPACK's largest block. */
+static const double DEFAULT_SHARE_ABOVE = 1e10;
+enum { LARGEST_SHARED_BLOCK = 128 };
+
+/* ---- Factors and merges: `kernels` ---- */
+
+/* Dense blocks pay in a leaf's factor from this many cells in its cross-section. */
+enum { SUPERNODAL_SECTION = 256 };
+/* CHOLMOD joins supernodes of up to this many columns always, and of up to this many if that adds few zeros. */
+enum { SMALL_SUPERNODE = 24, MEDIUM_SUPERNODE = 32 };
+/* The leaf solve fetches ahead once in a run of strips, so a run is kept to about this many values. */
+enum { LONGEST_RUN = 96 };
+/* From this many ports, LAPACK finds a leaf's S faster than our own elimination. */
+enum { MANY_PORTS = 160 };
+/* Subtrees of up to this many merges are one task: OpenMP's lock makes smaller tasks dear. */
+enum { SMALL_SUBTREE = 32 };
+/* Below the first count of flops a call to BLAS costs more than it saves; above the second, tile tasks pay. */
+static const double BLAS_FLOPS = 3e4, TILED_FLOPS = 2e7;
+enum { PANEL_TILE = 256, ROW_TILE = 384 };
+
+/* ---- Single precision: `accuracy`, and the iterations in `peers` ---- */
+
+/* Rounding a factor changes the preconditioner's energy by about the square of the precision times the contrast.
+ * A set-up that is already made is worth keeping a little longer. */
+static const double SINGLE_CONTRAST = 3e11, KEPT_SINGLE_CONTRAST = 3e12;
+/* Rounding L perturbs a leaf's energy by about 1e-7 / sqrt(its least ratio of a pivot to the diagonal), and the
+ * ports amplify that a hundredfold. */
+static const double WEAKEST_SINGLE_PIVOT = 1e-6;
+/* Past this cancellation in d . A d, rounding the direction d would show in the answer. */
+static const double MOST_CANCELLATION = 5e4;
+
+/* ---- Updates: `reuse` ---- */
+
+/* The factor by which a leaf's coefficients may change before it is factored again. */
+static const double DEFAULT_DRIFT = 1.25;
+/* The factor by which the default count of leaves along an axis, or the set-up's memory, may change before all is
+ * made anew. */
+static const double MOST_TILING_CHANGE = 1.5, MOST_GROWTH = 1.5;
+
+#endif

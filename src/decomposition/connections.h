@@ -1,0 +1,34 @@
+/* The table of what each of a rank's leaves shares with other leaves. */
+#ifndef MRCM_DECOMPOSITION_CONNECTIONS_H
+#define MRCM_DECOMPOSITION_CONNECTIONS_H
+
+#include "decomposition/tree.h"
+
+enum { OTHER_RANK = -1 };
+
+/* One leaf's view of a sheet. */
+typedef struct {
+    int64_t key;   /* names its unknowns; the same at both leaves, on any rank */
+    int64_t sheet; /* its number among the patches */
+    int other;     /* the other leaf's place in this rank's box, or OTHER_RANK */
+    int rank;      /* that owns the other leaf */
+    int side;      /* of this leaf */
+    int faces;
+    int depth;   /* of the merge that eliminates its unknowns */
+    float drift; /* the logarithm of the factor by which its faces have moved since they were used */
+} Connection;
+
+/* Those of leaf l are connection[first[l] .. first[l + 1]). */
+typedef struct {
+    int64_t *first;
+    Connection *connection;
+} Connections;
+
+int connections_create(Arena *arena, const Partition *partition, const Patches *patches, const Tree *tree,
+                       Connections *connections);
+
+/* The keys of the unknowns that no connection holds: a leaf's anchors, and a well's pressure. */
+int64_t key_of_anchors(const Tiling *tiling, const int leaf[3]);
+int64_t key_of_well(int well);
+
+#endif

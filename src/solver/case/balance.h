@@ -1,0 +1,27 @@
+/* How well a result conserves mass. */
+#ifndef MRCM_SOLVER_CASE_BALANCE_H
+#define MRCM_SOLVER_CASE_BALANCE_H
+
+#include "solver/case/result.h"
+
+/* Totals over all ranks. */
+typedef struct {
+    double outflow[6];
+    double through_flow; /* all that enters */
+    double net_inflow;
+    double worst_cell; /* the largest imbalance */
+} Balance;
+
+static inline void balance_add(Balance *balance, double inflow) {
+    balance->through_flow += MAX(inflow, 0);
+    balance->net_inflow += inflow;
+}
+
+/* Adds the sources of `cells` cells, if there are any. */
+void balance_add_sources(Balance *balance, const double *source, int64_t cells);
+/* Collective: adds up the ranks' flows. */
+void balance_sum(Context *context, Balance *balance);
+/* Collective. A well counts with its net rate. */
+Balance balance_of(Context *context, const Terms *terms, const double *source, const Result *result);
+
+#endif

@@ -1,0 +1,96 @@
+#include "solver/case/load.h"
+
+#include <math.h>
+#include <string.h>
+
+typedef struct {
+    const Problem *problem;
+    const double *values, *datum; /* either may be NULL */
+    double scale;
+    VectorName name;
+} Loading;
+
+static void load_batch(Visit *visit) {
+    const Loading *loading = visit->data;
+    const Problem *problem = loading->problem;
+    const size_t lanes = visit->layout->lanes;
+    memset(visit->part[loading->name], 0, visit->length * sizeof(double));
+    for (int lane = 0; lane < visit->batch->count && loading->values; lane++) {
+        const Box cells = visit->batch->leaf[lane]->cells;
+        double *x = (double *)visit->part[loading->name] + lane;
+        FOR_ROWS (at, cells)
+            for (int64_t c = box_index(problem->rock.own, at), end = c + box_width(cells, 0); c < end;
+                 c++, x += lanes) {
+                const int piece = regions_piece_of(&problem->regions, c);
+                if (piece >= 0 && problem->role[piece] != DEAD && isfinite(loading->values[c]))
+                    *x = (loading->values[c] - (loading->datum ? loading->datum[piece] : 0)) * loading->scale;
+            }
+    }
+}
+
+void load_rates(const Operator *a, const Case *rhs, const double *rates, VectorSet *set, VectorName name) {
+    sweep_all(a->sweeper, "load a vector", load_batch, set, &(Loading){a->problem, rates, NULL, 1 / rhs->unit, name});
+}
+
+void load_pressures(const Operator *a, const Case *rhs, const double *pressures, VectorSet *set, VectorName name) {
+    sweep_all(a->sweeper, "load a vector", load_batch, set,
+              &(Loading){a->problem, pressures, rhs->datum, 1 / rhs->unit, name});
+}
+
+void load_case(const Operator *a, const Case *rhs, bool above_datum, VectorSet *set, VectorName name) {
+    double *cells = set->vector[name], *wells = vector_wells(set, name);
+    load_rates(a, rhs, rhs->source, set, name);
+    memset(wells, 0, rhs->terms.wells * sizeof *wells);
+    FOR_TERMS (term, &rhs->terms) {
+        const double pressure = above_datum ? case_term_pressure(&a->problem->regions, rhs, term) : term->pressure;
+        double *entry = term->to_unknown ? &wells[term->well] : &cells[layout_index(a->sweeper->layout, term->cell)];
+        *entry += (term->rate + term->conductance * pressure) / rhs->unit;
+    }
+    comm_sum(a->sweeper->context, wells, rhs->terms.wells);
+}
+
+typedef struct {
+    const Result *result;
+    double unit;
+    VectorName name;
+} Unbalanced;
+
+static void load_batch_imbalance(Visit *visit) {
+    const Unbalanced *from = visit->data;
+    const size_t lanes = visit->layout->lanes;
+    double *x = memset(visit->part[from->name], 0, visit->length * sizeof *x);
+    for (int lane = 0; lane < visit->batch->count; lane++) {
+        result_box_imbalance(from->result, visit->batch->leaf[lane]->cells, visit->work->cells);
+        for (size_t c = 0; c < (size_t)visit->batch->shape->cells; c++)
+            x[c * lanes + lane] = visit->work->cells[c] / from->unit;
+    }
+}
+
+void load_imbalance(const Operator *a, const Case *rhs, double unit, VectorSet *set, VectorName name) {
+    double *wells = memset(vector_wells(set, name), 0, rhs->terms.wells * sizeof *wells);
+    sweep_all(a->sweeper, "imbalance", load_batch_imbalance, set, &(Unbalanced){&rhs->result, unit, name});
+    FOR_WELL_TERMS (term, &rhs->terms)
+        if (term->is_head && term->to_unknown)
+            wells[term->well] = (term->rate - rhs->result.well_rate[term->well]) / unit;
+    comm_sum(a->sweeper->context, wells, rhs->terms.wells);
+}
+
+static void load_well_pressures(const Operator *a, const Case *rhs, double *wells) {
+    memset(wells, 0, rhs->terms.wells * sizeof *wells);
+    FOR_WELL_TERMS (term, &rhs->terms) {
+        const double pressure = rhs->result.well_pressure[term->well];
+        if (term->is_head && term->to_unknown && isfinite(pressure))
+            wells[term->well] = (pressure - rhs->datum[regions_piece(&a->problem->regions, term->cell)]) / rhs->unit;
+    }
+    comm_sum(a->sweeper->context, wells, rhs->terms.wells);
+}
+
+void load_check_residual(const Operator *a, VectorSet *set, Case *rhs) {
+    load_case(a, rhs, false, set, SCRATCH);
+    rhs->norm = operator_norm(a, set, SCRATCH);
+    load_case(a, rhs, true, set, SCRATCH);
+    load_pressures(a, rhs, rhs->result.pressure, set, CORRECTION);
+    load_well_pressures(a, rhs, vector_wells(set, CORRECTION));
+    const double residual = operator_residual(a, set, CORRECTION, SCRATCH);
+    rhs->residual = rhs->norm > 0 ? residual / rhs->norm : residual;
+}

@@ -1,0 +1,28 @@
+/* A result: pressures and rates in natural order, over a rank's own cells and their faces. */
+#ifndef MRCM_SOLVER_CASE_RESULT_H
+#define MRCM_SOLVER_CASE_RESULT_H
+
+#include "problem/terms.h"
+
+/* Rates are positive into the rock, and fluxes towards the higher index. */
+typedef struct {
+    Box own;
+    double *pressure, *flux[3];
+    double *inflow;    /* what enters each cell other than through its faces, or NULL for nothing */
+    double *term_rate; /* of each of the case's terms */
+    int wells;
+    double *well_rate, *well_pressure; /* the same on all ranks */
+} Result;
+
+/* Local: the arrays, zeroed. The pressure and each flux get at least `room` doubles. `source` may be NULL. */
+int result_create(Arena *arena, Box own, const Terms *terms, double *source, size_t room, Result *result);
+/* Collective: from the terms' rates, sets the fluxes through the grid's sides, the inflow and the wells' rates. */
+void result_place_terms(Context *context, const Terms *terms, const double *source, Result *result);
+/* The net rate into each of `count` cells along x. */
+void result_imbalance(const Result *result, const int at[3], int count, double *imbalance);
+/* The same for a box of cells. */
+void result_box_imbalance(const Result *result, Box cells, double *imbalance);
+/* The flux through one side of an own cell. */
+double *result_face(const Result *result, const int cell[3], int side);
+
+#endif

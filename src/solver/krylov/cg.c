@@ -1,0 +1,32 @@
+#include "solver/krylov/cg.h"
+
+#include <assert.h>
+#include <math.h>
+
+static CgOutcome judge_direction(const Cg *cg) {
+    const bool positive = cg->rz > 0 && cg->dAd > 0;
+    if (cg->most_cancellation == 0)
+        return positive ? CG_STEPPED : CG_BROKEN;
+    return positive && isfinite(cg->rz + cg->dAd) && cg->gross_dAd < cg->most_cancellation * cg->dAd ? CG_STEPPED
+                                                                                                     : CG_IMPRECISE;
+}
+
+void cg_iterate(const CgOperator *a, const CgPreconditioner *m, int count, Cg *const *cg) {
+    Cg *stepping[MOST_SYSTEMS];
+    int steps = 0;
+    assert(count <= MOST_SYSTEMS);
+    m->apply(m->data, count, cg);   /* z = M^-1 r */
+    for (int c = 0; c < count; c++) /* beta = r . z / (r . z before) */
+        cg[c]->beta = cg[c]->previous_rz > 0 ? cg[c]->rz / cg[c]->previous_rz : 0;
+    a->turn(a->data, count, cg); /* d = z + beta d */
+    for (int c = 0; c < count; c++) {
+        Cg *each = cg[c];
+        each->outcome = judge_direction(each);
+        each->alpha = each->outcome == CG_STEPPED ? each->rz / each->dAd : 0; /* alpha = r . z / d . A d */
+        each->previous_rz = each->outcome == CG_STEPPED ? each->rz : 0;
+        if (each->outcome != CG_IMPRECISE)
+            stepping[steps++] = each;
+    }
+    if (steps > 0)
+        a->step(a->data, steps, stepping); /* x += alpha d, r -= alpha A d */
+}

@@ -1,0 +1,31 @@
+/* A thread's scratch for leaves, and the steps that use its factorizer on one leaf. */
+#ifndef MRCM_SOLVER_LEAF_WORKSPACE_H
+#define MRCM_SOLVER_LEAF_WORKSPACE_H
+
+#include "solver/leaf/ports.h"
+
+/* One thread's scratch. */
+typedef struct {
+    Factorizer factorizer;
+    Ports ports;
+    double *ghosts, *cells, *faces; /* a batch's outer faces, its cells, and all its faces */
+    double *lane_factors;           /* the factor of each lane, before packing */
+    double *dense;                  /* grows with the ports */
+    Factors spare;                  /* a batch's, when factors are not kept */
+    void *spare_storage;
+    Lookahead ahead; /* what the pass will want after this batch */
+    double leaf_seconds;
+} Workspace;
+
+/* Release it even if this fails. `spare_bytes` are for a batch's factors, where those are not kept. */
+int workspace_create(Arena *arena, const Layout *layout, size_t spare_bytes, Workspace *work);
+void workspace_release(Workspace *work);
+/* Writes a leaf's matrix into the factorizer: its inner faces, and ports.diagonal, which it overwrites. The
+ * diagonal is made heavier by the share `shift`. */
+void workspace_assemble(const Layout *layout, const Leaf *leaf, double shift, Workspace *work);
+/* Factors that matrix, and copies a simplicial factor out to `values`. */
+int workspace_factor(const Shape *shape, const Leaf *leaf, Workspace *work, double *values, double *weakest);
+/* x = A^-1 x with that factor; x has a right-hand side in each lane. */
+void workspace_solve(const Layout *layout, const Shape *shape, const double *values, Workspace *work, double *x);
+
+#endif

@@ -1,0 +1,90 @@
+#include "solver/merge/local_site.h"
+
+#include "solver/merge/cholesky.h"
+
+#include <float.h>
+#include <math.h>
+
+static size_t panel_bytes(const Front *front) {
+    return sizeof(double) * front->panel.size * front->panel.inner;
+}
+
+void local_site_drop_panel(LocalSite *site, Front *front) {
+    if (!site->single)
+        return;
+    pool_give(&site->pool, front->panel.full, panel_bytes(front));
+    front->panel.full = NULL;
+}
+
+static int reserve(void *data, __attribute__((unused)) const Condensed *const child[2], Front *front) {
+    LocalSite *site = data;
+    front->home = front->lasting ? NULL : &site->pool;
+    front->outer.schur = front->lasting ? memory_take(site->arena->context, front_schur_bytes(front), 1)
+                                        : pool_take(&site->pool, front_schur_bytes(front));
+    if (!front->outer.schur)
+        return MRCM_ERROR_MEMORY;
+    front->panel.full = site->single ? pool_take(&site->pool, panel_bytes(front))
+                                     : reusable_fit(site->arena, &front->values, panel_bytes(front));
+    return front->panel.full ? MRCM_OK : MRCM_ERROR_MEMORY;
+}
+
+/* F[map[i], map[j]] += S[i, j], for the columns j from `first` to `end`. */
+static void add_columns(const Condensed *child, const int *map, int first, int end, Front *front) {
+    const ptrdiff_t n = child->size, inner = front->panel.inner;
+    for (ptrdiff_t j = first; j < end; j++) {
+        const bool in_panel = map[j] < inner;
+        double *column = in_panel ? front->panel.full + (ptrdiff_t)map[j] * front->panel.size
+                                  : front->outer.schur + (map[j] - inner) * front->outer.size;
+        const double *from = child->schur + j * n;
+        const ptrdiff_t skipped = in_panel ? 0 : inner;
+        for (ptrdiff_t i = j; i < n; i++)
+            column[map[i] - skipped] += from[i];
+    }
+}
+
+static void add_child(const Condensed *child, const int *map, Front *front) {
+    enum { COLUMNS_A_TASK = 256 };
+    if (child->size <= 2 * COLUMNS_A_TASK) {
+        add_columns(child, map, 0, child->size, front);
+        return;
+    }
+#pragma omp taskloop grainsize(1)
+    for (int first = 0; first < child->size; first += COLUMNS_A_TASK)
+        add_columns(child, map, first, MIN(first + COLUMNS_A_TASK, child->size), front);
+}
+
+static void assemble(__attribute__((unused)) void *data, const Condensed *const child[2], Front *front) {
+    for (int c = 0; c < 2; c++)
+        add_child(child[c], front->map[c], front);
+}
+
+/* Numbers below single precision's range would be slow to load, and are as good as zero. */
+static int store_in_single(Arena *arena, Front *front) {
+    Panel *panel = &front->panel;
+    panel->single = reusable_fit(arena, &front->values, sizeof(float) * panel->size * panel->inner);
+    for (size_t j = 0, size = panel->size; j < (size_t)panel->inner && panel->single; j++)
+        for (size_t i = j * size + j; i < (j + 1) * size; i++) {
+            const float rounded = (float)panel->full[i];
+            panel->single[i] = fabsf(rounded) < FLT_MIN ? 0 : rounded;
+        }
+    return panel->single ? MRCM_OK : MRCM_ERROR_MEMORY;
+}
+
+static int eliminate(void *data, Front *front) {
+    LocalSite *site = data;
+    const Panel *panel = &front->panel;
+    int status = MRCM_OK;
+    if (!partial_cholesky(site->kernels, panel->inner, panel->size, panel->full, front->outer.schur))
+        status = front_breakdown(site->arena->context);
+    else if (site->single)
+        status = store_in_single(site->arena, front);
+    local_site_drop_panel(site, front);
+    return status;
+}
+
+static void substitute(const void *data, const Front *front, bool up, double *w) {
+    const Kernels *kernels = ((const LocalSite *)data)->kernels;
+    (up ? kernels->front_forward : kernels->front_backward)(&front->panel, w);
+}
+
+const Site LOCAL_SITE = {reserve, assemble, eliminate, substitute};

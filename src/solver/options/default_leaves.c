@@ -1,0 +1,59 @@
+#include "solver/options/default_leaves.h"
+
+#include "base/tuning.h"
+
+#include <math.h>
+
+/* About `cells` / `edge` parts; a count that divides the cells is preferred, since it gives one shape. */
+static int parts_for(int cells, double edge) {
+    const double ideal = cells / fmin(fmax(edge, SHORTEST_EDGE), LONGEST_EDGE);
+    const int nearest = MAX((int)lround(ideal), 1);
+    for (int width = (int)(cells / ideal); width <= (int)(cells / ideal) + 1; width++)
+        if (cells % width == 0 && fabs((double)cells / width / ideal - 1) < 0.1)
+            return cells / width;
+    return nearest;
+}
+
+static void sort_three(double x[3]) {
+    const double least = fmin(x[0], fmin(x[1], x[2])), most = fmax(x[0], fmax(x[1], x[2]));
+    x[1] = x[0] + x[1] + x[2] - least - most;
+    x[0] = least;
+    x[2] = most;
+}
+
+/* The cost of a cell. A leaf costs as its flops,
+ * plus a fixed amount; the merges as the cube of the unknowns on the grid's cross-section. */
+static double cost_of(const Tiling *tiling, double merge_factor) {
+    double edge[3], count[3];
+    for (int axis = 0; axis < 3; axis++)
+        edge[axis] = tiling->cells[axis] / (count[axis] = tiling->leaves[axis]);
+    sort_three(edge);
+    sort_three(count);
+    const double volume = edge[0] * edge[1] * edge[2], cells = volume * count[0] * count[1] * count[2];
+    return FACTOR_COST * fmin(volume, 2 * pow(edge[0] * edge[1], 1.5)) + LEAF_COST / volume +
+           MERGE_COST * merge_factor * pow(count[0] * count[1], 3) * count[2] / count[1] / cells;
+}
+
+/* Tries leaves of the rock's own proportions, a twentieth longer each time. */
+Tiling default_tiling(const int cells[3], Texture texture, double fineness) {
+    const double merge_factor =
+        (1 + ROUGH_MERGE_COST * texture.roughness) * pow(fmax(texture.open, 0.1), 1.5) * pow(fineness, 3);
+    Tiling best = {0};
+    double least = INFINITY;
+    for (int step = 0; step < 200; step++) {
+        Tiling tiling;
+        double volume = 1;
+        for (int axis = 0; axis < 3; axis++) {
+            tiling.cells[axis] = cells[axis];
+            tiling.leaves[axis] = parts_for(cells[axis], 6 * pow(1.05, step) * texture.reach[axis]);
+            volume *= tiling_width(&tiling, axis);
+        }
+        if (step > 0 && volume > MOST_LEAF_CELLS)
+            break;
+        if (cost_of(&tiling, merge_factor) >= least)
+            continue;
+        least = cost_of(&tiling, merge_factor);
+        best = tiling;
+    }
+    return best;
+}
