@@ -1,11 +1,16 @@
 /* A rank's part of a model as bytes, and back. One walk over the model serves both ways. */
 #include "model/model.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-/* The texts of the reader's report, beside its notes, that a copy keeps. */
-static const char *const ORIGIN_KEYS[] = {"model", "format", "axes.y", "axes.z"};
+/* What a copy keeps of the reader's report, beside its notes. */
+static const char *const ORIGIN_TEXTS[] = {"model",        "format",       "caveat",       "cell_unit",
+                                           "cell_from[0]", "cell_from[1]", "cell_from[2]", "axes.order",
+                                           "axes.rows",    "axes.y",       "axes.z"};
+static const char *const ORIGIN_NUMBERS[] = {
+    "revision", "cell[0]", "cell[1]", "cell[2]", "inactive.no_data", "inactive.deck", "inactive.zero_permeability"};
 
 typedef struct {
     Context *context;
@@ -86,6 +91,7 @@ static int pass_rock(Stream *stream, Model *model) {
     const int64_t cells = box_size(model->block);
     PASS(stream, model->from_labels);
     PASS(stream, model->viscosity);
+    PASS(stream, model->revision);
     PASS(stream, model->faults);
     PASS(stream, model->links);
     PASS_ARRAY(stream, model->link, model->links);
@@ -141,11 +147,20 @@ static bool pass_text(Stream *stream, Report *report, const char *key) {
     return size > 0;
 }
 
+static void pass_number(Stream *stream, Report *report, const char *key) {
+    double number = report ? mrcm_report_number(report, key) : NAN;
+    PASS(stream, number);
+    if (stream->unpacking && !isnan(number))
+        report_number(report, number, "%s", key);
+}
+
 static void pass_origin(Stream *stream, Report *origin) {
     char key[32];
     int note = 0;
-    for (int k = 0; k < LENGTH(ORIGIN_KEYS); k++)
-        pass_text(stream, origin, ORIGIN_KEYS[k]);
+    for (int k = 0; k < LENGTH(ORIGIN_TEXTS); k++)
+        pass_text(stream, origin, ORIGIN_TEXTS[k]);
+    for (int k = 0; k < LENGTH(ORIGIN_NUMBERS); k++)
+        pass_number(stream, origin, ORIGIN_NUMBERS[k]);
     do
         snprintf(key, sizeof key, "notes[%d]", note++);
     while (pass_text(stream, origin, key));

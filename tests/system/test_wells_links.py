@@ -3,15 +3,9 @@
 import numpy as np
 import pytest
 
-from support import BUILD, launch, refusal, report, save
+from support import refusal, report, save
 
 HEADER = "i1,j1,k1,i2,j2,k2,transmissibility\n"
-
-
-@pytest.mark.parametrize("ranks", [2, 7])
-def test_the_models_side_on_ranks(ranks):
-    done = launch(BUILD / "tests/test_model", ranks=ranks)
-    assert done.returncode == 0 and done.stderr.count("PASSED") == ranks, done.stderr
 
 
 @pytest.mark.parametrize(

@@ -139,7 +139,7 @@ int well_options_apply(const WellOptions *options, const char *deck, Report *not
         from_deck.drawdown = DEFAULT_DRAWDOWN;
     if (options->from_deck)
         TRY(deck_wells_add(deck, from_deck, notes, model));
-    else if (mrcm_report_number(notes, "has_wells") > 0)
+    else if (deck && mrcm_report_number(notes, "has_wells") > 0)
         report_note(notes,
                     "the deck's wells are not used: take them with --deck-wells last, or give others with --wells");
     TRY(take_agreed(model->context, model->wells * sizeof *changed, &changed));

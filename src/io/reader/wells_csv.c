@@ -61,6 +61,8 @@ static int read_target(Columns *columns, bool required, Well *well) {
         TRY(columns_choice(columns, CONTROL, CONTROLS, LENGTH(CONTROLS), "neither rate nor bhp", &well->control));
     if (required || columns_has(columns, VALUE))
         TRY(columns_number(columns, VALUE, &well->value));
+    if (!isfinite(well->value))
+        return REFUSE_AT(&columns->text, columns->line, "well '%s': its rate or pressure must be finite", well->name);
     return MRCM_OK;
 }
 
@@ -68,6 +70,10 @@ static int start_well(WellTable *table, const char *name) {
     Columns *columns = &table->columns;
     if (table->count == MOST_WELLS)
         return REFUSE_AT(&columns->text, columns->line, "there are more wells than the limit of %d", MOST_WELLS);
+    if (table->only_targets && !model_find_well(table->model, name))
+        return REFUSE_AT(&columns->text, columns->line, "there is no well called '%s' among those that are open", name);
+    if (!table->only_targets && model_find_well(table->model, name))
+        return REFUSE_AT(&columns->text, columns->line, "there are two wells called '%s': the model has one", name);
     RESERVE(table->arena.context, table->well, table->count + 1);
     RESERVE(table->arena.context, table->line, table->count + 1);
     table->line[table->count] = columns->line;
@@ -153,10 +159,7 @@ static int read_table(const char *path, Report *notes, WellTable *table) {
 }
 
 static int change_target(const Well *target, Model *model, bool *changed) {
-    const Well *well = model_find_well(model, target->name);
-    if (!well)
-        return REFUSE(model->context, "there is no well called '%s' among those that are open", target->name);
-    changed[well - model->well] = true;
+    changed[model_find_well(model, target->name) - model->well] = true;
     return mrcm_model_set_well(model, target->name, target->control, target->value);
 }
 

@@ -5,6 +5,8 @@
 #include "base/route.h"
 #include "model/model.h"
 
+#include <unistd.h>
+
 static const int GRID[3] = {5, 4, 3};
 enum { CELLS = 60, LINKS = 200 };
 
@@ -187,6 +189,43 @@ TEST(an_unpacked_model_is_the_same) {
     mrcm_model_destroy(model);
 }
 
+static char *description_of(const Model *model) {
+    Report *report = NULL;
+    OK(mrcm_model_describe(model, &report));
+    OK(mrcm_report_set_number(report, "seconds.read", 0));
+    OK(mrcm_report_set_number(report, "peak_memory_bytes", 0));
+    char *json = strdup(mrcm_report_json(report));
+    mrcm_report_destroy(report);
+    return json;
+}
+
+TEST(a_faulted_deck_survives_packing) {
+    static const char DECK[] =
+        "SPECGRID\n2 1 2 /\nCOORD\n0 0 0 0 0 9 1 0 0 1 0 9 2 0 0 2 0 9 0 1 0 0 1 9 1 1 0 1 1 9 "
+        "2 1 0 2 1 9 /\nZCORN\n0 0 1 1 0 0 1 1 2 2 3 3 2 2 3 3 2 2 3 3 2 2 3 3 4 4 5 5 4 4 5 5 /\n"
+        "PERMX\n1 2 3 4 /\nPORO\n4*0.2 /\nMULTPV\n4*2 /\nACTNUM\n3*1 0 /\n";
+    static char bytes[1 << 14];
+    char path[] = "/tmp/mrcm-XXXXXX.grdecl";
+    mrcm_reader *reader = NULL;
+    Model *model = NULL, *copy = NULL;
+    const int file = mkstemps(path, 7);
+    REQUIRE(write(file, DECK, strlen(DECK)) > 0 && close(file) == 0);
+    OK(mrcm_reader_create(context, &reader));
+    OK(mrcm_reader_load(reader, path, &model));
+    unlink(path);
+    OK(mrcm_model_unpack(context, bytes, mrcm_model_pack(model, bytes, sizeof bytes), &copy));
+    char *first = description_of(model), *second = description_of(copy);
+    assert_string_equal(first, second);
+    assert_near(comm_sum_one(context, (double)copy->links), 1, 0);
+    FOR_BOX (at, model->block)
+        assert_near(geometry_net_volume(&copy->geometry, at), geometry_net_volume(&model->geometry, at), 0);
+    free(first);
+    free(second);
+    mrcm_model_destroy(copy);
+    mrcm_model_destroy(model);
+    mrcm_reader_destroy(reader);
+}
+
 TEST(a_cropped_window_keeps_the_links_within_it) {
     Context *alone = NULL;
     Model *model = NULL;
@@ -212,6 +251,7 @@ int main(void) {
         cmocka_unit_test(given_faces_replace_those_of_the_permeability),
         cmocka_unit_test(a_path_has_peacemans_factors),
         cmocka_unit_test(an_unpacked_model_is_the_same),
+        cmocka_unit_test(a_faulted_deck_survives_packing),
         cmocka_unit_test(a_cropped_window_keeps_the_links_within_it),
     };
     const bool launched = getenv("OMPI_COMM_WORLD_SIZE") != NULL;
