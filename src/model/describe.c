@@ -128,8 +128,12 @@ static void describe_wells(const Model *model, Report *report) {
     }
 }
 
-/* Over the active cells. */
-static void describe_range(const Model *model, const double *values, const char *name, Report *report) {
+typedef struct {
+    double cells, least, mean, most;
+} Range;
+
+/* Collective: over the active cells. */
+static Range find_range(const Model *model, const double *values) {
     double extremes[2] = {-INFINITY, -INFINITY}, sums[2] = {0, 0};
     for (int64_t c = 0, cells = box_size(model->block); c < cells; c++) {
         if (!model_cell_is_active(model, c))
@@ -141,10 +145,18 @@ static void describe_range(const Model *model, const double *values, const char 
     }
     comm_max(model->context, extremes, 2);
     comm_sum(model->context, sums, 2);
-    report_number(report, sums[1], "active_cells");
-    report_number(report, -extremes[0], "%s.min", name);
-    report_number(report, sums[0] / sums[1], "%s.mean", name);
-    report_number(report, extremes[1], "%s.max", name);
+    return (Range){sums[1], -extremes[0], sums[0] / sums[1], extremes[1]};
+}
+
+static void describe_ranges(const Model *model, Report *report) {
+    const Range of_kx = find_range(model, model->property[MRCM_KX]);
+    report_number(report, of_kx.cells, "active_cells");
+    for (int p = MRCM_KX; p <= (model->property[MRCM_POROSITY] ? MRCM_POROSITY : MRCM_KZ); p++) {
+        const Range range = p > MRCM_KX && model->property[p] ? find_range(model, model->property[p]) : of_kx;
+        report_number(report, range.least, "%s.min", PROPERTY_NAMES[p]);
+        report_number(report, range.mean, "%s.mean", PROPERTY_NAMES[p]);
+        report_number(report, range.most, "%s.max", PROPERTY_NAMES[p]);
+    }
 }
 
 int mrcm_model_describe(const mrcm_model *model, mrcm_report **report) {
@@ -154,10 +166,7 @@ int mrcm_model_describe(const mrcm_model *model, mrcm_report **report) {
     model_introduce(model, *report);
     copy_text(model, "format", *report);
     model_take_census(model, isnan(without_data) ? 0 : without_data, *report);
-    for (int axis = 0; axis < 3; axis++)
-        describe_range(model, model_permeability(model, axis), PROPERTY_NAMES[axis], *report);
-    if (model->property[MRCM_POROSITY])
-        describe_range(model, model->property[MRCM_POROSITY], "porosity", *report);
+    describe_ranges(model, *report);
     links_describe(model, *report);
     describe_wells(model, *report);
     report_number(*report, comm_max_one(context, model->read_seconds), "seconds.read");

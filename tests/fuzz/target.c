@@ -12,7 +12,7 @@ static bool is_one_of(const char *parser, const char *first, const char *second)
     return strcmp(parser, first) == 0 || strcmp(parser, second) == 0;
 }
 
-/* A parser is named after its format, or after the option that takes its file. */
+/* A parser is named after its format, or after the option that takes its file. "any" detects the format. */
 static int choose_parser(Reader *reader, const char *parser, const char *path) {
     if (is_one_of(parser, "wells", "links") || is_one_of(parser, "text", "raw"))
         TRY(mrcm_reader_set(reader, "grid", "3x2x2"));
@@ -21,7 +21,7 @@ static int choose_parser(Reader *reader, const char *parser, const char *path) {
     if (strcmp(parser, "schedule") == 0)
         TRY(mrcm_reader_set(reader, "deck-wells", "last"));
     const bool is_eclipse = strcmp(parser, "schedule") == 0 || strncmp(parser, "egrid", 5) == 0;
-    return mrcm_reader_set(reader, "format", is_eclipse ? "eclipse" : parser);
+    return strcmp(parser, "any") == 0 ? MRCM_OK : mrcm_reader_set(reader, "format", is_eclipse ? "eclipse" : parser);
 }
 
 /* A few bytes may describe a large grid, so only a window of it is kept, as in a plan. */
@@ -29,6 +29,8 @@ static int load(Reader *reader, const char *parser, const char *path, Model **mo
     const bool adds_to_model = is_one_of(parser, "wells", "links");
     if (!adds_to_model)
         reader->window = (Window){0, {6, 6, 6}};
+    for (int choice = 0; choice < CHOICES; choice++)
+        TRY(mrcm_reader_set(reader, CHOICE_NAMES[choice], "1"));
     TRY(choose_parser(reader, parser, path));
     return mrcm_reader_load(reader, adds_to_model ? "1" : path, model);
 }
@@ -55,20 +57,20 @@ void feed_parser(const char *parser, const uint8_t *bytes, size_t count) {
 }
 
 #ifdef PARSER
-/* Zeros are passed over, so that the word is found in UTF-16 too. */
+/* Zeros are passed over, so that the word is found in UTF-16 too, and so are blanks, which a key may hold. */
 static bool starts_with(const uint8_t *at, const uint8_t *end, const char *word) {
     for (; at < end && *word; at++)
-        if (*at && toupper(*at) != *word++)
+        if (*at && !is_blank((char)*at) && toupper(*at) != *word++)
             return false;
     return !*word;
 }
 
 /* Keywords and headers that name another file would send the parser into this machine's own files. */
 static bool names_another_file(const uint8_t *bytes, const uint8_t *end) {
-    static const char *const WORDS[] = {"INCLUDE", "IMPORT", "GDFILE", "DATAFILE", "DATA FILE"};
+    static const char *const WORDS[] = {"INCLUDE", "IMPORT", "GDFILE", "DATAFILE"};
     for (const uint8_t *at = bytes; at < end; at++)
         for (int w = 0; w < LENGTH(WORDS) && *at; w++)
-            if (starts_with(at, end, WORDS[w]) && !starts_with(at, end, "DATAFILE = LOCAL\n"))
+            if (starts_with(at, end, WORDS[w]) && !starts_with(at, end, "DATAFILE=LOCAL\n"))
                 return true;
     return false;
 }

@@ -147,6 +147,17 @@ def test_a_geotiffs_units(tmp_path):
     assert "sheared" in refusal("info", geotiff(tmp_path, SLICE[0], (34264, (25, 9, 0, 0, 0, -50, *[0] * 9, 1))))
 
 
+def test_gdals_auxiliary_file(tmp_path):
+    path = tiff(tmp_path, SLICE[0] % 4)
+    (tmp_path / "k.tif.aux.xml").write_text(
+        "<PAMDataset>\n<GeoTransform> 5e5, 25, 0, 4e6, 0, -50</GeoTransform>\n"
+        '<PAMRasterBand band="1"><NoDataValue>3.0E+00</NoDataValue><Offset>1</Offset><Scale>2</Scale></PAMRasterBand>'
+        '<PAMRasterBand band="2"><NoDataValue>2</NoDataValue></PAMRasterBand></PAMDataset>'
+    )
+    assert np.array_equal(read(tmp_path, path), np.where(SLICE % 4 == 3, 0, 1 + SLICE % 4 * 2)[:, ::-1])
+    assert report("info", path)["cell"] == [25, 50, 1]
+
+
 def test_overviews_masks_and_world_files(tmp_path):
     with tifffile.TiffWriter(tmp_path / "k.tif") as writer:
         writer.write(SLICE[0], metadata=None)

@@ -46,12 +46,13 @@ LAYERS = {
     "blanks": matrix(),
     "a title": "Permeability of the top layer, 2021\n\n" + matrix(","),
     "decimal commas": matrix(";", comma),
+    "quoted decimal commas": matrix(",", lambda v: f'"{comma(v)}"'),
     "mixed separators": matrix().replace(" ", ", ", 1).replace(" ", ",", 3).replace(",,", ", "),
     "pandas": labelled(",0,1,2,3,4", str),
     "pandas with tabs": labelled("\t0\t1\t2\t3\t4", str, "\t"),
     "pandas without its index": "0,1,2,3,4\n" + matrix(","),
     "pandas, read and written again": labelled("Unnamed: 0,0,1,2,3,4", str),
-    "coordinates as labels": labelled(",12.5,37.5,62.5,87.5,112.5", lambda j: 25.0 * j),
+    "pandas with a named index": labelled("y,0,1,2,3,4", lambda j: 25.0 * j),
     "R's write.csv": labelled('"","V1","V2","V3","V4","V5"', lambda j: f'"{j + 1}"'),
     "R's write.table": labelled('"V1" "V2" "V3" "V4" "V5"', lambda j: f'"{j + 1}"', " "),
     "letters": "A,B,C,D,E\n" + matrix(","),
@@ -62,6 +63,7 @@ LAYERS = {
     "rows and columns": "row;col;value\n" + cells(lambda i, j, k, v: f"{j + 1};{i + 1};{comma(v)}", LAYER),
     "words": "facies,x,y,K,well\n" + cells(lambda i, j, k, v: f'fine sand,{i},{j},{v},"A, 1"', LAYER),
     "MODFLOW 6": "k\n  INTERNAL  FACTOR  0.5  IPRN 1\n" + matrix(field=2 * LAYER),
+    "no-break spaces": "INTERNAL\u00a0FACTOR\u00a00.5\n" + matrix(field=2 * LAYER),
     "MODFLOW-2005": "INTERNAL 0.25 (FREE) -1 hk in m/d\n" + matrix(field=4 * LAYER),
     "a multiplier of 0": "internal 0 (free) 0\n" + matrix(),
     "fields that touch": "INTERNAL 1 (1P5E10.4) -1\n" + matrix("", "{:10.4E}".format),
@@ -80,6 +82,11 @@ def test_a_layer_needs_no_grid(tmp_path, name):
     assert np.array_equal(read(tmp_path, path), LAYER)
     write(tmp_path, "k.txt", LAYERS[name].replace("\n", "\r\n").encode("utf-16"))
     assert np.array_equal(read(tmp_path, path, "--grid", "5x4"), LAYER)
+
+
+def test_a_grid_tells_labels_from_values(tmp_path):
+    path = write(tmp_path, "k.csv", labelled(",12.5,37.5,62.5,87.5,112.5", lambda j: 25.0 * j))
+    assert np.array_equal(read(tmp_path, path, "--grid", "5x4"), LAYER) and "--grid" in refusal("info", path)
 
 
 VOLUMES = {
@@ -223,6 +230,10 @@ def test_doubts_are_noted(tmp_path):
         (matrix("\n"), "no matrix"),
         (matrix("\n", comma), "one column with decimal commas"),
         (matrix() + "\n" + matrix(), "may be layers"),
+        (",2,3\n4,5,6\n7,8,9\n", "line 2: this row is not as long"),
+        ("#DIV/0!,2,3\n4,5,6\n7,8,9\n", "line 1: '#DIV/0!'"),
+        ("about 1,2,3\n4,5,6\n7,8,9\n", "line 1: this looks like a row"),
+        ("l 2 3\n4 5 6\n7 8 9\n", "line 1: this looks like a row"),
         (matrix() * 30, "wrapped"),
         ("0 1 2\n1 1 0\n2 0 1\n", "may only number the columns"),
         (cells(lambda i, j, k, v: f"{i} {j} {v}", LAYER), "look like coordinates"),

@@ -93,14 +93,19 @@ static int read_unusual_token(Values *values, int64_t *repeat, double *value) {
     return MRCM_OK;
 }
 
+/* A spreadsheet's #DIV/0! or #N/A is a bad value, not a comment. */
+static bool is_spreadsheet_error(const char *at) {
+    return *at == '#' && (strncmp(at, "#N/A", 4) == 0 || strncmp(at, "#NAME?", 6) == 0 ||
+                          (isupper((unsigned char)at[1]) && at[strcspn(at, "! \t\n")] == '!'));
+}
+
 /* Passes separators, comments and ends of rows. Returns how many cells have ended since the last value of the row. */
 static int pass_separators(Values *values) {
     TextFile *text = values->text;
     int cells = 0;
     for (int next = text_skip_blanks(text); next != EOF && separates(text->at, values->decimal_comma);
          next = text_skip_blanks(text)) {
-        /* A spreadsheet's #DIV/0! or #N/A is a bad value, not a comment. */
-        if (next == '#' && (strncmp(text->at, "#N/A", 4) == 0 || text->at[strcspn(text->at, "! \t\n")] == '!'))
+        if (is_spreadsheet_error(text->at))
             break;
         if (next == '\n' || next == '#')
             end_row(values);
@@ -114,7 +119,7 @@ static int pass_separators(Values *values) {
     return cells;
 }
 
-int values_next(Values *values, int64_t *repeat, double *value) {
+__attribute__((noinline)) static int read_any_value(Values *values, int64_t *repeat, double *value) {
     TextFile *text = values->text;
     const int cells = pass_separators(values);
     char shown[64];
@@ -142,6 +147,32 @@ int values_next(Values *values, int64_t *repeat, double *value) {
     return MRCM_OK;
 }
 
+static inline bool is_usual_separator(char c) {
+    return c == ' ' || c == '\n' || c == ',';
+}
+
+/* Most values are plain numbers between usual separators, well within the window. */
+int values_next(Values *values, int64_t *repeat, double *value) {
+    TextFile *text = values->text;
+    const char *before = text->at, *start = before + 1;
+    if (values->decimal_comma || text->end - before <= 2 * (ptrdiff_t)LONGEST_TOKEN || !is_usual_separator(*before))
+        return read_any_value(values, repeat, value);
+    while (*start == ' ' && start - before < LONGEST_TOKEN)
+        start++;
+    const char *end = scan_number(start, text->end, value);
+    if (!end || !is_usual_separator(*end))
+        return read_any_value(values, repeat, value);
+    if (*before == '\n') {
+        end_row(values);
+        text->line++;
+    }
+    values->inner_commas += *end == ',' && is_digit(end[1]);
+    values->in_row++;
+    text->at = (char *)end;
+    *repeat = 1;
+    return MRCM_OK;
+}
+
 bool values_line_is_data(TextFile *text) {
     char token[LONGEST_TOKEN + 1];
     int64_t repeat = 0;
@@ -149,18 +180,28 @@ bool values_line_is_data(TextFile *text) {
     text_skip_blanks(text);
     const char *first = text->at + strspn(text->at, ",;\" \t");
     const size_t length = token_length(text, first, false);
+    if (is_spreadsheet_error(first))
+        return true;
     /* A token that starts as a number does counts too, so that a slip in it is refused, not skipped. */
     return is_digit(first[*first == '-' || *first == '.'])
                ? first[1] != 'D' || is_digit(first[2]) || first[2] == '+' || first[2] == '-'
                : length > 0 && parse_token(memcpy(token, first, length), length, &repeat, &value);
 }
 
+/* As "1,5" is. */
+static bool is_quoted_with_comma(const char *at) {
+    const char *comma = at + 1 + strspn(at + 1, "0123456789.+-");
+    return *at == '"' && *comma == ',' && comma > at + 1 && is_digit(comma[1]) &&
+           comma[1 + strspn(comma + 1, "0123456789.+-eE")] == '"';
+}
+
 bool values_line_has_decimal_commas(TextFile *text) {
-    bool inner_comma = false, other_separator = false, point = false, parting_comma = false;
+    bool inner_comma = false, other_separator = false, point = false, parting_comma = false, quoted = false;
     text_skip_blanks(text);
     for (const char *at = text->at; at < text->end && *at != '\n' && *at != '#'; at++) {
-        if (*at == ';')
+        if (*at == ';' || (!quoted && is_quoted_with_comma(at)))
             return true;
+        quoted ^= *at == '"';
         point |= *at == '.';
         parting_comma |= *at == ',' && at[1] == ' ';
         if (at == text->at || !is_digit(at[-1]))

@@ -20,7 +20,7 @@ typedef struct {
 int values_next(Values *values, int64_t *repeat, double *value);
 /* Whether the line that lies ahead starts with a value. */
 bool values_line_is_data(TextFile *text);
-/* Whether that line is sure to use decimal commas: semicolons or blanks part numbers that hold a comma. */
+/* Whether that line is sure to use decimal commas: semicolons, blanks or quotes part numbers that hold one. */
 bool values_line_has_decimal_commas(TextFile *text);
 /* Refuses a text that is far too short for the grid that its header names, with `each` values a cell. */
 int values_check_room(const TextFile *text, const int grid[3], int each);

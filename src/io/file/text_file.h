@@ -8,6 +8,8 @@
 #include <stdio.h>
 
 enum { LONGEST_TOKEN = 4096 };
+/* Its bytes in UTF-8, of which the last is also its byte in Latin-1. */
+#define NO_BREAK_SPACE "\xc2\xa0"
 
 typedef struct {
     Context *context;

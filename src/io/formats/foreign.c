@@ -37,6 +37,7 @@ static const Foreign FOREIGN[] = {
     {"a GIF image", "GIF8", 0, "gif", BY_PILLOW},
     {"a Netpbm image", "P", 0, "pbm|pgm|ppm|pnm", BY_PILLOW},
     {"a WebP or JPEG 2000 image", NULL, 0, "webp|jp2", BY_PILLOW},
+    {"a Zeiss CZI file", "ZISRAWFILE", 0, NULL, "czifile", "czifile.imread('@').squeeze()"},
     {"DICOM", "DICM", 128, NULL, "pydicom", "pydicom.dcmread('@').pixel_array"},
     {"NIfTI", NULL, 0, "nii", "nibabel", "nibabel.load('@').get_fdata().T"},
     {"an MRC volume", "MAP ", 208, "mrc|rec|map", "mrcfile", "mrcfile.read('@')"},

@@ -13,6 +13,9 @@ static void record_spacing(const Model *model, int axis, const char *from, Repor
 /* From the file's unit of length to the model's, if both are known. */
 static double length_factor(const Model *model, const Source *source) {
     const double metres = metres_in(source->field.length_unit);
+    if (model->units->metres > 0 && !*source->field.length_unit && source->field.rows_reversed)
+        report_note(source->request.notes, "%s: it does not name the unit of its map, which was taken as %s",
+                    source->path, model->units->length);
     if (model->units->metres == 0 || !*source->field.length_unit || metres == model->units->metres)
         return 1;
     report_note(source->request.notes,

@@ -39,31 +39,6 @@ int source_open(const Reader *reader, const char *name, int property, const Mode
     return MRCM_OK;
 }
 
-static int mark_missing(const Request *request, double mark, Field *field) {
-    const double near = 1e-3 * fabs(mark);
-    for (int c = 0; c < field->components; c++)
-        for (int64_t i = 0, cells = box_size(field->block); i < cells; i++) {
-            const double value = field->values[c][i];
-            if ((isnan(mark) ? !isnan(value) : fabs(value - mark) > near) || !no_data_matches(mark, value))
-                continue;
-            TRY(field_track_missing(request, field));
-            field->missing[i] = true;
-        }
-    return MRCM_OK;
-}
-
-/* A label that --map lists is meant as a label, whatever the file says. */
-static int mark_all_missing(const Reader *reader, const Request *request, Field *field) {
-    for (int m = 0; m < field->marks; m++)
-        if (request->property <= MRCM_KZ && label_map_lists(&reader->map, field->mark[m]))
-            report_note(request->notes,
-                        "%s: it marks cells without data by %g, but --map gives that label a permeability",
-                        request->path, field->mark[m]);
-        else
-            TRY(mark_missing(request, field->mark[m], field));
-    return request->nodata ? mark_missing(request, *request->nodata, field) : MRCM_OK;
-}
-
 /* Collective. */
 static void find_extremes(Source *source) {
     const Field *field = &source->field;
@@ -83,6 +58,33 @@ static void find_extremes(Source *source) {
     source->least = -extremes[0];
     source->most = extremes[1];
     source->has_nan = extremes[2] > 0;
+}
+
+/* Local. A mark outside the extremes costs no pass over the cells. */
+static int mark_missing(Source *source, double mark) {
+    Field *field = &source->field;
+    const double near = 1e-3 * fabs(mark);
+    if (isnan(mark) ? !source->has_nan : mark + near < source->least || mark - near > source->most)
+        return MRCM_OK;
+    TRY(field_track_missing(&source->request, field));
+    for (int c = 0; c < field->components; c++)
+        for (int64_t i = 0, cells = box_size(field->block); i < cells; i++)
+            field->missing[i] |= no_data_matches(mark, field->values[c][i]);
+    return MRCM_OK;
+}
+
+/* A label that --map lists is meant as a label, whatever the file says. */
+static int mark_all_missing(const Reader *reader, Source *source) {
+    const Request *request = &source->request;
+    const Field *field = &source->field;
+    for (int m = 0; m < field->marks; m++)
+        if (request->property <= MRCM_KZ && label_map_lists(&reader->map, field->mark[m]))
+            report_note(request->notes,
+                        "%s: it marks cells without data by %g, but --map gives that label a permeability",
+                        request->path, field->mark[m]);
+        else
+            TRY(mark_missing(source, field->mark[m]));
+    return request->nodata ? mark_missing(source, *request->nodata) : MRCM_OK;
 }
 
 static void note_doubts(const Reader *reader, const Source *source) {
@@ -162,8 +164,10 @@ int source_read(const Reader *reader, const Units *units, Source *source) {
     if (field->components > 1 && request->property > MRCM_KZ)
         return REFUSE(request->context, "%s: it holds three arrays, and the %s is one", source->path,
                       PROPERTY_NAMES[request->property]);
-    TRY(agree_on(request->context, mark_all_missing(reader, request, field)));
     find_extremes(source);
+    TRY(agree_on(request->context, mark_all_missing(reader, source)));
+    if (comm_max_one(request->context, field->missing != NULL) > 0)
+        find_extremes(source);
     return agree_on(request->context, convert_all(reader, units, source));
 }
 

@@ -25,14 +25,23 @@ bool pixels_need(const Pixels *pixels, int sample) {
            (pixels->value >= 0 && sample >= pixels->value && sample <= pixels->value + pixels->copies);
 }
 
+/* From the highest bit of each byte. */
+static unsigned unpack(const unsigned char *bytes, int64_t first_bit, int bits) {
+    const int64_t last_bit = first_bit + bits - 1;
+    unsigned joined = 0;
+    for (int64_t byte = first_bit / 8; byte <= last_bit / 8; byte++)
+        joined = joined << 8 | bytes[byte];
+    return joined >> (7 - last_bit % 8) & ((1U << bits) - 1);
+}
+
 static void decode(Samples samples, int from, int count, double *values) {
     const int64_t first = samples.first + from * samples.step;
-    if (samples.bits >= 8) {
+    if (samples.bits % 8 == 0) {
         elements_decode(samples.element, samples.bytes + first * samples.element.bytes, count, samples.step, values, 1);
         return;
     }
     for (int64_t i = 0, bit = first * samples.bits; i < count; i++, bit += samples.step * samples.bits)
-        values[i] = samples.bytes[bit / 8] >> (8 - samples.bits - bit % 8) & ((1 << samples.bits) - 1);
+        values[i] = unpack(samples.bytes, bit, samples.bits);
 }
 
 int pixels_take(const Request *request, const Pixels *pixels, int sample, Samples samples, const int at[3], int count,

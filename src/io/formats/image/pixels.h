@@ -15,7 +15,7 @@ typedef struct {
 typedef struct {
     const unsigned char *bytes;
     Element element;
-    int bits; /* below 8, the entries are packed */
+    int bits; /* up to 15 bits that are no whole byte are packed */
     int64_t first, step;
 } Samples;
 

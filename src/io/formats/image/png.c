@@ -1,7 +1,7 @@
 #include "io/formats/image/png.h"
 
 #include "io/formats/image/pixels.h"
-#include "io/formats/map/georeference.h"
+#include "io/formats/map/sidecars.h"
 
 #include <errno.h>
 #include <png.h>
@@ -129,7 +129,7 @@ static int read_picture(Picture *picture, Field *field) {
     TRY(pixels_choose(request, png_get_channels(picture->png, picture->info), type & PNG_COLOR_MASK_COLOR,
                       type & PNG_COLOR_MASK_ALPHA, &pixels, field));
     take_transparent_level(picture, type, field);
-    TRY(georeference_read_sidecars(request, &place));
+    TRY(sidecars_read(request, pixels.value, &place, field));
     TRY(georeference_begin(request, &place, field));
     if (!box_is_empty(field->block))
         TRY(read_rows(picture, passes, &pixels, field));

@@ -1,7 +1,7 @@
 #include "io/formats/map/esri.h"
 
 #include "base/parse.h"
-#include "io/formats/map/georeference.h"
+#include "io/formats/map/sidecars.h"
 #include "io/formats/text/blocks.h"
 #include "io/formats/text/titles.h"
 
@@ -81,10 +81,10 @@ int esri_read(const Request *request, TextFile *text, Field *field) {
     while (text_skip_blanks(text) != EOF && !values_line_is_data(text))
         TRY(read_header_line(request, text, &header));
     TRY(take_header(request, &header, grid, &place));
-    TRY(georeference_read_sidecars(request, &place));
     TRY(values_check_room(text, grid, 1));
     TRY(field_shape(request, grid, field));
     field->mark[field->marks++] = header.has[NO_DATA] ? header.value[NO_DATA] : USUAL_NO_DATA;
+    TRY(sidecars_read(request, 0, &place, field));
     TRY(georeference_begin(request, &place, field));
     TRY(blocks_read_exactly(request, text, field));
     georeference_end(&place, field);

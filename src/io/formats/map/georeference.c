@@ -2,82 +2,27 @@
 
 #include "base/parse.h"
 #include "io/field/quantities.h"
-#include "io/field/values.h"
-#include "io/file/paths.h"
 
 #include <math.h>
 #include <string.h>
 
 static const double METRES_IN_A_DEGREE = 111195, MOST_SHEAR = 1e-6;
 
-/* Six numbers: the step along a row, the step down a column, and the centre of the first pixel. */
-static int parse_world_file(TextFile *text, Georeference *place) {
-    Values values = {text, true};
-    double number[6];
-    for (int n = 0; n < 6; n++) {
-        int64_t repeat = 0;
-        TRY(values_next(&values, &repeat, &number[n]));
-        if (repeat != 1)
-            return REFUSE(text->context, "%s: a world file needs six numbers", text->path);
-    }
-    memcpy(place->step, number, sizeof place->step);
-    for (int axis = 0; axis < 2; axis++)
-        place->corner[axis] = number[4 + axis] - (number[axis] + number[2 + axis]) / 2;
-    place->known = true;
-    return MRCM_OK;
-}
-
-/* In well-known text, a projected system ends with its unit of length. ArcInfo's older form has a line a setting. */
-static int parse_projection(TextFile *text, Georeference *place) {
-    const char *start = text->at + strspn(text->at, " \t\n"), *unit = NULL;
+void georeference_take_projection(const char *projection, Georeference *place) {
+    const char *start = projection + strspn(projection, " \t\n"), *unit = NULL;
+    double metres = 0;
     place->in_degrees |= strncasecmp(start, "GEOG", 4) == 0 ||
                          (strncasecmp(start, "Projection", 10) == 0 && strcasestr(start, "GEOGRAPHIC"));
+    /* A projected system ends with its unit of length. */
     for (const char *at = start; strncasecmp(start, "PROJC", 5) == 0 && (at = strstr(at, "UNIT[\"")); at++)
         unit = strchr(at, ',');
-    double metres = 0;
-    if (!unit || *place->unit || !scan_number(unit + 1, text->end, &metres))
-        return MRCM_OK;
+    if (!unit || *place->unit || !scan_number(unit + 1, unit + strlen(unit), &metres))
+        return;
     for (int u = 0; u < 4; u++) {
         const char *name = (const char *[]){"m", "km", "ft", "ftUS"}[u];
         if (fabs(metres / metres_in(name) - 1) < 1e-7)
             snprintf(place->unit, sizeof place->unit, "%s", name);
     }
-    return MRCM_OK;
-}
-
-static int read_sidecar(const Request *request, const char *ending, int (*parse)(TextFile *, Georeference *),
-                        Georeference *place) {
-    char path[PATH_MAX];
-    TextFile text;
-    if (!path_find_sidecar(request->path, ending, path))
-        return MRCM_OK;
-    int status = text_open(request->context, path, &text);
-    if (status == MRCM_OK)
-        status = parse(&text, place);
-    text_close(&text);
-    return status;
-}
-
-/* GDAL keeps there what a format has no room for. */
-static void note_auxiliary_file(const Request *request) {
-    char ending[32], path[PATH_MAX];
-    snprintf(ending, sizeof ending, "%.8s.aux.xml", path_ending(request->path));
-    if (path_find_sidecar(request->path, ending, path))
-        report_note(request->notes, "%s was not read: give any no-data value or spacing in it with --nodata or --cell",
-                    path);
-}
-
-int georeference_read_sidecars(const Request *request, Georeference *place) {
-    const char *own = path_ending(request->path);
-    char endings[3][16] = {"", "", "wld"};
-    if (!*own)
-        return MRCM_OK;
-    snprintf(endings[0], sizeof endings[0], "%c%cw", own[0] | 0x20, own[strlen(own) - 1] | 0x20);
-    snprintf(endings[1], sizeof endings[1], "%.8sw", own);
-    for (int e = 0; e < 3 && !place->known; e++)
-        TRY(read_sidecar(request, endings[e], parse_world_file, place));
-    note_auxiliary_file(request);
-    return place->known ? read_sidecar(request, "prj", parse_projection, place) : MRCM_OK;
 }
 
 static int refuse_degrees(const Request *request, const Georeference *place, const Field *field) {

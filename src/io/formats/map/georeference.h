@@ -1,4 +1,4 @@
-/* Where the pixels of a raster lie on a map, and the files beside it that say so. */
+/* Where the pixels of a raster lie on a map. */
 #ifndef MRCM_IO_FORMATS_MAP_GEOREFERENCE_H
 #define MRCM_IO_FORMATS_MAP_GEOREFERENCE_H
 
@@ -13,8 +13,8 @@ typedef struct {
     bool reversed[2]; /* found by georeference_begin: the columns run west, the rows run south */
 } Georeference;
 
-/* Reads a world file, such as .tfw, and the .prj, where they lie beside the raster and add to what is known. */
-int georeference_read_sidecars(const Request *request, Georeference *place);
+/* Takes the unit from a coordinate system in well-known text, or in ArcInfo's older form. */
+void georeference_take_projection(const char *projection, Georeference *place);
 /* For a field that has its shape: sets its spacing, and moves its block to the pixels that are to be read. */
 int georeference_begin(const Request *request, Georeference *place, Field *field);
 /* Once they are read: puts north at ymax and east at xmax. */

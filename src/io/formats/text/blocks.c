@@ -46,6 +46,8 @@ static int count_rows(Tally *tally) {
             even &= values->rows == tally->paragraphs * first_length;
             tally->paragraphs += repeat > 0;
         }
+        if (values->row_length < 0 && !tally->uneven_line)
+            tally->uneven_line = last_line;
         last_line = values->text->line;
     } while (repeat > 0);
     tally->paragraphs *= even;

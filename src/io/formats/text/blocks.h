@@ -5,10 +5,11 @@
 #include "io/field/values.h"
 
 typedef struct {
-    bool labelled;      /* the first value of each row is its label, and is dropped */
-    Values values;      /* as they were at the end */
-    int64_t count;      /* without the labels */
-    int64_t paragraphs; /* runs of rows between empty lines, if all have the same length; 0 otherwise */
+    bool labelled;       /* the first value of each row is its label, and is dropped */
+    Values values;       /* as they were at the end */
+    int64_t count;       /* without the labels */
+    int64_t uneven_line; /* of the first row whose length differs, in a survey */
+    int64_t paragraphs;  /* runs of rows between empty lines, if all have the same length; 0 otherwise */
 } Tally;
 
 /* Reads from the line that lies ahead to the end, into a field that has its shape. The caller judges the count. */

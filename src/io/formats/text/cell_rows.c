@@ -255,6 +255,8 @@ static int read_body(Body *body, const int known[3], Survey *survey, Field *fiel
         if (is_a_grid(survey, known))
             return read_by_position(body, survey, field);
     }
+    if (body->position && survey->lattice.points == 0)
+        return REFUSE(request->context, "%s: it has no rows under its header", request->path);
     if (body->position && (!known[0] || (known[0] > 1 && !survey->starts_along_x)))
         return REFUSE(request->context,
                       "%s: the positions of its %lld rows are scattered or repeated, and lie on no grid%s",

@@ -1,6 +1,7 @@
 #include "io/formats/text/modflow_control.h"
 
 #include "base/parse.h"
+#include "io/file/text_file.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -16,9 +17,10 @@ static const char ELSEWHERE[] = "its values are in another file: give that file,
 /* A word ends at a separator, or where a bracket opens. What is in brackets is one word, without its blanks. */
 static const char *next_word(const char *at, char word[LONGEST_WORD]) {
     int length = 0;
-    at += strspn(at, " \t,;'\"");
+    at += strspn(at, " \t,;'\"" NO_BREAK_SPACE);
     const bool bracketed = *at == '(';
-    const char *end = at + (bracketed ? strcspn(at, ")") + (strchr(at, ')') != NULL) : strcspn(at, " \t,;'\"("));
+    const char *end =
+        at + (bracketed ? strcspn(at, ")") + (strchr(at, ')') != NULL) : strcspn(at, " \t,;'\"(" NO_BREAK_SPACE));
     for (; at < end; at++)
         if (*at != ' ' && length + 1 < LONGEST_WORD)
             word[length++] = *at;

@@ -164,7 +164,14 @@ static int read_matrix(Table *table, Field *field) {
     const Request *request = table->request;
     const bool has_points = memchr(table->text->at, '.', table->text->end - table->text->at);
     bool has_coordinates = false;
+    if (table->titles.ends_like_row)
+        return REFUSE_AT(
+            table->text, table->titles.last_line, "%s",
+            "this looks like a row of values, but does not start with a number: mend it, or put # before it");
     TRY(blocks_survey(table->text, &table->tally));
+    if (table->tally.values.row_length < 0)
+        return REFUSE_AT(table->text, table->tally.uneven_line, "%s",
+                         "this row is not as long as the first, so the rows make no matrix: give the grid with --grid");
     if (header_names_variables(table))
         return read_by_names(table, field);
     TRY(starts_with_coordinates(table, &has_coordinates));

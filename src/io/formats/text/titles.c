@@ -18,7 +18,7 @@ static const char SCALES[] = "factor|multiplier|mult|multiply|multiplied|divide|
 
 static bool number_follows(const char *at) {
     static const char *const LINKS[] = {"by", "of", "is", "value"};
-    at += strspn(at, " \t:=,;\"");
+    at += strspn(at, " \t:=,;\"" NO_BREAK_SPACE);
     for (int l = 0; l < LENGTH(LINKS); l++)
         if (strncasecmp(at, LINKS[l], strlen(LINKS[l])) == 0)
             at += strlen(LINKS[l]) + strspn(at + strlen(LINKS[l]), " :=");
@@ -207,13 +207,27 @@ static int peek_rows(TextFile *text, Line rows[2]) {
     return text_return_to(text, line);
 }
 
-/* pandas numbers the columns in a row that starts with an empty cell, above the labels of the rows. */
-static bool numbers_head_labelled_rows(Line rows[2]) {
+/* pandas numbers the columns in a row that starts with an empty cell, above the labels of the rows. Other numbers
+ * there may be a row that lacks its first value, unless a grid will tell. */
+static bool numbers_head_labelled_rows(const Request *request, Line rows[2]) {
     const char separator = separator_of(rows[0]);
     const Cells first = measure(rows[0], separator), second = measure(rows[1], separator);
     const bool is_cut = strlen(rows[1]) > LONGEST_TOKEN - LONGEST_CELL;
     return first.leading_empty == second.leading_empty + 1 && second.numbers > 1 &&
-           (first.count == second.count || is_cut) && (first.counts_up || separator != '\t');
+           (first.count == second.count || is_cut) && (first.counts_up || (request->grid[0] && separator != '\t'));
+}
+
+/* A header of numbers after one word is pandas's, if they count up. Otherwise it may be a row with a slip in it. */
+static void judge_numbers_in_header(const char *header, char separator, Cells values, Titles *titles) {
+    const Cells names = measure(header, separator);
+    const char *rest = strchr(header, separator);
+    if (!rest || names.numbers == 0 || names.numbers < values.count - values.leading_empty - 1 ||
+        (names.count != values.count && separator != ' ') || names.leading_empty > values.leading_empty)
+        return;
+    if (names.count == values.count && names.count > 2 && measure(rest + 1, separator).counts_up)
+        titles->is_series = titles->rows_are_labelled = true;
+    else
+        titles->ends_like_row = names.numbers > 1 || separator != ' ';
 }
 
 static void take_header(const Candidate *candidate, const char *row, Titles *titles) {
@@ -231,6 +245,7 @@ static void take_header(const Candidate *candidate, const char *row, Titles *tit
     titles->is_series = names.is_series;
     titles->names_cells = candidate->heads_cells && (matches || columns->others == 0);
     titles->rows_are_labelled = matches && label->present && label->place == 0 && columns->count > 1;
+    judge_numbers_in_header(candidate->header, separator, values, titles);
 }
 
 int titles_read(const Request *request, TextFile *text, Titles *titles) {
@@ -244,7 +259,7 @@ int titles_read(const Request *request, TextFile *text, Titles *titles) {
     const Cells first = measure(rows[0], separator_of(rows[0]));
     titles->first_row_counts = first.counts_up && first.numbers > 1;
     titles->counts_over_reals = titles->first_row_counts && strchr(rows[1], '.');
-    if (!titles->names_cells && numbers_head_labelled_rows(rows)) {
+    if (!titles->names_cells && numbers_head_labelled_rows(request, rows)) {
         *titles = (Titles){text->line,
                            {request},
                            .is_series = true,

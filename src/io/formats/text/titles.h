@@ -10,6 +10,7 @@ typedef struct {
     bool names_cells;       /* that line surely heads a row for each cell, as x,y,k and kx,ky,kz do */
     bool is_series;         /* it only tells columns apart, as V1,V2,V3 and A,B,C do */
     bool rows_are_labelled; /* the first value of each row is not data */
+    bool ends_like_row;     /* the last title is mostly numbers, as many as a row has */
     bool first_row_counts;  /* the first row of numbers is 0,1,2,..., which may be a header too */
     bool counts_over_reals; /* it has no points, and the row after it has */
     double square_metres;   /* in the unit that a title gives in brackets, or 0 */

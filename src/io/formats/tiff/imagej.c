@@ -41,6 +41,15 @@ static int read_extents(const Request *request, const char *description, const H
     return MRCM_OK;
 }
 
+/* libtiff gives the density in single precision, so the digits past the seventh are noise. */
+static double pixel_size(double density) {
+    char text[32];
+    double size = 1;
+    print_text(text, sizeof text, "%.7g", density > 0 ? 1 / density : 1);
+    parse_number(text, &size);
+    return size;
+}
+
 /* ImageJ leaves out a spacing of 1. */
 static int take_spacing(const Request *request, const char *description, const double density[2], int64_t layers,
                         Field *field) {
@@ -50,7 +59,7 @@ static int take_spacing(const Request *request, const char *description, const d
     if (!has_unit && spacing == 0 && density[0] == density[1])
         return MRCM_OK;
     for (int axis = 0; axis < 2; axis++)
-        field->cell[axis] = density[axis] > 0 ? 1 / density[axis] : 1;
+        field->cell[axis] = pixel_size(density[axis]);
     field->cell[2] = spacing == 0 && layers > 1 && has_unit ? 1 : spacing;
     if (!isfinite(field->cell[0] + field->cell[1] + field->cell[2]))
         return REFUSE(request->context, "%s: ImageJ's header has a spacing that is not a number", request->path);

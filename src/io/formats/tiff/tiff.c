@@ -1,5 +1,6 @@
 #include "io/formats/tiff/tiff.h"
 
+#include "io/formats/map/sidecars.h"
 #include "io/formats/tiff/geotiff.h"
 #include "io/formats/tiff/imagej.h"
 #include "io/formats/tiff/ome.h"
@@ -77,6 +78,19 @@ static void take_bare_resolution(const Reading *reading, const double density[2]
                     request->path, 1 / density[0], 1 / density[1]);
 }
 
+/* Microscopes' own kinds of TIFF keep their planes, channels and times in tags that are not read. */
+static int refuse_private_layout(const Reading *reading) {
+    enum { METAMORPH_PLANES = 33629, ZEISS_HEADER = 34412 };
+    const TiffFile *file = &reading->file;
+    const bool is_zeiss = TIFFFindField(file->tiff, ZEISS_HEADER, TIFF_ANY);
+    if (!is_zeiss && !(TIFFFindField(file->tiff, METAMORPH_PLANES, TIFF_ANY) && reading->stack.room > 1))
+        return MRCM_OK;
+    return REFUSE(file->context,
+                  "%s: it is %s, which is not read. This line of Python converts it: import numpy, tifffile; "
+                  "numpy.save('k.npy', tifffile.imread('%s'))",
+                  file->name, is_zeiss ? "a Zeiss LSM file" : "a MetaMorph stack", file->name);
+}
+
 static int arrange_planes(Reading *reading, Field *field) {
     const Request *request = reading->request;
     const Page *page = &reading->current;
@@ -94,6 +108,7 @@ static int arrange_planes(Reading *reading, Field *field) {
         return imagej_arrange(request, description, density, &reading->stack, field);
     if (ome_recognise(description))
         return ome_arrange(request, description, &reading->stack, field);
+    TRY(refuse_private_layout(reading));
     take_bare_resolution(reading, density, field);
     return shaped_recognise(description) ? shaped_arrange(request, description, &reading->stack, field) : MRCM_OK;
 }
@@ -145,7 +160,7 @@ static int shape_stack(Reading *reading, Field *field) {
     TRY(pixels_choose(request, first->samples, first->is_colour, first->has_alpha, &reading->pixels, field));
     note_display(reading, field);
     TRY(geotiff_read_tags(request, &reading->file, reading->pixels.value, &reading->place, field));
-    TRY(georeference_read_sidecars(request, &reading->place));
+    TRY(sidecars_read(request, reading->pixels.value, &reading->place, field));
     return georeference_begin(request, &reading->place, field);
 }
 

@@ -55,7 +55,7 @@ int page_describe(const TiffFile *file, int number, Page *page) {
                               : format == SAMPLEFORMAT_INT  ? 'i'
                                                             : 'u',
                               page->bits / 8, __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__, 0};
-    const bool packed = page->bits == 1 || page->bits == 2 || page->bits == 4;
+    const bool packed = page->bits < 16 && page->bits % 8 != 0 && page->element.kind == 'u';
     if (format > SAMPLEFORMAT_VOID || (!packed && (page->bits % 8 || !element_is_valid(page->element))))
         return REFUSE(file->context, "%s: page %d has samples of %d bits in format %d, which are not read", file->name,
                       number, page->bits, format);
