@@ -51,12 +51,13 @@ static void find_borders(const Profile *profile, const Partition *partition, Box
     }
 }
 
-/* Exchanges of one value over every border face: 4.5 an iteration, and a few to begin and end. Where
+/* Exchanges of one value over every border face: 4.5 an iteration, or 5 with links, and a few to begin and end. Where
  * cells are closed, two surveys also pass the regions' facts from end to end of the ranks. */
 static double halo_exchanges(const Plan *plan, double *values) {
     const Profile *profile = &plan->profile;
     const double rounds = profile->labelled ? 2 * (1 + cbrt(profile->ranks)) : 0;
-    const double halos = profile->options.mode == MULTISCALE ? 8.5 : 4.5 * plan->iterations + 3.5;
+    const double halos =
+        profile->options.mode == MULTISCALE ? 8.5 : (profile->links > 0 ? 5 : 4.5) * plan->iterations + 3.5;
     *values = halos * profile->live + 1 + BORDER_WIDTH * rounds;
     return 2 * halos + 1 + rounds;
 }
@@ -81,12 +82,14 @@ static double leaf_seconds_a_cell(const Plan *plan, bool with_ports) {
     return rates[LEAF_SECONDS] + rates[FLOP_SECONDS] * (profile->flops + extra_solves);
 }
 
-/* The bytes that one iteration moves for a cell: the passes over the stencil and the vectors, and two leaf solves. */
+/* The bytes that one iteration moves for a cell: the passes over the stencil and the vectors, two leaf solves, and
+ * for each end of a link four residuals, the leaf solves' weights and three fetches. */
 static double iteration_bytes(const Profile *profile) {
     const bool single = profile_iterates_in_single(profile);
     const double number = single && !profile->falls_back ? 4 : 8, entry = single ? 4 + 4 * profile->doubled : 8;
     return 8 * (profile->faces + 4) + number * (3.5 * profile->faces + 26) +
-           2 * (10 * profile->outer_faces + entry * profile->entries);
+           2 * (10 * profile->outer_faces + entry * profile->entries) +
+           profile->links * (8 * sizeof(LeafTerm) + 4 * sizeof(InnerWeight) + 6 * CACHE_LINE);
 }
 
 static void add_rank(const Plan *plan, const Partition *partition, int rank, bool keeps_factors, double weight,
@@ -169,6 +172,7 @@ static void report_method(const Plan *plan, Report *report) {
     report_number(report, plan->profile.threads, "threads");
     tiling_report(tiling, report);
     report_number(report, round(unknowns), "interface_unknowns");
+    report_number(report, round(plan->profile.links * (double)box_size(box_of(tiling->cells))), "links");
     report_number(report, plan->iterations, "iterations");
     for (int r = 0; r < RATES; r++)
         report_number(report, plan->rates[r], "rates.%s", RATE_NAMES[r]);

@@ -73,6 +73,8 @@ static void add_to_means(Plan *plan, const Solver *solver) {
     profile_count_ports(&sample, &setup->patches);
     for (int axis = 0; axis < 3; axis++)
         profile->ports[axis] += weight * (sample.ports[axis] - profile->ports[axis]);
+    profile->links +=
+        weight * ((double)setup->problem.links.count / (double)box_size(setup->problem.rock.grid) - profile->links);
     profile->spread += weight * (sample.spread - profile->spread);
     profile->live += weight * ((solver->setup.problem.regions.active > 0 ? sample.live : 0) - profile->live);
     profile->doubled += weight * (doubled_share(&setup->layout) - profile->doubled);

@@ -178,6 +178,12 @@ static int full_tensor(Study *study, const double diagonal[3]) {
     return MRCM_OK;
 }
 
+/* Collective: whether anything but the permeability joins cells. */
+static bool has_own_connections(const Model *model) {
+    return comm_max_one(model->context, model->links > 0) > 0 || model->transmissibility[0] ||
+           model->transmissibility[1] || model->transmissibility[2];
+}
+
 /* A model counts as a segmented image if it has closed cells, and either came through --map or has one
  * permeability in all its other cells. That is `*pore`, or else `*pore` is 0. */
 static bool inspect_image(const Model *model, double *pore) {
@@ -217,7 +223,7 @@ static int describe_pore_space(Study *study, double pore, const double permeabil
 static int study_whole_model(Upscaler *upscaler, Study *study) {
     const Model *model = upscaler->model;
     double volumes[2] = {0, 0}, permeability[3], pore = 0;
-    upscaler->segmented = inspect_image(model, &pore);
+    upscaler->segmented = inspect_image(model, &pore) && !has_own_connections(model);
     FOR_BOX (at, model->block) {
         volumes[0] += geometry_volume(&model->geometry, at);
         volumes[1] += pore_volume(model, upscaler->segmented, at);
@@ -246,10 +252,16 @@ static int run(Upscaler *upscaler) {
     const Model *model = upscaler->model;
     Context *context = model->context;
     const double start = wall_time();
+    if (upscaler->coarse_grid[0] && has_own_connections(model))
+        return REFUSE(
+            context,
+            "coarse: a coarse model has permeabilities alone, and would lose this model's links (faults, pinch-outs or "
+            "NNCs) or given transmissibilities; without coarse, they count in the whole model's permeability");
     Study study = {*model, .arena = {.context = context}, .report = upscaler->report, .shortfall = upscaler->shortfall};
     study.model.property[MRCM_SOURCE] = NULL;
     study.model.wells = 0;
     model_introduce(model, study.report);
+    links_describe(model, study.report);
     if (model->boundary_given || model->wells > 0 || model->property[MRCM_SOURCE])
         report_note(study.report,
                     "upscaling sets its own boundaries: the model's boundaries, sources and wells were not used");

@@ -1,7 +1,7 @@
-/* Adaptive patches. Members, the faces of a sheet, start as a patch each. Neighbours a and b join, best first, while
- *     W_a W_b / (W_a + W_b) (1/c_left + 1/c_right) + max(q_a, q_b) <= tau,
- * where W is a patch's summed transmissibility and c ties the two on either side. The left-hand side becomes the
- * joined patch's quality q, which bounds its Poincare constant. */
+/* Adaptive patches. Members, the faces of a sheet or the links of a bundle, start as a patch each. Neighbours a and b
+ * join, best first, while W_a W_b / (W_a + W_b) (1/c_left + 1/c_right) + max(q_a, q_b) <= tau, where W is a patch's
+ * summed transmissibility and c ties the two on either side. The left-hand side becomes the joined patch's quality q,
+ * which bounds its Poincare constant. */
 #ifndef MRCM_DECOMPOSITION_JOINING_H
 #define MRCM_DECOMPOSITION_JOINING_H
 

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-int patches_create(Arena *arena, const Tiling *tiling, Box leaves, Patches *patches) {
+int patches_create(Arena *arena, const Tiling *tiling, Box leaves, const Problem *problem, Patches *patches) {
     *patches = (Patches){.tiling = *tiling, .leaves = leaves};
     for (int axis = 0; axis < 3; axis++) {
         const size_t sheets = box_size(box_faces(leaves, axis));
@@ -11,9 +11,11 @@ int patches_create(Arena *arena, const Tiling *tiling, Box leaves, Patches *patc
         patches->first_sheet[axis + 1] = patches->first_sheet[axis] + (int64_t)sheets;
         TAKE(arena, patches->label[axis], sheets * patches->most_faces[axis]);
     }
-    TAKE(arena, patches->count, patches->first_sheet[3]);
-    TAKE(arena, patches->stale, patches->first_sheet[3]);
-    memset(patches->stale, true, patches->first_sheet[3]);
+    TRY(bundles_create(arena, tiling, problem, &patches->bundles));
+    const size_t total = patches->first_sheet[3] + patches->bundles.count;
+    TAKE(arena, patches->count, total);
+    TAKE(arena, patches->stale, total);
+    memset(patches->stale, true, total);
     return MRCM_OK;
 }
 
@@ -47,6 +49,20 @@ static void apply_roles(const Problem *problem, Box layer, Sheet *sheet) {
     }
 }
 
+/* `cell` lies in one of the two leaves. */
+static int keep(Context *context, const int *patch, int members, int count, const int cell[3], int64_t place,
+                Patches *patches) {
+    if (count >= NO_PATCH)
+        return REFUSE(context, "the leaf at cell " CELL_FORMAT " has %d patches with one other: choose smaller leaves",
+                      CELL_ARGUMENTS(cell), count);
+    uint16_t *label = patches_labels(patches, place);
+    for (int m = 0; m < members; m++)
+        label[m] = patch[m] < 0 ? NO_PATCH : (uint16_t)patch[m];
+    patches->count[place] = count;
+    patches->stale[place] = false;
+    return MRCM_OK;
+}
+
 static int grow_sheet(const Problem *problem, PatchRule rule, int axis, int64_t place, Sheet *sheet, Patches *patches) {
     int leaf[3];
     box_position(box_faces(patches->leaves, axis), place - patches->first_sheet[axis], leaf);
@@ -60,30 +76,38 @@ static int grow_sheet(const Problem *problem, PatchRule rule, int axis, int64_t 
     const int tiles[2] = {rule.tiles[tangent_axis(axis, 0)], rule.tiles[tangent_axis(axis, 1)]};
     const int count =
         rule.adaptive ? sheet_grow_patches(sheet, rule.tau) : sheet_tile_patches(sheet, tiles, rule.whole);
-    if (count >= NO_PATCH)
-        return REFUSE(problem->rock.arena.context,
-                      "the side of the leaf at cell " CELL_FORMAT " has %d patches: choose smaller leaves",
-                      CELL_ARGUMENTS(high.lo), count);
-    uint16_t *label = patches_labels(patches, place);
-    for (int f = 0; f < sheet->n[0] * sheet->n[1]; f++)
-        label[f] = (uint16_t)sheet->faces.patch[f];
-    patches->count[place] = count;
-    return MRCM_OK;
+    return keep(problem->rock.arena.context, sheet->faces.patch, sheet->n[0] * sheet->n[1], count, high.lo, place,
+                patches);
+}
+
+/* Links have adaptive patches in any space. */
+static int grow_bundle(const Problem *problem, double tau, int64_t place, Joining *joining, Patches *patches) {
+    const Bundle *bundle = patches_bundle(patches, place);
+    bundle_load(problem, &patches->bundles, bundle, joining);
+    const int count = joining_run(joining, tau);
+    return keep(problem->rock.arena.context, joining->patch, bundle->count, count,
+                tiling_cells(&patches->tiling, box_around(bundle->leaf[0])).lo, place, patches);
 }
 
 int patches_grow(Context *context, const Problem *problem, PatchRule rule, Patches *patches) {
     const int most_faces = MAX(patches->most_faces[0], MAX(patches->most_faces[1], patches->most_faces[2]));
+    const size_t most_links = patches->bundles.most_members;
+    const int64_t *first = patches->first_sheet;
     Arena arena = {.context = context};
 #pragma omp parallel num_threads(context->threads)
     {
         Sheet sheet;
-        const bool ready = sheet_create(&arena, most_faces, &sheet) == MRCM_OK;
-        for (int axis = 0; axis < 3; axis++) {
+        Joining links;
+        const bool ready = sheet_create(&arena, most_faces, &sheet) == MRCM_OK &&
+                           joining_create(&arena, most_links, TIES_A_LINK * most_links, &links) == MRCM_OK;
 #pragma omp for schedule(dynamic, 64) nowait
-            for (int64_t place = patches->first_sheet[axis]; place < patches->first_sheet[axis + 1]; place++)
-                if (ready && context->status == MRCM_OK && patches->stale[place] &&
-                    grow_sheet(problem, rule, axis, place, &sheet, patches) == MRCM_OK)
-                    patches->stale[place] = false;
+        for (int64_t place = 0; place < first[3] + patches->bundles.count; place++) {
+            if (!ready || context->status != MRCM_OK || !patches->stale[place])
+                continue;
+            if (place < first[3])
+                grow_sheet(problem, rule, (place >= first[1]) + (place >= first[2]), place, &sheet, patches);
+            else
+                grow_bundle(problem, rule.tau, place, &links, patches);
         }
     }
     arena_release(&arena);

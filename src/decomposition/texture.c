@@ -22,9 +22,13 @@ Box texture_window(Box grid, int window, const int size[3]) {
     return box;
 }
 
+/* A given transmissibility towards the next cell stands for both of the cell's halves. */
 static double half_at(const Model *model, const int at[3], int side) {
     const Geometry *geometry = &model->geometry;
     const int64_t cell = box_index(model->block, at);
+    const double *given = model->transmissibility[side_axis(side)];
+    if (given && !isnan(given[cell]))
+        return 2 * given[cell] / model->units->darcy;
     const double shape = geometry->uneven ? geometry->shape[side][cell]
                                           : 2 * geometry_area(geometry, at, side) / geometry->cell[side_axis(side)];
     return model_permeability(model, side_axis(side))[cell] * shape;

@@ -1,7 +1,40 @@
 #include "problem/problem.h"
 
+#include "problem/given.h"
+
 static bool has_pressure(const Model *model, int side) {
     return model_boundary(model, side).kind == MRCM_PRESSURE_BOUNDARY;
+}
+
+static int find_next_faces(Context *context, Problem *problem) {
+    const OwnLinks *links = &problem->links;
+    Rock *rock = &problem->rock;
+    problem->next_faces = arena_take(&rock->arena, links->count, sizeof *problem->next_faces);
+    TRY(agree_on(context, problem->next_faces ? MRCM_OK : MRCM_ERROR_MEMORY));
+    FOR_LINKS (link, links)
+        for (int end = 0; end < 2; end++)
+            for (int axis = 0; axis < 3 && end_is_own(links, link, end); axis++)
+                if (link->cell[end][axis] + 1 < rock->grid.hi[axis])
+                    problem->next_faces[link - links->link][end][axis] =
+                        rock_face(rock, axis, box_index(rock->box, link->cell[end]), box_stride(rock->box, axis));
+    own_links_swap(context, links, 3, &problem->next_faces[0][0][0]);
+    return MRCM_OK;
+}
+
+/* Collective: the given faces and the links. Pinch-outs may become the one or the other. */
+static int gather_links(Arena *scratch, const Model *model, Problem *problem) {
+    Context *context = model->context;
+    Rock *rock = &problem->rock;
+    problem->links = (OwnLinks){.rank = context->rank};
+    if (comm_max_one(context, model->links > 0) == 0)
+        return rock_take_given(model, NULL, NULL, rock);
+    double *transmissibility = arena_take(scratch, model->links, sizeof *transmissibility);
+    bool *is_passage = arena_take(scratch, model->links, sizeof *is_passage);
+    TRY(agree_on(context, transmissibility && is_passage ? MRCM_OK : MRCM_ERROR_MEMORY));
+    TRY(model_link_transmissibilities(model, transmissibility));
+    TRY(rock_take_given(model, transmissibility, is_passage, rock));
+    TRY(own_links_gather(&rock->arena, model, transmissibility, is_passage, rock->own, &problem->links));
+    return find_next_faces(context, problem);
 }
 
 int problem_gather(const Model *model, Box own, Problem *problem) {
@@ -9,8 +42,12 @@ int problem_gather(const Model *model, Box own, Problem *problem) {
     for (int side = 0; side < 6; side++)
         problem->fixed[side] = has_pressure(model, side);
     TRY(rock_gather(model, own, &problem->rock));
+    Arena scratch = {.context = model->context};
+    const int status = gather_links(&scratch, model, problem);
+    arena_release(&scratch);
+    TRY(status);
     TRY(terms_gather(&problem->rock.arena, model, &problem->rock, &problem->terms));
-    return regions_label(&problem->rock, &problem->regions);
+    return regions_label(&problem->rock, &problem->terms, &problem->links, &problem->regions);
 }
 
 bool problem_is_current(const Problem *problem, const Model *model) {

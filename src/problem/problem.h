@@ -1,4 +1,4 @@
-/* The fine-grid matrix on one rank's cells, as faces and terms, and which of its regions take part. */
+/* The fine-grid matrix on one rank's cells, as faces, terms and links, and which of its regions take part. */
 #ifndef MRCM_PROBLEM_PROBLEM_H
 #define MRCM_PROBLEM_PROBLEM_H
 
@@ -11,6 +11,8 @@ typedef enum { DEAD, FIXED, FLOATING } Role;
 typedef struct {
     Rock rock;
     Terms terms;
+    OwnLinks links;
+    double (*next_faces)[2][3]; /* of each link's cells: the transmissibility to the next cell along each axis */
     Regions regions;
     uint8_t *role;    /* of each piece */
     bool *grounds;    /* whether the piece holds the cell that grounds its floating region */

@@ -24,16 +24,17 @@ static void name_pieces(const Rock *rock, Regions *regions) {
     const int width = box_width(rock->own, 0);
     FOR_ROWS (at, rock->own) {
         const int64_t first = box_index(rock->box, at), place = PLACES - 1 - box_index(rock->grid, at);
-        const int *label = regions->label ? regions->label + box_index(rock->own, at) : NULL;
+        const int64_t own_first = box_index(rock->own, at);
         for (int i = 0; i < width; i++) {
-            const int piece = label ? label[i] : 0;
+            const int piece = regions_piece_of(regions, own_first + i);
             if (piece < 0)
                 continue;
+            const bool passed = rock_is_passed(rock, own_first + i);
             const double strength = rock->k[0][first + i] + rock->k[1][first + i] + rock->k[2][first + i];
-            const double name = (double)(exponent_bits(strength) * PLACES + place - i);
+            const double name = (double)((passed ? 0 : exponent_bits(strength)) * PLACES + place - i);
             if (name > regions->name[piece])
                 regions->name[piece] = name;
-            regions->active++;
+            regions->active += !passed;
         }
     }
 }
@@ -75,8 +76,9 @@ static void find_extremes(const double *k, const double *shape, int64_t cells, d
 static int inspect_halves(const Rock *rock, Regions *regions, bool *all_open) {
     double extremes[3] = {0};
     regions->least_half = INFINITY;
-    for (int side = 0; side < 6; side += rock->shape[0] ? 1 : 2) {
-        if (side == 0 || rock->shape[0] || rock->k[side_axis(side)] != rock->k[side_axis(side) - 1])
+    for (int side = 0; side < 6; side++) {
+        if (side == 0 || rock->shape[side] != rock->shape[side - 1] ||
+            rock->k[side_axis(side)] != rock->k[side_axis(side - 1)])
             find_extremes(rock->k[side_axis(side)], rock->shape[side], box_size(rock->box), extremes);
         regions->least_half = MIN(regions->least_half, extremes[0] * rock->scale[side_axis(side)]);
         regions->largest_half = MAX(regions->largest_half, extremes[1] * rock->scale[side_axis(side)]);
@@ -84,6 +86,37 @@ static int inspect_halves(const Rock *rock, Regions *regions, bool *all_open) {
     }
     return regions->least_half >= LEAST_HALF && regions->largest_half <= LARGEST_HALF ? MRCM_OK
                                                                                       : refuse_extreme_half(rock);
+}
+
+/* A link has halves of 2 T. */
+static int inspect_links(Context *context, const OwnLinks *links, Regions *regions) {
+    FOR_LINKS (link, links) {
+        const double half = 2 * link->transmissibility;
+        if (!(half >= LEAST_HALF && half <= LARGEST_HALF))
+            return REFUSE(context,
+                          "the link from cell " CELL_FORMAT " to " CELL_FORMAT
+                          " has a transmissibility of %g, outside %g to %g: use other units, or 0 to close it",
+                          CELL_ARGUMENTS(link->cell[0]), CELL_ARGUMENTS(link->cell[1]), link->transmissibility,
+                          LEAST_HALF, LARGEST_HALF);
+        regions->least_half = MIN(regions->least_half, half);
+        regions->largest_half = MAX(regions->largest_half, half);
+    }
+    return MRCM_OK;
+}
+
+/* Returns the cell's number. */
+static int activate(Box own, const int at[3], int *parent) {
+    const int cell = (int)box_index(own, at);
+    parent[cell] = parent[cell] < 0 ? cell : parent[cell];
+    return cell;
+}
+
+static void join_links(Box own, const OwnLinks *links, int *parent) {
+    FOR_LINKS (link, links) {
+        const int near = activate(own, link_own_cell(links, link), parent);
+        if (link->rank[0] == link->rank[1])
+            sets_join(parent, near, activate(own, link->cell[1], parent));
+    }
 }
 
 static void join_row(const Rock *rock, const int at[3], int *parent) {
@@ -104,18 +137,22 @@ static void join_row(const Rock *rock, const int at[3], int *parent) {
     }
 }
 
-static int label_box(const Rock *rock, Regions *regions) {
+static int label_box(const Rock *rock, const Terms *terms, const OwnLinks *links, Regions *regions) {
     const int64_t cells = box_size(rock->own);
     bool all_open = true;
     if (cells > INT_MAX)
         return REFUSE(rock->arena.context, "one rank would hold %lld cells, and the limit is 2^31: use more ranks",
                       (long long)cells);
     TRY(inspect_halves(rock, regions, &all_open));
+    TRY(inspect_links(rock->arena.context, links, regions));
     regions->count = cells > 0;
     if (!all_open) {
         TAKE(&regions->arena, regions->label, cells);
         FOR_ROWS (at, rock->own)
             join_row(rock, at, regions->label);
+        join_links(rock->own, links, regions->label);
+        FOR_WELL_TERMS (term, terms)
+            activate(rock->own, term->cell, regions->label);
         regions->count = sets_number(regions->label, (int)cells);
     }
     TAKE(&regions->arena, regions->name, regions->count);
@@ -123,11 +160,11 @@ static int label_box(const Rock *rock, Regions *regions) {
     return MRCM_OK;
 }
 
-int regions_label(const Rock *rock, Regions *regions) {
+int regions_label(const Rock *rock, const Terms *terms, const OwnLinks *links, Regions *regions) {
     Context *context = rock->arena.context;
     arena_release(&regions->arena);
     *regions = (Regions){.arena = {.context = context}, .own = rock->own};
-    TRY(agree_on(context, label_box(rock, regions)));
+    TRY(agree_on(context, label_box(rock, terms, links, regions)));
     regions->least_half = -comm_max_one(context, -regions->least_half);
     regions->largest_half = comm_max_one(context, regions->largest_half);
     return borders_find(&regions->arena, rock->own, BORDER_WIDTH, &regions->borders);

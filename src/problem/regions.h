@@ -4,7 +4,8 @@
 #define MRCM_PROBLEM_REGIONS_H
 
 #include "base/borders.h"
-#include "problem/rock.h"
+#include "problem/own_links.h"
+#include "problem/terms.h"
 
 /* The most numbers for a face that a swap over the borders carries. */
 enum { BORDER_WIDTH = 4 };
@@ -18,11 +19,11 @@ typedef struct {
     int *label;                      /* over `own`, -1 for an inactive cell; NULL if all cells are piece 0 */
     double *name;                    /* of each piece's best-connected cell; a better cell has a larger name */
     double least_half, largest_half; /* positive ones, over all ranks */
-    int64_t active;                  /* cells on this rank */
+    int64_t active;                  /* cells on this rank, less those that a pinch-out passes */
 } Regions;
 
-/* Collective. */
-int regions_label(const Rock *rock, Regions *regions);
+/* Collective. A cell is active if it has permeability, a link or a term's conductance. */
+int regions_label(const Rock *rock, const Terms *terms, const OwnLinks *links, Regions *regions);
 /* The cell that a name stands for. */
 void regions_named_cell(double name, Box grid, int at[3]);
 

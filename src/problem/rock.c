@@ -2,22 +2,18 @@
 
 #include "base/comm.h"
 
-/* Collective: the model's array on the rock's box. On one rank they are the same. */
-static int bring(const Model *model, const double *values, Rock *rock, const double **brought) {
+int rock_bring(Arena *arena, const Model *model, const double *values, Box box, const double **brought) {
     *brought = values;
     if (model->context->ranks == 1)
         return MRCM_OK;
-    double *copy = arena_take(&rock->arena, box_size(rock->box), sizeof *copy);
+    double *copy = arena_take(arena, box_size(box), sizeof *copy);
     *brought = copy;
-    return comm_move(model->context, values, model->block, model->block, copy, rock->box);
+    return comm_move(model->context, values, model->block, model->block, copy, box);
 }
 
 int rock_gather(const Model *model, Box own, Rock *rock) {
     const Geometry *geometry = &model->geometry;
     const double *cell = geometry->cell;
-    if (comm_max_one(model->context, model->links > 0 || model->transmissibility[0] || model->transmissibility[1] ||
-                                         model->transmissibility[2]) > 0)
-        return REFUSE(model->context, "the solver takes no links or given transmissibilities");
     arena_release(&rock->arena);
     *rock = (Rock){
         .arena = {.context = model->context}, .grid = model->grid, .own = own, .box = box_grow(own, model->grid)};
@@ -27,10 +23,10 @@ int rock_gather(const Model *model, Box own, Rock *rock) {
         rock->scale[axis] = model->units->darcy / model->viscosity * (geometry->uneven ? 1 : box_shape);
         rock->k[axis] = rock->k[0];
         if (model->property[axis])
-            TRY(bring(model, model->property[axis], rock, &rock->k[axis]));
+            TRY(rock_bring(&rock->arena, model, model->property[axis], rock->box, &rock->k[axis]));
     }
     for (int side = 0; side < 6 && geometry->uneven; side++)
-        TRY(bring(model, geometry->shape[side], rock, &rock->shape[side]));
+        TRY(rock_bring(&rock->arena, model, geometry->shape[side], rock->box, &rock->shape[side]));
     return MRCM_OK;
 }
 

@@ -12,10 +12,18 @@ typedef struct {
     Box grid, own, box; /* arrays lie over `box`: `own` and one more layer */
     const double *k[3], *shape[6];
     double scale[3], cell[3];
+    bool *is_passed; /* over `own`: inactive cells that only a pinch-out runs through; or NULL on all ranks */
 } Rock;
 
 /* Collective. The arrays may be the model's own, so gather again after any change to it. */
 int rock_gather(const Model *model, Box own, Rock *rock);
+
+/* Collective: an array of the model's block, on a box of the grid. On one rank it is the array itself. */
+int rock_bring(Arena *arena, const Model *model, const double *values, Box box, const double **brought);
+
+static inline bool rock_is_passed(const Rock *rock, int64_t own_cell) {
+    return rock->is_passed && rock->is_passed[own_cell];
+}
 
 static inline double rock_half(const Rock *rock, int side, int64_t cell) {
     const double half = rock->k[side_axis(side)][cell] * rock->scale[side_axis(side)];

@@ -10,7 +10,7 @@ static const RegionSummary NOTHING = {-INFINITY, -INFINITY, -INFINITY, -INFINITY
 
 /* A summary travels as this many numbers. */
 enum { WIDTH = 4 };
-_Static_assert((int)WIDTH <= (int)BORDER_WIDTH, "a summary must fit in a border's message");
+_Static_assert((int)WIDTH <= (int)BORDER_WIDTH && (int)WIDTH <= (int)LINK_WIDTH, "a summary must fit in a message");
 
 static void pack(RegionSummary summary, double *values) {
     memcpy(values, (double[WIDTH]){summary.name, summary.highest, summary.minus_lowest, summary.sources},
@@ -27,11 +27,12 @@ typedef struct {
     Context *context;
     const Regions *regions;
     const Rock *rock;
+    const OwnLinks *links;
     Terms *terms;
     double *source;
     RegionSummary *summary;
-    double (*totals)[2]; /* injection and production of each piece */
-    double *wells;       /* a packed summary for each */
+    double (*totals)[2];  /* injection and production of each piece */
+    double *wells, *ends; /* a packed summary for each well, and for each end of each link */
 } Survey;
 
 /* Returns whether the summary learnt anything. */
@@ -63,7 +64,7 @@ static int visit_rates(Survey *survey, RateVisitor *visit) {
         if (survey->source[c] == 0)
             continue;
         const int piece = regions_piece_of(survey->regions, c);
-        if (piece < 0)
+        if (piece < 0 || rock_is_passed(survey->rock, c))
             return refuse_closed_source(survey, c);
         visit(survey, piece, &survey->source[c]);
     }
@@ -103,6 +104,30 @@ static bool spread_across_borders(Survey *survey) {
             RegionSummary *summary = summary_behind(survey, border, at);
             changed |= summary && learn(summary, unpack(border->theirs + WIDTH * box_index(border->cells, at)));
         }
+    return changed;
+}
+
+static double *end_summary(const Survey *survey, int64_t link, int end) {
+    return survey->ends + WIDTH * (2 * link + end);
+}
+
+static bool spread_across_links(Survey *survey) {
+    const OwnLinks *links = survey->links;
+    bool changed = false;
+    for (int receiving = 0; receiving < 2 && links->peers > 0; receiving++) {
+        if (receiving)
+            own_links_swap(survey->context, links, WIDTH, survey->ends);
+        FOR_LINKS (link, links) {
+            const int own = !end_is_own(links, link, 0);
+            if (link->rank[0] == link->rank[1])
+                continue;
+            if (receiving)
+                changed |=
+                    learn(summary_at(survey, link->cell[own]), unpack(end_summary(survey, link - links->link, !own)));
+            else
+                pack(*summary_at(survey, link->cell[own]), end_summary(survey, link - links->link, own));
+        }
+    }
     return changed;
 }
 
@@ -158,6 +183,7 @@ static int survey_own_pieces(Arena *arena, Survey *survey) {
     TAKE(arena, survey->summary, survey->regions->count);
     TAKE(arena, survey->totals, survey->regions->count);
     TAKE(arena, survey->wells, (size_t)WIDTH * survey->terms->wells);
+    TAKE(arena, survey->ends, survey->links->peers > 0 ? survey->links->count * 2 * WIDTH : 0);
     for (int piece = 0; piece < survey->regions->count; piece++)
         survey->summary[piece] = (RegionSummary){survey->regions->name[piece], -INFINITY, -INFINITY, 0};
     FOR_TERMS (term, survey->terms)
@@ -166,13 +192,14 @@ static int survey_own_pieces(Arena *arena, Survey *survey) {
     return visit_rates(survey, count_rate);
 }
 
-int survey_regions(Arena *arena, const Regions *regions, const Rock *rock, Terms *terms, double *source,
-                   RegionSummary **summary) {
+int survey_regions(Arena *arena, const Regions *regions, const Rock *rock, const OwnLinks *links, Terms *terms,
+                   double *source, RegionSummary **summary) {
     Context *context = arena->context;
-    Survey survey = {context, regions, rock, terms, source};
+    Survey survey = {context, regions, rock, links, terms, source};
     TRY(agree_on(context, survey_own_pieces(arena, &survey)));
     for (bool changed = !spread_at_once(&survey); changed;) {
         changed = spread_across_borders(&survey);
+        changed |= spread_across_links(&survey);
         changed |= spread_along_wells(&survey);
         changed = comm_max_one(context, changed) > 0;
     }

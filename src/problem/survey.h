@@ -14,8 +14,8 @@ typedef struct {
 
 /* Collective: the summary of every piece. `source` lies over the own cells, or is NULL. Refuses a source in an
  * inactive cell, and rates that cannot balance; evens out those that differ by rounding only. */
-int survey_regions(Arena *arena, const Regions *regions, const Rock *rock, Terms *terms, double *source,
-                   RegionSummary **summary);
+int survey_regions(Arena *arena, const Regions *regions, const Rock *rock, const OwnLinks *links, Terms *terms,
+                   double *source, RegionSummary **summary);
 /* Collective: sums two values of each floating piece over its whole region, in place. */
 int survey_sum_floating(const Regions *regions, const RegionSummary *summary, double (*values)[2]);
 

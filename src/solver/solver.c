@@ -211,6 +211,8 @@ static int solve_step(Solver *solver) {
     for (int c = 0; c < cases->count; c += multiscale ? 1 : MOST_SYSTEMS)
         TRY(multiscale ? solve_multiscale(setup, &cases->item[c])
                        : solve_converged(setup, MIN(cases->count - c, MOST_SYSTEMS), &cases->item[c]));
+    for (Case *rhs = cases->item; rhs < cases->item + cases->count; rhs++)
+        TRY(result_close_passages(&rhs->arena, &setup->problem.rock, &rhs->result));
     return MRCM_OK;
 }
 
@@ -253,23 +255,6 @@ int solver_selected(const Solver *solver, const Case **rhs) {
         return REFUSE(solver->model->context, "there is no result yet: solve first");
     *rhs = &solver->solved.item[solver->selected];
     return MRCM_OK;
-}
-
-int mrcm_solver_get(const mrcm_solver *solver, int field, double *values) {
-    const Model *model = solver->model;
-    Context *context = context_enter(model->context);
-    const Case *rhs = NULL;
-    TRY(solver_selected(solver, &rhs));
-    if (field < MRCM_PRESSURE || field > MRCM_FLUX_Z)
-        return REFUSE(context, "there is no field number %d", field);
-    if (!values && !box_is_empty(model->block))
-        context_record(context, MRCM_ERROR_INPUT, "the array for the result is NULL");
-    const Box own = rhs->result.own;
-    const int axis = field - MRCM_FLUX_X;
-    if (field == MRCM_PRESSURE)
-        return comm_move(context, rhs->result.pressure, own, own, values, model->block);
-    return comm_move(context, rhs->result.flux[axis], box_faces(own, axis), box_own_faces(own, model->grid, axis),
-                     values, box_faces(model->block, axis));
 }
 
 mrcm_report *mrcm_solver_report(const mrcm_solver *solver) {

@@ -114,6 +114,7 @@ int summarize(const Solver *solver, Case *rhs) {
     const double active = comm_sum_one(context, (double)solver->setup.problem.regions.active);
     model_introduce(solver->model, report);
     report_number(report, active, "active_cells");
+    links_describe(solver->model, report);
     report_number(report, context->ranks, "ranks");
     report_number(report, context->threads, "threads");
     report_flag(report, rhs->converged, "converged");

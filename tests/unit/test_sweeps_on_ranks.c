@@ -150,6 +150,19 @@ static void check_preconditioner(Rig *rig, double tolerance) {
     rig_destroy(rig);
 }
 
+/* Random links, of which every other one is short. */
+static void add_links(Rig *rig) {
+    uint64_t seed = 5;
+    for (int l = 0; l < 60; l++) {
+        int cells[2][3];
+        for (int axis = 0; axis < 3; axis++) {
+            cells[0][axis] = random_below(&seed, GRID[axis]);
+            cells[1][axis] = (cells[0][axis] + 1 + random_below(&seed, l % 2 ? 1 : GRID[axis] - 1)) % GRID[axis];
+        }
+        OK(mrcm_model_add_links(rig->model, 1, cells[0], &(double){random_unit(&seed)}));
+    }
+}
+
 static void create_with_wells(Rig *rig) {
     rig_create(GRID, 3, rig);
     OK(mrcm_model_add_well(rig->model, "in", 2, 3, 0, 8, MRCM_RATE, 1, 0.01));
@@ -161,6 +174,10 @@ TEST(the_preconditioner_is_symmetric_and_positive) {
     create_with_wells(&rig);
     check_preconditioner(&rig, 1e-4);
     create_with_wells(&rig);
+    add_links(&rig);
+    check_preconditioner(&rig, 1e-4);
+    create_with_wells(&rig);
+    add_links(&rig);
     OK(mrcm_solver_set(rig.solver, "space", "linear"));
     OK(mrcm_solver_set(rig.solver, "share-above", "0"));
     check_preconditioner(&rig, 1e-9);
@@ -198,11 +215,40 @@ TEST(drift_adds_up_until_a_leaf_is_factored_again) {
     rig_destroy(&rig);
 }
 
+/* The link runs from the first leaf to the last. */
+static double relink_and_solve(Rig *rig, int last, double transmissibility) {
+    double rate = 0;
+    OK(mrcm_model_clear_links(rig->model));
+    OK(mrcm_model_add_links(rig->model, 1, (int[]){1, 1, 1, last, 10, 10}, &transmissibility));
+    const double factored = change_and_solve(rig, (Box){0}, 1);
+    OK(mrcm_solver_get_link_rates(rig->solver, &rate));
+    double *p = arena_take(&rig->arena, box_size(rig->model->block), sizeof *p), drop = 0;
+    REQUIRE(p);
+    OK(mrcm_solver_get(rig->solver, MRCM_PRESSURE, p));
+    for (int end = 0; end < 2; end++) {
+        const int at[3] = {end ? last : 1, end ? 10 : 1, end ? 10 : 1};
+        drop += box_holds(rig->model->block, at) ? (end ? -1 : 1) * p[box_index(rig->model->block, at)] : 0;
+    }
+    assert_near(comm_sum_one(rig->context, rate), transmissibility * comm_sum_one(rig->context, drop), 1e-12);
+    return factored;
+}
+
+TEST(an_update_follows_a_link) {
+    Rig rig;
+    rig_create((int[]){12, 12, 12}, 0, &rig);
+    assert_near(relink_and_solve(&rig, 10, 1), 27, 0);
+    assert_near(relink_and_solve(&rig, 10, 1.1), 0, 0);
+    assert_near(relink_and_solve(&rig, 10, 100), 2, 0);
+    assert_near(relink_and_solve(&rig, 9, 100), 27, 0);
+    rig_destroy(&rig);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(the_tree_holds_each_leaf_once),
                                        cmocka_unit_test(both_leaves_see_the_same_connection),
                                        cmocka_unit_test(ghosts_are_the_neighbouring_cells),
                                        cmocka_unit_test(the_preconditioner_is_symmetric_and_positive),
+                                       cmocka_unit_test(an_update_follows_a_link),
                                        cmocka_unit_test(drift_adds_up_until_a_leaf_is_factored_again)};
     RUN_ON_RANKS(tests);
 }

@@ -10,12 +10,18 @@ static int bring(const Model *model, const double *values, Box own, Arena *arena
 
 int case_create(const Model *model, const Problem *problem, const double *guess, Case *rhs) {
     const Rock *rock = &problem->rock;
-    *rhs = (Case){.arena = {.context = model->context}};
+    *rhs = (Case){.arena = {.context = model->context}, .model_links = model->links};
     TRY(terms_gather(&rhs->arena, model, rock, &rhs->terms));
     if (model->property[MRCM_SOURCE])
         TRY(bring(model, model->property[MRCM_SOURCE], rock->own, &rhs->arena, &rhs->source));
-    TRY(survey_regions(&rhs->arena, &problem->regions, rock, &rhs->terms, rhs->source, &rhs->summary));
-    return guess ? bring(model, guess, rock->own, &rhs->arena, &rhs->guess) : MRCM_OK;
+    TRY(survey_regions(&rhs->arena, &problem->regions, rock, &problem->links, &rhs->terms, rhs->source, &rhs->summary));
+    if (!guess)
+        return MRCM_OK;
+    TRY(bring(model, guess, rock->own, &rhs->arena, &rhs->guess));
+    /* A result has no pressure where a pinch-out passes, so such a cell starts from the one above it. */
+    for (int64_t layer = box_stride(rock->own, 2), c = layer; rock->is_passed && c < box_size(rock->own); c++)
+        rhs->guess[c] = rock->is_passed[c] ? rhs->guess[c - layer] : rhs->guess[c];
+    return MRCM_OK;
 }
 
 void case_release(Case *rhs) {
@@ -60,13 +66,14 @@ int case_prepare(const Regions *regions, bool common, Case *rhs) {
 }
 
 /* A floating region's datum becomes whatever gives it a mean pressure of zero. */
-static int centre_floating_regions(const Regions *regions, Case *rhs) {
+static int centre_floating_regions(const Problem *problem, Case *rhs) {
+    const Regions *regions = &problem->regions;
     enum { PRESSURES, CELLS };
     double(*sums)[2] = arena_take(&rhs->arena, regions->count, sizeof *sums);
     TRY(agree_on(rhs->arena.context, sums ? MRCM_OK : MRCM_ERROR_MEMORY));
     for (int64_t c = 0, cells = box_size(regions->own); c < cells; c++) {
         const int piece = regions_piece_of(regions, c);
-        if (piece < 0)
+        if (piece < 0 || rock_is_passed(&problem->rock, c))
             continue;
         sums[piece][PRESSURES] += rhs->result.pressure[c];
         sums[piece][CELLS]++;
@@ -99,9 +106,10 @@ static void finish_wells(const Regions *regions, Case *rhs) {
     comm_sum(rhs->arena.context, pressure, rhs->terms.wells);
 }
 
-int case_finish(const Regions *regions, Case *rhs) {
+int case_finish(const Problem *problem, Case *rhs) {
+    const Regions *regions = &problem->regions;
     if (rhs->shifted)
-        TRY(centre_floating_regions(regions, rhs));
+        TRY(centre_floating_regions(problem, rhs));
     const bool as_it_is = !regions->label && regions->count > 0 && level_of(rhs, 0) == 0;
     for (int64_t c = 0, cells = as_it_is ? 0 : box_size(regions->own); c < cells; c++)
         rhs->result.pressure[c] += level_of(rhs, regions_piece_of(regions, c));

@@ -20,6 +20,7 @@ typedef struct {
     bool shifted;           /* any rank has a datum that is not zero, or a floating region */
     double unit;            /* of pressure and rate: a power of two */
     double norm;            /* of the right-hand side as the user sees it, in that unit */
+    int64_t model_links;    /* that this rank's part of the model had */
     Result result;
     Balance balance;
     int iterations;
@@ -37,7 +38,7 @@ void case_release(Case *rhs);
 /* Collective: chooses the datums, one for all regions if `common`, and the unit. */
 int case_prepare(const Regions *regions, bool common, Case *rhs);
 /* Collective: puts back the datums, centres floating regions, and marks dead cells. */
-int case_finish(const Regions *regions, Case *rhs);
+int case_finish(const Problem *problem, Case *rhs);
 
 /* A term's given pressure above its datum; zero if it has none. */
 static inline double case_term_pressure(const Regions *regions, const Case *rhs, const Term *term) {

@@ -87,10 +87,21 @@ static void set_own_cells(const Operator *a, const double *solution, Case *rhs) 
     }
 }
 
-void fluxes_of_solution(const Operator *a, const VectorSet *set, Case *rhs) {
+/* u = T (p_first - p_second) */
+static void set_links(const Operator *a, VectorSet *set, Case *rhs) {
+    const OwnLinks *links = &a->problem->links;
+    const VectorSets one = just(set);
+    const double *p = set->far[SOLUTION] + a->sweeper->layout->far_links;
+    operator_fetch_links(a, &one, SOLUTION);
+    for (int64_t l = 0; l < links->count && links->any; l++)
+        rhs->result.link_rate[l] = links->link[l].transmissibility * rhs->unit * (p[2 * l] - p[2 * l + 1]);
+}
+
+void fluxes_of_solution(const Operator *a, VectorSet *set, Case *rhs) {
     Context *context = a->sweeper->context;
     const double start = wall_time();
     fluxes_add_terms(a, true, set, SOLUTION, rhs);
+    set_links(a, set, rhs);
     set_own_cells(a, set->vector[SOLUTION], rhs);
     timeline_add(context, "fluxes", start, 0);
     set_borders(context, &a->problem->rock, &a->problem->regions.borders, &rhs->result);

@@ -13,6 +13,6 @@ double term_inflow(const Operator *a, const Case *rhs, const Term *term, bool dr
 void fluxes_add_terms(const Operator *a, bool driven, const VectorSet *set, VectorName name, Case *rhs);
 /* Fills a fresh result with the set's solution and the fluxes that it drives, and finds its balance. The solution
  * may lie in a flux's array. */
-void fluxes_of_solution(const Operator *a, const VectorSet *set, Case *rhs);
+void fluxes_of_solution(const Operator *a, VectorSet *set, Case *rhs);
 
 #endif

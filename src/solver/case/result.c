@@ -2,9 +2,13 @@
 
 #include "base/comm.h"
 
+#include <math.h>
 #include <string.h>
 
-int result_create(Arena *arena, Box own, const Terms *terms, double *source, size_t room, Result *result) {
+int result_create(Arena *arena, const Problem *problem, const Terms *terms, double *source, size_t room,
+                  Result *result) {
+    const Box own = problem->rock.own;
+    bool has_inflow = problem->links.count > 0;
     *result = (Result){.own = own, .inflow = source, .wells = terms->wells};
     TAKE(arena, result->pressure, MAX((size_t)box_size(own), room));
     for (int axis = 0; axis < 3; axis++)
@@ -12,9 +16,12 @@ int result_create(Arena *arena, Box own, const Terms *terms, double *source, siz
     TAKE(arena, result->term_rate, terms->count);
     TAKE(arena, result->well_rate, terms->wells);
     TAKE(arena, result->well_pressure, terms->wells);
+    TRY(own_links_copy(arena, &problem->links, &result->links));
+    TAKE(arena, result->link_rate, result->links.count);
     FOR_TERMS (term, terms)
-        if (term->side == NO_SIDE && result->inflow == source)
-            TAKE(arena, result->inflow, box_size(own));
+        has_inflow |= term->side == NO_SIDE;
+    if (has_inflow)
+        TAKE(arena, result->inflow, box_size(own));
     return MRCM_OK;
 }
 
@@ -24,23 +31,88 @@ double *result_face(const Result *result, const int cell[3], int side) {
     return result->flux[axis] + box_index(faces, cell) + side_is_high(side) * box_stride(faces, axis);
 }
 
-void result_place_terms(Context *context, const Terms *terms, const double *source, Result *result) {
-    if (source && result->inflow != source)
-        memcpy(result->inflow, source, box_size(result->own) * sizeof *source);
+static double *inflow_at(const Result *result, const int cell[3]) {
+    return &result->inflow[box_index(result->own, cell)];
+}
+
+/* Without sources, only the cells of terms and links are touched. */
+static void reset_inflow(const Terms *terms, const double *source, const Result *result) {
+    if (source) {
+        if (result->inflow != source)
+            memcpy(result->inflow, source, box_size(result->own) * sizeof *source);
+        return;
+    }
     FOR_TERMS (term, terms)
-        if (term->side == NO_SIDE && !source)
-            result->inflow[box_index(result->own, term->cell)] = 0;
+        if (term->side == NO_SIDE)
+            *inflow_at(result, term->cell) = 0;
+    FOR_LINKS (link, &result->links)
+        for (int end = 0; end < 2; end++)
+            if (end_is_own(&result->links, link, end))
+                *inflow_at(result, link->cell[end]) = 0;
+}
+
+static void place_link(const OwnLink *link, const Result *result) {
+    for (int end = 0; end < 2; end++)
+        if (end_is_own(&result->links, link, end))
+            *inflow_at(result, link->cell[end]) += (end ? 1 : -1) * result->link_rate[link - result->links.link];
+}
+
+void result_place_terms(Context *context, const Terms *terms, const double *source, Result *result) {
+    reset_inflow(terms, source, result);
+    FOR_LINKS (link, &result->links)
+        place_link(link, result);
     memset(result->well_rate, 0, terms->wells * sizeof *result->well_rate);
     FOR_TERMS (term, terms) {
         const double rate = result->term_rate[term - terms->term];
         if (term->side == NO_SIDE)
-            result->inflow[box_index(result->own, term->cell)] += rate;
+            *inflow_at(result, term->cell) += rate;
         else
             *result_face(result, term->cell, term->side) = 0 - side_sign(term->side) * rate;
         if (term->well != NO_WELL)
             result->well_rate[term->well] += rate;
     }
     comm_sum(context, result->well_rate, terms->wells);
+}
+
+/* Takes the flux out of the face by which a passage leaves one of its ends, and returns the rate out of that cell. */
+static double take_passage_flux(const OwnLink *link, int end, const Result *result) {
+    const int side = link->cell[!end][2] > link->cell[end][2] ? MRCM_ZMAX : MRCM_ZMIN;
+    double *flux = result_face(result, link->cell[end], side);
+    const double outflow = side_sign(side) * *flux;
+    *flux = 0;
+    return outflow;
+}
+
+static void close_passed_cells(const Rock *rock, const Result *result) {
+    for (int64_t c = 0, cells = box_size(result->own); c < cells; c++) {
+        int at[3];
+        if (!rock->is_passed[c])
+            continue;
+        box_position(result->own, c, at);
+        result->pressure[c] = NAN;
+        *result_face(result, at, MRCM_ZMIN) = *result_face(result, at, MRCM_ZMAX) = 0;
+    }
+}
+
+int result_close_passages(Arena *arena, const Rock *rock, Result *result) {
+    const OwnLinks *links = &result->links;
+    if (!rock->is_passed)
+        return MRCM_OK;
+    double(*outflow)[2] = arena_take(arena, links->count, sizeof *outflow);
+    TRY(agree_on(arena->context, outflow ? MRCM_OK : MRCM_ERROR_MEMORY));
+    FOR_LINKS (link, links)
+        for (int end = 0; end < 2 && link->is_passage; end++)
+            if (end_is_own(links, link, end))
+                outflow[link - links->link][end] = take_passage_flux(link, end, result);
+    own_links_swap(arena->context, links, 1, outflow[0]);
+    FOR_LINKS (link, links) {
+        if (!link->is_passage)
+            continue;
+        result->link_rate[link - links->link] = (outflow[link - links->link][0] - outflow[link - links->link][1]) / 2;
+        place_link(link, result);
+    }
+    close_passed_cells(rock, result);
+    return MRCM_OK;
 }
 
 void result_imbalance(const Result *result, const int at[3], int count, double *imbalance) {

@@ -2,7 +2,7 @@
 #ifndef MRCM_SOLVER_CASE_RESULT_H
 #define MRCM_SOLVER_CASE_RESULT_H
 
-#include "problem/terms.h"
+#include "problem/problem.h"
 
 /* Rates are positive into the rock, and fluxes towards the higher index. */
 typedef struct {
@@ -12,12 +12,18 @@ typedef struct {
     double *term_rate; /* of each of the case's terms */
     int wells;
     double *well_rate, *well_pressure; /* the same on all ranks */
+    OwnLinks links;
+    double *link_rate; /* of each of those, from its first cell to its second; the same on both ends' ranks */
 } Result;
 
 /* Local: the arrays, zeroed. The pressure and each flux get at least `room` doubles. `source` may be NULL. */
-int result_create(Arena *arena, Box own, const Terms *terms, double *source, size_t room, Result *result);
-/* Collective: from the terms' rates, sets the fluxes through the grid's sides, the inflow and the wells' rates. */
+int result_create(Arena *arena, const Problem *problem, const Terms *terms, double *source, size_t room,
+                  Result *result);
+/* Collective: from the terms' and the links' rates, sets the fluxes through the grid's sides, the inflow and the wells'
+ * rates. */
 void result_place_terms(Context *context, const Terms *terms, const double *source, Result *result);
+/* Collective: reports each passage as the link that it stands for, and the cells that it passes as inactive. */
+int result_close_passages(Arena *arena, const Rock *rock, Result *result);
 /* The net rate into each of `count` cells along x. */
 void result_imbalance(const Result *result, const int at[3], int count, double *imbalance);
 /* The same for a box of cells. */

@@ -11,6 +11,7 @@ typedef struct {
     int64_t key;
     int count;
     int16_t depth;
+    bool paired; /* each unknown has two ports, side by side: the ends of links inside one leaf */
 } Group;
 
 /* The depth of unknowns that a leaf shares with no other. */

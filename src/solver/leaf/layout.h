@@ -16,7 +16,8 @@ typedef struct {
     double conductance;
 } LeafTerm;
 
-/* A vector's far pressures: zero, for every term to a given pressure, and then each well's. */
+/* A vector's far pressures: zero, for every term to a given pressure; then each well's; and from
+ * Layout.far_links on, its value at each end of each link. */
 enum { FAR_GIVEN, FAR_WELLS };
 
 /* A list of them. A leaf's is a stretch of its batch's. */
@@ -29,7 +30,7 @@ typedef struct {
     for (const LeafTerm *each = (terms).item, *each##_end = each ? each + (terms).count : NULL; each != each##_end;    \
          each++)
 
-/* An entry of the weights W that lies on no side of the leaf: one of an anchor, or of a well. */
+/* An entry of the weights W that lies on no side of the leaf: one of an anchor, a well or a link. */
 typedef struct {
     int cell, port;
     double weight;
@@ -73,6 +74,10 @@ enum { NO_BATCH = -1 };
 #define FOR_CONNECTIONS(each, leaf)                                                                                    \
     for (Connection *each = (leaf)->connection; each < (leaf)->connection + (leaf)->connections; each++)
 
+#define FOR_SHEETS(each, leaf)                                                                                         \
+    for (Connection *each = (leaf)->connection;                                                                        \
+         each < (leaf)->connection + (leaf)->connections && each->side != NO_SIDE; each++)
+
 /* What the leaf solves of a batch need. Arrays of faces are interleaved, and `weight` has one for each mode. */
 typedef struct {
     PackedFactor packed;
@@ -99,6 +104,7 @@ typedef struct {
     int remotes;
     RemoteSide *remote;
     LeafTerms terms, grounds;
+    LeafTerms link_ends; /* each is a term whose far pressure is the other end's */
     bool stale;
     int most_ports;
     Factors factors;
@@ -118,9 +124,10 @@ typedef struct {
     Leaf *leaf;
     int first_batch[3]; /* red, black, end */
     Batch *batch;
-    int far_pressures; /* of a vector */
-    int64_t length;    /* of a vector */
-    int *leaf_of[3];   /* for each own cell index along an axis, its leaf's */
+    int far_links, far_pressures; /* where the links' start, and their whole count */
+    int64_t *link_entry;          /* of each end of each link in a vector, or -1 if it is no live cell of this rank */
+    int64_t length;               /* of a vector */
+    int *leaf_of[3];              /* for each own cell index along an axis, its leaf's */
     double *zeros;
 } Layout;
 

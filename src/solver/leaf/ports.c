@@ -163,6 +163,51 @@ static int add_sheet(const PortSource *source, const Leaf *leaf, const Connectio
     return MRCM_OK;
 }
 
+static bool lies_in(const Leaf *leaf, const Bundle *bundle, int end) {
+    return box_holds(box_around(leaf->at), bundle->leaf[end]);
+}
+
+/* A link is a face with halves of 2 T in the adaptive space, so r = T / (1/2 + gamma). A port's algebra then follows
+ * from its sum of T, which lies in its D until now. */
+static void close_link_port(double gamma, int port, Ports *ports) {
+    const size_t row = (size_t)port * ports->modes;
+    const double sum_t = ports->conductance[row];
+    ports->algebra.direct[row] = ports->conductance[row] = sum_t / (0.5 + gamma); /* D = sum r */
+    ports->algebra.gain[row] = gamma / (0.5 + gamma);                             /* J = b D, for b = gamma / sum T */
+    ports->resistance[row] = 0.5 / sum_t;                                         /* Z = 1/D - b */
+    ports->algebra.block[port] = port;
+}
+
+/* A patch has a port for each end that lies in this leaf. */
+static void add_bundle(const PortSource *source, const Leaf *leaf, const Connection *connection, Ports *ports) {
+    const Bundle *bundle = patches_bundle(source->patches, connection->sheet);
+    const Member *members = source->patches->bundles.member + bundle->first;
+    const uint16_t *label = patches_labels(source->patches, connection->sheet);
+    const int first_end = !lies_in(leaf, bundle, 0), ends = lies_in(leaf, bundle, 0) + lies_in(leaf, bundle, 1);
+    const int count = ends * source->patches->count[connection->sheet];
+    const double gamma = source->space->gamma;
+    PortAlgebra *algebra = &ports->algebra;
+    InnerWeight *const first = algebra->inner_weight + algebra->inner_weights, *next = first;
+    for (int m = 0; m < bundle->count; m++)
+        for (int e = 0; e < ends && label[m] != NO_PATCH; e++, next++) {
+            const int cell = (int)box_index(leaf->cells, member_cell(source->links, &members[m], first_end + e));
+            *next = (InnerWeight){cell, ports->count + ends * label[m] + e, members[m].transmissibility};
+            ports->diagonal[cell] += next->weight / (0.5 + gamma);
+            ports->conductance[(size_t)next->port * ports->modes] += next->weight;
+        }
+    for (InnerWeight *w = first; w < next; w++)
+        w->weight /= ports->conductance[(size_t)w->port * ports->modes]; /* W = r / D */
+    for (int port = ports->count; port < ports->count + count; port++)
+        close_link_port(gamma, port, ports);
+    algebra->inner_weights += (int)(next - first);
+    algebra->patch_ports += count;
+    ports->count += count;
+}
+
+static bool is_inside(const Layout *layout, const Leaf *leaf, const Connection *connection) {
+    return connection->other == leaf - layout->leaf;
+}
+
 static void insert_group(PortGroup group, Ports *ports) {
     int g = ports->groups++;
     for (; g > 0 && group_order(&group.group, &ports->group[g - 1].group) < 0; g--)
@@ -187,9 +232,12 @@ static void list_groups(const PortSource *source, const Leaf *leaf, int anchors,
     if (anchors > 0)
         insert_group((PortGroup){{key_of_anchors(&source->layout->tiling, leaf->at), .depth = DEEPEST}, ANCHORS},
                      ports);
-    FOR_CONNECTIONS (connection, leaf)
+    FOR_CONNECTIONS (connection, leaf) {
+        const bool inside = is_inside(source->layout, leaf, connection);
+        const Group group = {connection->key, .depth = inside ? DEEPEST : connection->depth, .paired = inside};
         if (source->patches->count[connection->sheet] > 0)
-            insert_group((PortGroup){{connection->key, .depth = connection->depth}, SHEET, connection}, ports);
+            insert_group((PortGroup){group, connection->side == NO_SIDE ? BUNDLE : SHEET, connection}, ports);
+    }
     list_wells(source, leaf, ports);
 }
 
@@ -213,8 +261,12 @@ static int make_room_for(const PortSource *source, const Leaf *leaf, int anchors
         last = term->far;
     }
     size_t most = anchors + wells;
-    FOR_CONNECTIONS (connection, leaf)
-        most += (size_t)source->patches->count[connection->sheet] * ports->modes;
+    FOR_CONNECTIONS (connection, leaf) {
+        const size_t ends = 1 + is_inside(source->layout, leaf, connection),
+                     patches = source->patches->count[connection->sheet];
+        most += patches * (connection->side == NO_SIDE ? ends : (size_t)ports->modes);
+        inner_weights += connection->side == NO_SIDE ? ends * connection->faces : 0;
+    }
     if (most > MOST_PORTS)
         return REFUSE(context,
                       "the leaf at cell " CELL_FORMAT
@@ -243,9 +295,11 @@ int ports_describe(const PortSource *source, const Leaf *leaf, Factors *factors,
             add_anchors(anchors, conductance, ports);
         else if (group->kind == SHEET)
             TRY(add_sheet(source, leaf, group->connection, factors, ports));
+        else if (group->kind == BUNDLE)
+            add_bundle(source, leaf, group->connection, ports);
         else
             add_well(layout->lanes, leaf, group->well, ports);
-        group->group.count = ports->count - before;
+        group->group.count = (ports->count - before) / (1 + group->group.paired);
     }
     add_to_diagonal(layout->lanes, leaf->terms, ports->diagonal);
     add_to_diagonal(layout->lanes, leaf->grounds, ports->diagonal);

@@ -1,4 +1,5 @@
-/* A leaf's ports: those of its patches, of the wells under rate control that it holds, and its anchors. */
+/* A leaf's ports: those of its sheets' and bundles' patches, of the wells under rate control that it holds, and its
+ * anchors. */
 #ifndef MRCM_SOLVER_LEAF_PORTS_H
 #define MRCM_SOLVER_LEAF_PORTS_H
 
@@ -9,6 +10,7 @@ typedef struct {
     const Layout *layout;
     const Rock *rock;
     const Terms *terms;
+    const OwnLinks *links;
     const Patches *patches;
     const Tree *tree;
     const Space *space;

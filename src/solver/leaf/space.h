@@ -15,8 +15,8 @@
 /* Which of a leaf's unknowns one group of its ports holds. */
 typedef struct {
     Group group;
-    enum { ANCHORS, SHEET, WELL } kind;
-    const Connection *connection; /* of a sheet */
+    enum { ANCHORS, SHEET, BUNDLE, WELL } kind;
+    const Connection *connection; /* of a sheet or a bundle */
     int well;
 } PortGroup;
 

@@ -6,7 +6,8 @@
 /* Gives a child's next group the front's unknowns from panel.size on. */
 static int *map_group(const Group *group, const Front *front, int *map) {
     for (int u = 0; u < group->count; u++)
-        *map++ = front->panel.size + u;
+        for (int port = 0; port <= group->paired; port++)
+            *map++ = front->panel.size + u;
     return map;
 }
 
@@ -40,6 +41,7 @@ int front_plan(Arena *arena, const Condensed *const child[2], int depth, Front *
             map[c] = map_group(&child[c]->group[next[c]++], front, map[c]);
         front->panel.size += group.count;
         assert(group.depth < depth || front->outer.groups == 0);
+        assert(group.depth >= depth || !group.paired);
         if (group.depth >= depth)
             front->panel.inner = front->panel.size;
         else

@@ -34,7 +34,7 @@ struct Front {
     bool lasting;    /* its S must outlive the site's pool */
     Pool *home;      /* of its S, or NULL if that comes from memory_take */
     Panel panel;     /* L11 above L21 */
-    int *map[2];     /* from each child's unknowns to the front's, rising */
+    int *map[2];     /* from each child's unknowns to the front's, never falling */
     int64_t work;    /* where its vector lies in an interface vector */
     Reusable structure, values;
 };

@@ -28,7 +28,8 @@ static int reserve(void *data, __attribute__((unused)) const Condensed *const ch
     return front->panel.full ? MRCM_OK : MRCM_ERROR_MEMORY;
 }
 
-/* F[map[i], map[j]] += S[i, j], for the columns j from `first` to `end`. */
+/* F[map[i], map[j]] += S[i, j], for the columns j from `first` to `end`. The second port of a pair
+ * also takes the entry above its diagonal, which falls on the diagonal of F. */
 static void add_columns(const Condensed *child, const int *map, int first, int end, Front *front) {
     const ptrdiff_t n = child->size, inner = front->panel.inner;
     for (ptrdiff_t j = first; j < end; j++) {
@@ -37,7 +38,7 @@ static void add_columns(const Condensed *child, const int *map, int first, int e
                                   : front->outer.schur + (map[j] - inner) * front->outer.size;
         const double *from = child->schur + j * n;
         const ptrdiff_t skipped = in_panel ? 0 : inner;
-        for (ptrdiff_t i = j; i < n; i++)
+        for (ptrdiff_t i = j - (j > 0 && map[j - 1] == map[j]); i < n; i++)
             column[map[i] - skipped] += from[i];
     }
 }

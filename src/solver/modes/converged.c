@@ -114,19 +114,19 @@ static int make_vectors(Arena *arena, const Setup *setup, Case *rhs, Solve *solv
     const Layout *layout = &setup->layout;
     *solve = (Solve){{rhs, .cg = {.vectors = &solve->iteration.set}},
                      arena_take(arena, vector_room(layout), sizeof(double))};
-    TRY(agree_on(setup->context,
-                 result_create(&rhs->arena, layout->own, &rhs->terms, rhs->source, vector_room(layout), &rhs->result)));
+    TRY(agree_on(setup->context, result_create(&rhs->arena, &setup->problem, &rhs->terms, rhs->source,
+                                               vector_room(layout), &rhs->result)));
     TRY(setup_vectors(arena, setup, VECTORS, &solve->iteration.set));
     place_vectors(layout, setup->precision, solve);
     return MRCM_OK;
 }
 
-static int conclude(Arena *arena, Setup *setup, const Solve *solve, VectorSet *check) {
-    const Iteration *iteration = &solve->iteration;
+static int conclude(Arena *arena, Setup *setup, Solve *solve, VectorSet *check) {
+    Iteration *iteration = &solve->iteration;
     Case *rhs = iteration->rhs;
     rhs->precision = iteration->set.precision;
     fluxes_of_solution(&setup->a, &iteration->set, rhs);
-    TRY(case_finish(&setup->problem.regions, rhs));
+    TRY(case_finish(&setup->problem, rhs));
     /* Without a datum, the returned pressure is the very one whose residual was just found. */
     rhs->residual = rhs->norm > 0 ? iteration->cg.norm / rhs->norm : 0;
     if (rhs->shifted && !check->sums) {

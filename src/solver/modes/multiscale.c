@@ -67,12 +67,12 @@ static int run(Arena *arena, Setup *setup, Case *rhs) {
     VectorSet set;
     TRY(setup_vectors(arena, setup, CORRECTION, &set));
     TRY(agree_on(setup->context,
-                 result_create(&rhs->arena, setup->layout.own, &rhs->terms, rhs->source, 0, &rhs->result)));
+                 result_create(&rhs->arena, &setup->problem, &rhs->terms, rhs->source, 0, &rhs->result)));
     load_case(&setup->a, rhs, true, &set, SCRATCH);
     TRY(add_one_solve(setup, true, &set, rhs));
     if (setup->options.downscale)
         TRY(refine(setup, &set, rhs));
-    TRY(case_finish(&setup->problem.regions, rhs));
+    TRY(case_finish(&setup->problem, rhs));
     load_check_residual(&setup->a, &set, rhs);
     rhs->converged = meets_the_rules(rhs, setup->options.tolerance);
     return estimate_velocity_error(arena, &setup->a, &set, rhs);

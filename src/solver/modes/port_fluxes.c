@@ -40,7 +40,7 @@ static void find_rates(const Visit *visit, const double *x, const double *outflo
         memset(rate + shape->side_t[f] * lanes, 0, lanes * sizeof *rate);
     /* Two leaves of one rank each add half. At a border, each rank keeps its own leaf's flux for now. */
     for (int lane = 0; lane < batch->count; lane++)
-        FOR_CONNECTIONS (connection, batch->leaf[lane]) {
+        FOR_SHEETS (connection, batch->leaf[lane]) {
             const double share = side_sign(connection->side) * (connection->other == OTHER_RANK ? 1 : 0.5);
             for (size_t f = shape->side_start[connection->side], end = f + connection->faces; f < end; f++)
                 rate[shape->side_t[f] * lanes + lane] = share * outflow[f * lanes + lane];

@@ -3,13 +3,47 @@
 #include <math.h>
 #include <string.h>
 
-/* out += weight c (x - x_far), for each term of the batch. */
-static inline void add_terms(const Visit *visit, VectorName x, double weight, VectorName out) {
+/* out += weight c (x - x_far), for each of a list of terms. */
+static inline void add_list(const Visit *visit, LeafTerms terms, VectorName x, double weight, VectorName out) {
     const Precision x_precision = vector_precision(visit->set, x), out_precision = vector_precision(visit->set, out);
     const double *far = visit->set->far[x];
-    FOR_LEAF_TERMS (term, visit->batch->terms) {
+    FOR_LEAF_TERMS (term, terms) {
         const double drop = precision_get(x_precision, visit->part[x], term->entry) - far[term->far];
         precision_add(out_precision, visit->part[out], term->entry, weight * term->conductance * drop);
+    }
+}
+
+/* out += weight (all of A but the faces) x */
+static inline void add_terms(const Visit *visit, VectorName x, double weight, VectorName out) {
+    add_list(visit, visit->batch->terms, x, weight, out);
+    add_list(visit, visit->batch->link_ends, x, weight, out);
+}
+
+void operator_fetch_links(const Operator *a, const VectorSets *sets, VectorName name) {
+    enum { WORTH_THREADS = 4096 };
+    const Layout *layout = a->sweeper->layout;
+    const OwnLinks *links = &a->problem->links;
+    for (int c = 0; c < sets->count && links->any; c++) {
+        const Precision precision = vector_precision(sets->set[c], name);
+        const void *x = sets->set[c]->vector[name];
+        double *far = sets->set[c]->far[name] + layout->far_links;
+#pragma omp parallel for num_threads(a->sweeper->threads) if (links->count > WORTH_THREADS)
+        for (int64_t end = 0; end < 2 * links->count; end++)
+            far[end] = layout->link_entry[end] < 0 ? 0 : precision_get(precision, x, layout->link_entry[end]);
+        own_links_swap(a->sweeper->context, links, 1, far);
+    }
+}
+
+/* Adds T (jump of d)^2, and T d^2, for each link that starts on this rank. */
+static void add_link_energy(const Operator *a, const VectorSet *set, double energy[2]) {
+    const Layout *layout = a->sweeper->layout;
+    const OwnLinks *links = &a->problem->links;
+    const double *d = set->far[DIRECTION] + layout->far_links;
+    for (int64_t l = 0; l < links->count && links->any; l++, d += 2) {
+        if (layout->link_entry[2 * l] < 0)
+            continue;
+        energy[0] += links->link[l].transmissibility * (d[0] - d[1]) * (d[0] - d[1]);
+        energy[1] += links->link[l].transmissibility * d[0] * d[0];
     }
 }
 
@@ -81,6 +115,7 @@ double operator_residual(const Operator *a, VectorSet *set, VectorName x, Vector
     const VectorSets one = just(set);
     const unsigned uses = 1U << x | 1U << rhs | USES_EXACT_STENCIL;
     add_well_rows(a, set, x, -1, rhs);
+    operator_fetch_links(a, &one, x);
     for (int colour = RED; colour <= BLACK; colour++)
         sweep(a->sweeper, (Pass){"residual", colour, x, subtract_product, uses}, &one, &(Operands){rhs, x});
     return summed_norm(a, set, rhs);
@@ -118,9 +153,12 @@ static void turn(void *data, int count, Cg *const *cg) {
     }
     sweep(a->sweeper, (Pass){"direction", BLACK, NO_HALO, turn_batch, uses}, &sets, (void *)cg);
     sweep(a->sweeper, (Pass){"direction", RED, DIRECTION, turn_batch, uses}, &sets, (void *)cg);
-    for (int c = 0; c < count; c++)
+    operator_fetch_links(a, &sets, DIRECTION); /* the step uses them too */
+    for (int c = 0; c < count; c++) {
         for (int which = 0; which < 2; which++)
             energy[c][which] = vectors_sum(a->sweeper->layout, sets.set[c], which);
+        add_link_energy(a, sets.set[c], energy[c]);
+    }
     comm_sum(a->sweeper->context, energy[0], 2 * count);
     for (int c = 0; c < count; c++) {
         cg[c]->dAd = energy[c][0];

@@ -1,5 +1,5 @@
-/* The fine-grid operator A: the faces' stencil and the terms. A well under rate control has one more unknown,
- * whose row says that its terms' rates add up to the well's. Calls that take an Operator are collective. */
+/* The fine-grid operator A: the faces' stencil, the terms and the links. A well under rate control has one more
+ * unknown, whose row says that its terms' rates add up to the well's. Calls that take an Operator are collective. */
 #ifndef MRCM_SOLVER_OPERATOR_OPERATOR_H
 #define MRCM_SOLVER_OPERATOR_OPERATOR_H
 
@@ -18,7 +18,9 @@ double operator_residual(const Operator *a, VectorSet *set, VectorName x, Vector
 double operator_norm(const Operator *a, VectorSet *set, VectorName name);
 /* The dot product of two vectors' well entries. */
 double operator_well_dot(const Operator *a, const VectorSet *set, VectorName x, VectorName y);
-/* scratch = scale r - A z, on one batch whose ghosts are z's. */
+/* Gives a vector's far pressures its present values at the links' ends. */
+void operator_fetch_links(const Operator *a, const VectorSets *sets, VectorName name);
+/* scratch = scale r - A z, on one batch whose ghosts and far pressures are z's. */
 void operator_batch_residual(const Visit *visit);
 /* The place in a vector of a term that leads to an unknown, or -1 for any other and for one that is dead. */
 int64_t operator_unknown_entry(const Operator *a, const Term *term);

@@ -46,7 +46,12 @@ static void go_up(Preconditioner *m, const VectorSets *sets) {
     for (int c = 0; c < sets->count; c++)
         memset(vector_wells(sets->set[c], CORRECTION), 0, m->a->problem->terms.wells * sizeof(double));
     presmooth_begin(m->a->sweeper, m->smoother, sets);
-    run(m, (Pass){"presmooth backwards, leaves up", RED, CORRECTION, presmooth_and_restrict, USES_ALL}, sets);
+    if (m->a->problem->links.any) { /* a link may join two red leaves, so all must be done before any residual */
+        run(m, (Pass){"presmooth backwards", RED, CORRECTION, presmooth_end, USES_SMOOTHER}, sets);
+        operator_fetch_links(m->a, sets, CORRECTION);
+        run(m, (Pass){"leaves up", RED, CORRECTION, restrict_residual, USES_RESTRICTION}, sets);
+    } else
+        run(m, (Pass){"presmooth backwards, leaves up", RED, CORRECTION, presmooth_and_restrict, USES_ALL}, sets);
     run(m, (Pass){"leaves up", BLACK, CORRECTION, restrict_residual, USES_RESTRICTION}, sets);
 }
 
@@ -65,6 +70,11 @@ static void solve_interface(const Preconditioner *m, const VectorSets *sets) {
 
 static void go_down(Preconditioner *m, const VectorSets *sets) {
     run(m, (Pass){"leaves down", BLACK, NO_HALO, prolong, USES_PROLONGATION}, sets);
+    if (m->a->problem->links.any) {
+        run(m, (Pass){"leaves down", RED, NO_HALO, prolong, USES_PROLONGATION}, sets);
+        smooth(m->a, m->smoother, sets);
+        return;
+    }
     run(m, (Pass){"leaves down, postsmooth forwards", RED, CORRECTION, prolong_and_postsmooth, USES_ALL}, sets);
     postsmooth_end(m->a->sweeper, m->smoother, sets);
 }

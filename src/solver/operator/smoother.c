@@ -26,6 +26,8 @@ static void find_pivots(Visit *visit) {
     void *pivots = memset(visit->part[CORRECTION], 0, visit->bytes);
     FOR_LEAF_TERMS (term, visit->batch->terms)
         precision_add(visit->precision, pivots, term->entry, term->conductance);
+    FOR_LEAF_TERMS (end, visit->batch->link_ends)
+        precision_add(visit->precision, pivots, end->entry, end->conductance);
     FOR_LEAF_TERMS (ground, visit->batch->grounds)
         precision_add(visit->precision, pivots, ground->entry, ground->conductance);
     visit->kernels->pivots(&visit->stencil, &visit->ghosts, pivots);
@@ -58,7 +60,7 @@ void presmooth_begin(Sweeper *sweeper, const Smoother *smoother, const VectorSet
     run(sweeper, smoother, (Pass){"presmooth both ways", BLACK, CORRECTION, presmooth_both_ways, USES_SMOOTHER}, sets);
 }
 
-void presmooth_end(const Visit *visit) {
+void presmooth_end(Visit *visit) {
     void *z = visit->part[CORRECTION];
     visit->kernels->inflow(&visit->stencil, &visit->ghosts, true, z); /* the part of L' that lies in black leaves */
     visit->kernels->backward(&visit->stencil, z);                     /* z = (D + L')^-1 D y */
@@ -100,6 +102,7 @@ void postsmooth_end(Sweeper *sweeper, const Smoother *smoother, const VectorSets
 }
 
 void smooth(const Operator *a, const Smoother *smoother, const VectorSets *sets) {
+    operator_fetch_links(a, sets, CORRECTION);
     run(a->sweeper, smoother, (Pass){"postsmooth forwards", RED, CORRECTION, postsmooth_begin, USES_POSTSMOOTHER},
         sets);
     postsmooth_end(a->sweeper, smoother, sets);

@@ -1,7 +1,7 @@
 /* The smoother: zero-fill incomplete Cholesky, B = (D + L) D^-1 (D + L'), where L holds A's faces below the
- * diagonal, with the red leaves ordered before the black. B^-1 runs forwards through the red leaves and then the
- * black, and backwards through the black and then the red. Its first and last steps on the red leaves are open to
- * the preconditioner, which does more for a batch while that is in the cache. */
+ * diagonal, with the red leaves ordered before the black. Links are on its diagonal only. B^-1 runs forwards through
+ * the red leaves and then the black, and backwards through the black and then the red. Its first and last steps on the
+ * red leaves are open to the preconditioner, which does more for a batch while that is in the cache. */
 #ifndef MRCM_SOLVER_OPERATOR_SMOOTHER_H
 #define MRCM_SOLVER_OPERATOR_SMOOTHER_H
 
@@ -23,8 +23,9 @@ void smooth(const Operator *a, const Smoother *smoother, const VectorSets *sets)
 
 /* z = omega B^-1 scale r is these two: the second on each red batch, with z's ghosts. */
 void presmooth_begin(Sweeper *sweeper, const Smoother *smoother, const VectorSets *sets);
-void presmooth_end(const Visit *visit);
-/* `smooth` is these two: the first on each red batch, with z's ghosts. The second leaves r . z in the sums. */
+void presmooth_end(Visit *visit);
+/* `smooth` is these two: the first on each red batch, with z's ghosts and far pressures. The second leaves r . z in the
+ * sums. */
 void postsmooth_begin(Visit *visit);
 void postsmooth_end(Sweeper *sweeper, const Smoother *smoother, const VectorSets *sets);
 

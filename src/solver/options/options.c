@@ -114,9 +114,9 @@ static const double LEAST_ALPHA = 1e-30, LARGEST_ALPHA = 1e30;
 
 Space options_space(const Options *o, const int grid[3]) {
     const bool polynomial = o->basis.function || (o->space == UNSET ? has_polynomial_options(o) : o->space != ADAPTIVE);
+    const double gamma = o->mode == MULTISCALE ? MULTISCALE_GAMMA : CONVERGED_GAMMA;
     if (!polynomial)
-        return (Space){
-            .adaptive = true, .modes = 1, .gamma = o->mode == MULTISCALE ? MULTISCALE_GAMMA : CONVERGED_GAMMA};
+        return (Space){.adaptive = true, .modes = 1, .gamma = gamma};
     const int degree = MAX(o->space - CONSTANT, 0);
     Space space = {.pressure_degree = o->pressure_degree >= 0 ? o->pressure_degree : degree,
                    .flux_degree = o->flux_degree >= 0 ? o->flux_degree : degree,
@@ -124,6 +124,7 @@ Space options_space(const Options *o, const int grid[3]) {
                             : o->alpha < LEAST_ALPHA   ? 0
                             : o->alpha > LARGEST_ALPHA ? INFINITY
                                                        : o->alpha,
+                   .gamma = gamma,
                    .basis = o->basis};
     /* In each limit one of the two spaces no longer matters. */
     if (space.alpha == 0)

@@ -34,7 +34,7 @@ typedef struct {
     bool adaptive;
     int pressure_degree, flux_degree;
     int modes;           /* the most that a patch can have */
-    double alpha, gamma; /* the Robin parameters of the polynomial spaces and of the adaptive one */
+    double alpha, gamma; /* the Robin parameters of the polynomial spaces and of the adaptive one and of links */
     UserBasis basis;
 } Space;
 

@@ -86,7 +86,7 @@ static void track_leaf(const Visit *visit, const double *old, const double *new,
         inner = MAX(inner, change_factor(old[face->t * lanes], new[face->t]));
     leaf->stale |= drifts_too_far(&leaf->drift, inner, loading->drift);
     bool same_faces = isfinite(inner);
-    FOR_CONNECTIONS (connection, leaf) {
+    FOR_SHEETS (connection, leaf) {
         const int *face = shape->side_t + shape->side_start[connection->side];
         double worst = 1;
         for (int f = 0; f < connection->faces; f++)
@@ -117,8 +117,38 @@ static void reload_batch(Visit *visit) {
     }
 }
 
+/* Returns the largest change. */
+static double reload_bundle(const Problem *problem, Member *members, int count) {
+    double worst = 1;
+    for (Member *member = members; member < members + count; member++) {
+        const double fresh = member_transmissibility(problem, member);
+        worst = MAX(worst, change_factor(member->transmissibility, fresh));
+        member->transmissibility = fresh;
+    }
+    return worst;
+}
+
+static bool reload_links(const Layout *layout, const Problem *problem, double drift, Patches *patches) {
+    const Bundles *bundles = &patches->bundles;
+    if (own_links_signature(&problem->links) != bundles->signature)
+        return false;
+    for (int64_t b = 0; b < bundles->count; b++) {
+        Bundle *bundle = &bundles->bundle[b];
+        const double change = reload_bundle(problem, bundles->member + bundle->first, bundle->count);
+        if (!isfinite(change))
+            return false;
+        if (!drifts_too_far(&bundle->drift, change, drift))
+            continue;
+        patches->stale[patches->first_sheet[3] + b] = true;
+        for (int end = 0; end < 2; end++)
+            if (box_holds(layout->leaves, bundle->leaf[end]))
+                layout->leaf[box_index(layout->leaves, bundle->leaf[end])].stale = true;
+    }
+    return true;
+}
+
 bool coefficients_reload(Sweeper *sweeper, const Problem *problem, double drift, Patches *patches) {
     Loading loading = {problem, drift, patches, true};
     sweep_all(sweeper, "transmissibilities", reload_batch, NULL, &loading);
-    return loading.same_faces;
+    return loading.same_faces && reload_links(sweeper->layout, problem, drift, patches);
 }

@@ -1,6 +1,9 @@
 #include "solver/setup/footprint.h"
 
+#include "solver/sweep/vectors.h"
+
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 Profile profile_of(const Model *model, const Options *options, const Method *method, int ranks, int threads) {
@@ -26,6 +29,10 @@ Profile profile_of(const Model *model, const Options *options, const Method *met
     profile.rock_arrays += geometry->uneven ? 6 : 0;
     profile.model_arrays = profile.rock_arrays + (model->property[MRCM_POROSITY] != NULL) +
                            (model->property[MRCM_SOURCE] != NULL) + (geometry->uneven ? 11 : 0);
+    for (int axis = 0; axis < 3; axis++) {
+        profile.model_arrays += model->transmissibility[axis] != NULL;
+        profile.given_arrays += model->transmissibility[axis] ? 3 : 0;
+    }
     profile.single = options->mode == CONVERGED && method->rule.adaptive;
     return profile;
 }
@@ -39,6 +46,16 @@ void profile_set_shape(Profile *profile, const Shape *shape) {
     profile->flops = shape->flops / shape->cells * growth;
     profile->supernodal = shape->supernodal;
     profile->lanes = shape->supernodal ? 1 : profile->lanes;
+}
+
+static void count_bundles(const Patches *patches, double sums[3]) {
+    for (int64_t b = 0; b < patches->bundles.count; b++) {
+        const Bundle *bundle = &patches->bundles.bundle[b];
+        const double ends = box_holds(patches->leaves, bundle->leaf[0]) + box_holds(patches->leaves, bundle->leaf[1]);
+        for (int axis = 0; axis < 3; axis++)
+            sums[axis] +=
+                ends * patches->count[patches->first_sheet[3] + b] * abs(bundle->leaf[1][axis] - bundle->leaf[0][axis]);
+    }
 }
 
 void profile_count_ports(Profile *profile, const Patches *patches) {
@@ -55,6 +72,7 @@ void profile_count_ports(Profile *profile, const Patches *patches) {
         total += ports;
         live += ports > 0;
     }
+    count_bundles(patches, sums);
     const double leaves = (double)box_size(patches->leaves);
     for (int axis = 0; axis < 3; axis++)
         profile->ports[axis] = sheets[axis] > 0 ? profile->modes * sums[axis] / sheets[axis] : 0;
@@ -186,8 +204,14 @@ static double vector_bytes_a_cell(const Profile *profile) {
 /* The user's arrays, the rock's copy of them on several ranks, the regions' labels and the sources. */
 static double problem_bytes(const Profile *profile, double cells) {
     const double block = (double)box_size(box_of(profile->tiling.cells)) / profile->ranks;
-    const double copies = (profile->ranks > 1) * profile->rock_arrays + profile->has_sources;
+    const double copies = (profile->ranks > 1) * profile->rock_arrays + profile->given_arrays + profile->has_sources;
     return sizeof(double) * (profile->model_arrays * block + copies * cells) + sizeof(int) * profile->labelled * cells;
+}
+
+/* In the model, the problem and the result; in its bundle; and at each end in its leaf and in the vectors. */
+static double bytes_a_link(void) {
+    const size_t end = sizeof(LeafTerm) + sizeof(InnerWeight) + sizeof(int64_t) + (3 + VECTORS) * sizeof(double);
+    return (double)(sizeof(Link) + 2 * sizeof(OwnLink) + sizeof(double) + sizeof(Member) + 2 * end);
 }
 
 /* A thread's workspace, and CHOLMOD's factor of each shape. */
@@ -225,8 +249,8 @@ double footprint_bytes(const Profile *profile, const Partition *partition, int r
     const double fronts = front_bytes(profile, merges) + top_bytes(profile, partition, rank, &passing);
     const double vectors = 4 * sizeof(double) * cells + vector_bytes_a_cell(profile) * live;
     return SLACK + problem_bytes(profile, cells) + live * stencil_bytes_a_cell(profile) + factors +
-           in_threads * workspace_bytes_a_cell(profile) + count * bytes_a_leaf(profile) + labels + fronts +
-           fmax(passing, vectors);
+           in_threads * workspace_bytes_a_cell(profile) + count * bytes_a_leaf(profile) +
+           cells * profile->links * bytes_a_link() + labels + fronts + fmax(passing, vectors);
 }
 
 static double sum_over_node(const Context *context, double value) {

@@ -17,6 +17,8 @@ typedef struct {
     double faces, outer_faces, entries, flops; /* of a leaf, for each of its cells */
     double model_arrays, rock_arrays;          /* doubles a cell, with the user and in the solver's copy */
     double doubled;                            /* the share of batches that need their factors in double precision */
+    double given_arrays;                       /* the same for the halves of faces with given transmissibilities */
+    double links;                              /* for each cell */
     bool supernodal, single, labelled, has_sources;
     bool falls_back; /* the iteration leaves single precision */
 } Profile;
@@ -36,7 +38,7 @@ typedef struct {
 /* All but what needs patches or shapes: one unknown a mode on every sheet, and factors of no size. */
 Profile profile_of(const Model *model, const Options *options, const Method *method, int ranks, int threads);
 void profile_set_shape(Profile *profile, const Shape *shape);
-/* From this rank's patches. */
+/* From this rank's patches. A bundle's count on each sheet that lies between its leaves. */
 void profile_count_ports(Profile *profile, const Patches *patches);
 
 /* Whether the preconditioner starts in single precision. */

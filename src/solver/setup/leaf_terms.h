@@ -1,4 +1,4 @@
-/* Hands each batch and leaf its share of the problem's terms, and the grounds of floating regions. */
+/* Hands each batch and leaf its share of the problem's terms and links, and the grounds of floating regions. */
 #ifndef MRCM_SOLVER_SETUP_LEAF_TERMS_H
 #define MRCM_SOLVER_SETUP_LEAF_TERMS_H
 

@@ -85,7 +85,7 @@ static int decompose(Setup *setup) {
                                setup->options.kernels, &setup->layout);
     factorizer_release(&analyser);
     TRY(status);
-    TRY(patches_create(arena, tiling, own_leaves(setup), &setup->patches));
+    TRY(patches_create(arena, tiling, own_leaves(setup), &setup->problem, &setup->patches));
     TRY(grow_patches(setup));
     return tree_create(arena, &setup->partition, setup->context->rank, &setup->patches, &setup->tree);
 }
@@ -179,7 +179,7 @@ static bool suits_single(const Setup *setup, double highest_contrast) {
 static void connect_parts(Setup *setup, double shift) {
     setup->local = (LocalProblems){.arena = &setup->arena,
                                    .source = {&setup->layout, &setup->problem.rock, &setup->problem.terms,
-                                              &setup->patches, &setup->tree, &setup->space},
+                                              &setup->problem.links, &setup->patches, &setup->tree, &setup->space},
                                    .kernels = setup->options.kernels,
                                    .shift = shift,
                                    .single = shift == 0 && suits_single(setup, SINGLE_CONTRAST),
@@ -200,6 +200,7 @@ static int check_memory(Setup *setup, const Model *model) {
         if (setup->layout.shape[s].cells > 0)
             profile_set_shape(&profile, &setup->layout.shape[s]);
     profile_count_ports(&profile, &setup->patches);
+    profile.links = (double)setup->problem.links.count / (double)MAX(box_size(setup->layout.own), 1);
     profile.single = setup->local.single;
     profile.labelled = setup->problem.regions.label != NULL;
     return footprint_decide(context, &setup->options, footprint_bytes(&profile, partition, context->rank, true),
@@ -207,6 +208,9 @@ static int check_memory(Setup *setup, const Model *model) {
 }
 
 int setup_build(Setup *setup, const Model *model, double shift) {
+    if (setup->options.mode == MULTISCALE && setup->problem.links.any)
+        return REFUSE(setup->context,
+                      "multiscale mode cannot take links, such as those across faults: use converged mode");
     release_build(setup);
     connect_parts(setup, shift);
     TRY(agree_on(setup->context, decompose(setup)));

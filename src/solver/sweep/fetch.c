@@ -71,6 +71,8 @@ static void add_coefficients(const Fetch *fetch, const Batch *batch, Precision p
         add_share(fetch, batch->rounded_t, batch_faces(layout, batch) * sizeof(float));
     if (uses & (USES_STENCIL | USES_EXACT_STENCIL) && batch->terms.count > 0)
         add_share(fetch, batch->terms.item, batch->terms.count * sizeof(LeafTerm));
+    if (uses & (USES_STENCIL | USES_EXACT_STENCIL) && batch->link_ends.count > 0)
+        add_share(fetch, batch->link_ends.item, batch->link_ends.count * sizeof(LeafTerm));
     if (uses & USES_PIVOTS)
         add_share(fetch, (char *)fetch->pass->inverse_pivots[precision] + batch->offset * size,
                   batch_length(layout, batch) * size);

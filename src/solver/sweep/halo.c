@@ -21,12 +21,12 @@ static int count_sides(Arena *arena, const Patches *patches, const Layout *layou
     const Leaf *const end = layout->leaf + layout_leaf_count(layout);
     int most_peers = 0;
     for (const Leaf *leaf = layout->leaf; leaf < end; leaf++)
-        FOR_CONNECTIONS (connection, leaf)
+        FOR_SHEETS (connection, leaf)
             most_peers += is_remote(patches, connection) && most_peers < arena->context->ranks;
     TAKE(arena, halo->peer[RED], most_peers);
     TAKE(arena, halo->peer[BLACK], most_peers);
     for (const Leaf *leaf = layout->leaf; leaf < end; leaf++)
-        FOR_CONNECTIONS (connection, leaf)
+        FOR_SHEETS (connection, leaf)
             if (is_remote(patches, connection))
                 halo->peer[layout->batch[leaf->batch].colour][place_of(connection->rank, halo)].sides++;
     return MRCM_OK;
@@ -54,7 +54,7 @@ int halo_create(Arena *arena, const Patches *patches, Layout *layout, Halo *halo
             peer->sides = 0;
         }
     for (const Leaf *leaf = layout->leaf; leaf < layout->leaf + layout_leaf_count(layout); leaf++)
-        FOR_CONNECTIONS (connection, leaf)
+        FOR_SHEETS (connection, leaf)
             if (is_remote(patches, connection))
                 TRY(add_side(arena, leaf, connection, &layout->batch[leaf->batch], halo));
     for (int colour = RED; colour <= BLACK; colour++)
