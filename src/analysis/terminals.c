@@ -44,7 +44,7 @@ static void add_openings(const Search *search, Terminals *terminals) {
     terminals->openings = 0;
     const Terms *terms = &search->rhs->terms;
     FOR_TERMS (term, terms)
-        add_opening(search, term->cell, term->well == NO_WELL ? term->side : 6 + term->well,
+        add_opening(search, term->cell, term->well == NO_WELL ? term->side : FIRST_WELL + term->well,
                     result->term_rate[term - terms->term], terminals);
     FOR_BOX (at, sources) {
         const double rate = search->rhs->source[box_index(sources, at)];
@@ -52,24 +52,25 @@ static void add_openings(const Search *search, Terminals *terminals) {
         const int64_t *point = rate != 0 && search->points <= MOST_POINTS
                                    ? bsearch(&place, search->point, search->points, sizeof place, by_place)
                                    : NULL;
-        add_opening(search, at, 6 + result->wells + (point ? (int)(point - search->point) : 0), rate, terminals);
+        add_opening(search, at, FIRST_WELL + result->wells + (point ? (int)(point - search->point) : 0), rate,
+                    terminals);
     }
 }
 
 static int name_terminals(Arena *arena, const Search *search, Terminals *terminals) {
     const int wells = search->rhs->result.wells;
-    terminals->count = 6 + wells + (search->points > MOST_POINTS ? 1 : (int)search->points);
+    terminals->count = FIRST_WELL + wells + (search->points > MOST_POINTS ? 1 : (int)search->points);
     TAKE(arena, terminals->name, terminals->count);
     for (int t = 0; t < terminals->count; t++) {
         char name[64] = "sources";
         int at[3];
-        if (t >= 6 + wells && search->points <= MOST_POINTS) {
-            box_position(search->model->grid, search->point[t - 6 - wells], at);
+        if (t >= FIRST_WELL + wells && search->points <= MOST_POINTS) {
+            box_position(search->model->grid, search->point[t - FIRST_WELL - wells], at);
             snprintf(name, sizeof name, "point " CELL_FORMAT, CELL_ARGUMENTS(at));
         }
-        terminals->name[t] = arena_copy_text(arena, t < 6           ? SIDE_NAMES[t]
-                                                    : t < 6 + wells ? search->model->well[t - 6].name
-                                                                    : name);
+        terminals->name[t] = arena_copy_text(arena, t < FIRST_WELL           ? SIDE_NAMES[t]
+                                                    : t < FIRST_WELL + wells ? search->model->well[t - FIRST_WELL].name
+                                                                             : name);
     }
     for (int out = 0; out < 2; out++)
         TAKE(arena, terminals->rate[out], terminals->count);

@@ -6,6 +6,8 @@
 
 /* Up to this many source cells are terminals of their own; more make one. */
 enum { MOST_POINTS = 64 };
+/* The six sides come first, then the wells, and then the sources. */
+enum { FIRST_WELL = 6 };
 
 /* A rate into one of this rank's cells. */
 typedef struct {

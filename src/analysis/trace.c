@@ -1,4 +1,4 @@
-/* A cell is swept if flow reaches it from an inlet and leaves it for an outlet. Only faces between swept
+/* A cell is swept if flow reaches it from an inlet and leaves it for an outlet. Only faces and links between swept
  * cells count, so the rate-weighted time at the outlets is the swept pore volume exactly, whatever the
  * solver's tolerance has left in dead ends. */
 #include "analysis/trace.h"
@@ -14,6 +14,7 @@ typedef struct {
     const Model *model;
     const Case *rhs;
     Arena arena;
+    FlowGraph graph; /* the fields lie on it */
     Upwind upwind;
     Terminals terminals;
     double *pores;       /* in the rate's volume unit; 0 where the cell is not swept */
@@ -22,32 +23,36 @@ typedef struct {
     double swept, total;
 } Work;
 
-static double *take_field(Arena *arena, const Trace *trace) {
-    return arena_take(arena, box_size(trace->box), sizeof(double));
-}
-
 /* Starts a field at the rates of one terminal, or of all if it is negative. */
 static void seed(const Work *work, Direction direction, int terminal, double *x) {
-    memset(x, 0, box_size(work->trace->box) * sizeof *x);
+    memset(x, 0, work->graph.size * sizeof *x);
     for (const Opening *opening = work->terminals.opening; opening < work->terminals.opening + work->terminals.openings;
          opening++)
         if ((terminal < 0 || opening->terminal == terminal) && (opening->rate < 0) == (direction == BACKWARD))
             x[opening->cell] += fabs(opening->rate);
 }
 
-static int bring_pore_volumes(Work *work) {
-    const Model *model = work->model;
+/* A cell without permeability counts if a link or a given transmissibility has given it a pressure. */
+static void turn_to_pore_volumes(const Model *model, double *pressures) {
     const double *porosity = model->property[MRCM_POROSITY];
-    double *volumes = memory_take(model->context, box_size(model->block), sizeof *volumes);
-    const Box cells = volumes ? model->block : (Box){0};
-    FOR_BOX (at, cells) {
-        const int64_t c = box_index(cells, at);
-        const bool active = model_cell_is_active(model, c);
-        volumes[c] =
+    FOR_BOX (at, model->block) {
+        const int64_t c = box_index(model->block, at);
+        const bool active = model_cell_is_active(model, c) || !isnan(pressures[c]);
+        pressures[c] =
             active * (porosity ? porosity[c] : 1) * geometry_net_volume(&model->geometry, at) * model->units->volume;
     }
-    const int status = comm_move(model->context, volumes, model->block, model->block, work->pores, work->trace->box);
-    memory_release(volumes);
+}
+
+static int bring_pore_volumes(Work *work) {
+    const Model *model = work->model;
+    double *values = NULL;
+    TRY(take_agreed(model->context, box_size(model->block) * sizeof *values, &values));
+    int status = mrcm_solver_get(work->trace->solver, MRCM_PRESSURE, values);
+    if (status == MRCM_OK) {
+        turn_to_pore_volumes(model, values);
+        status = comm_move(model->context, values, model->block, model->block, work->pores, work->trace->box);
+    }
+    memory_release(values);
     return status;
 }
 
@@ -59,13 +64,13 @@ static void find_swept_cells(Work *work) {
         seed(work, direction, -1, direction == FORWARD ? swept : drained);
         upwind_solve(&work->upwind, direction, NULL, direction == FORWARD ? swept : drained);
     }
-    for (int64_t c = 0; c < box_size(trace->box); c++)
+    for (int64_t c = 0; c < work->graph.size; c++)
         swept[c] *= drained[c];
     FOR_BOX (at, trace->own) {
         const int64_t c = box_index(trace->box, at);
         for (Direction direction = FORWARD; direction <= BACKWARD; direction++)
             work->entering[direction][c] =
-                swept[c] * (work->entering[direction][c] + upwind_inflow(&work->upwind, direction, at, swept));
+                swept[c] * (work->entering[direction][c] + flow_graph_inflow(&work->graph, direction, at, swept));
         volumes[0] += work->pores[c];
         volumes[1] += work->pores[c] *= swept[c];
     }
@@ -206,15 +211,43 @@ static void mark_unswept_cells(const Work *work) {
     }
 }
 
-static int run(Work *work) {
-    Trace *trace = work->trace;
+static int create_graph(Work *work) {
+    const Result *result = &work->rhs->result;
+    LinkFlow *links = NULL;
+    TRY(link_flows_of(&work->arena, work->trace->solver, &links));
+    TRY(flow_graph_create(&work->arena, work->model->grid, result->own, result->flux, links, work->model->links,
+                          &work->graph));
+    return upwind_create(&work->arena, &work->graph, &work->upwind);
+}
+
+static int take_fields(Work *work) {
     double **const scratch[] = {&work->pores, &work->entering[0], &work->entering[1], &work->tracer, &work->best};
     for (int f = 0; f < TRACE_FIELDS; f++)
-        trace->field[f] = take_field(&trace->arena, trace);
+        TAKE(&work->trace->arena, work->trace->field[f], work->graph.size);
     for (int f = 0; f < LENGTH(scratch); f++)
-        *scratch[f] = take_field(&work->arena, trace);
+        TAKE(&work->arena, *scratch[f], work->graph.size);
+    return MRCM_OK;
+}
+
+/* The bore of such a well is no part of the rock, so times and tracers start afresh in it. */
+static void note_crossflow(const Work *work) {
+    double *const *rate = work->terminals.rate;
+    int count = 0, first = 0;
+    for (int t = FIRST_WELL + work->model->wells - 1; t >= FIRST_WELL; t--)
+        if (rate[FORWARD][t] > 0 && rate[BACKWARD][t] > 0) {
+            first = t;
+            count++;
+        }
+    if (count > 0)
+        report_note(work->trace->report, "wells with crossflow are both inlets and outlets: %s%s",
+                    work->terminals.name[first], count > 1 ? " and others" : "");
+}
+
+static int run(Work *work) {
+    Trace *trace = work->trace;
+    TRY(create_graph(work));
+    TRY(agree_on(work->arena.context, take_fields(work)));
     TRY(bring_pore_volumes(work));
-    TRY(upwind_create(&work->arena, &work->rhs->result, work->model->grid, &work->upwind));
     TRY(terminals_find(&work->arena, work->model, work->rhs, trace->box, &work->terminals));
     double *sums = arena_take(&work->arena, work->terminals.count + 1, sizeof *sums),
            *bins = arena_take(&work->arena, 2 * (size_t)BINS, sizeof *bins);
@@ -222,6 +255,7 @@ static int run(Work *work) {
     report_merge(trace->report, work->rhs->report);
     if (!work->model->property[MRCM_POROSITY])
         report_note(trace->report, "the model has no porosity, so 1 was used; --porosity gives it");
+    note_crossflow(work);
     for (int list = 0; list < 3; list++)
         report_list(trace->report, (const char *[]){"inlets", "outlets", "allocation"}[list]);
     find_swept_cells(work);
@@ -236,9 +270,8 @@ static int run(Work *work) {
 static int check_result(const Solver *solver, const Case **rhs) {
     TRY(solver_selected(solver, rhs));
     if (strcmp(mrcm_report_text((*rhs)->report, "mode"), "converged") != 0)
-        return REFUSE(
-            solver->model->context,
-            "tracing needs converged mode: multiscale fluxes need not follow the pressure, and can run in circles");
+        return REFUSE(solver->model->context,
+                      "tracing needs converged mode: the errors of multiscale fluxes would add up along each path");
     return (*rhs)->result.wells == solver->model->wells
                ? MRCM_OK
                : REFUSE(solver->model->context, "the wells have changed since the solve: solve again first");
@@ -265,7 +298,6 @@ int mrcm_trace_create(const mrcm_solver *solver, mrcm_trace **trace) {
         report_number(work.trace->report, comm_max_one(context, memory_peak()), "peak_memory_bytes");
         status = agree(context);
     }
-    upwind_release(&work.upwind);
     arena_release(&work.arena);
     if (status == MRCM_OK)
         *trace = work.trace;

@@ -1,136 +1,118 @@
 #include "analysis/upwind.h"
 
-/* The rate into a cell from its neighbour on one side; 0 at the grid's boundary. */
-static inline double inflow_from(const Upwind *upwind, const int at[3], int side) {
-    const int axis = side / 2;
-    if (at[axis] == (side % 2 ? upwind->box.hi[axis] - 1 : upwind->box.lo[axis]))
-        return 0;
-    const Box faces = box_faces(upwind->result->own, axis);
-    const double *flux = upwind->result->flux[axis] + box_index(faces, at);
-    return side % 2 ? -flux[box_stride(faces, axis)] : flux[0];
+#include <limits.h>
+#include <string.h>
+
+/* The position of an entry of the order, and its place in a field. */
+static int64_t locate(const Upwind *upwind, int64_t entry, int at[3]) {
+    box_position(upwind->graph->own, upwind->order.cell[entry], at);
+    return box_index(upwind->graph->box, at);
 }
 
-static inline int64_t step_to(Box box, int side) {
-    return (side % 2 ? 1 : -1) * box_stride(box, side / 2);
-}
+/* ---- The core ---- */
 
-double upwind_inflow(const Upwind *upwind, Direction direction, const int at[3], const double *x) {
-    const double *here = x + box_index(upwind->box, at);
-    double sum = 0;
-#pragma GCC unroll 6
-    for (int side = 0; side < 6; side++) {
-        const double inflow = (direction == FORWARD ? 1 : -1) * inflow_from(upwind, at, side);
-        if (inflow > 0)
-            sum += inflow * here[step_to(upwind->box, side)];
-    }
-    return sum;
-}
-
-static void send_borders(const Upwind *upwind, const double *x) {
-    for (const Border *border = upwind->borders.border; border < upwind->borders.border + upwind->borders.count;
-         border++)
-        box_copy(border->cells, sizeof *x, x, upwind->box, border->mine, border->cells);
-    borders_swap(upwind->context, &upwind->borders);
-}
-
-typedef struct {
-    uint8_t *waiting;   /* each own cell's upstream neighbours that are not yet in the order */
-    double *done;       /* over the box */
-    int64_t taken, top; /* the order grows from the front of its array, and the ready cells from the back */
-} Sorting;
-
-static void release_cell(Upwind *upwind, Sorting *sorting, int64_t cell) {
-    if (--sorting->waiting[cell] == 0)
-        upwind->order[--sorting->top] = (int)cell;
-}
-
-/* The newest ready cell goes first, which keeps the order, and so every later pass, close in memory. */
-static void take_ready_cells(Upwind *upwind, Sorting *sorting) {
-    const Box own = upwind->result->own;
-    while (sorting->top < box_size(own)) {
-        const int cell = upwind->order[sorting->taken++] = upwind->order[sorting->top++];
+/* `number` is a field: 1 more than a cell's number in the core, and 0 outside it. */
+static int list_arcs(const Upwind *upwind, const double *number, Arc **arcs, size_t *count) {
+    const FlowGraph *graph = upwind->graph;
+    const Round core = upwind->order.round[upwind->order.core];
+    for (int64_t entry = core.first; entry < core.end; entry++) {
         int at[3];
-        box_position(own, cell, at);
-        sorting->done[box_index(upwind->box, at)] = 1;
-        for (int side = 5; side >= 0; side--)
-            if (inflow_from(upwind, at, side) < 0 &&
-                at[side / 2] != (side % 2 ? own.hi[side / 2] - 1 : own.lo[side / 2]))
-                release_cell(upwind, sorting, cell + step_to(own, side));
-    }
-}
-
-static void hear_from_borders(Upwind *upwind, Sorting *sorting) {
-    send_borders(upwind, sorting->done);
-    for (const Border *border = upwind->borders.border; border < upwind->borders.border + upwind->borders.count;
-         border++)
-        FOR_BOX (at, border->cells) {
-            double *known = sorting->done + box_index(upwind->box, at) + step_to(upwind->box, border->side);
-            if (*known != 0 || border->theirs[box_index(border->cells, at)] == 0)
-                continue;
-            *known = 1;
-            if (inflow_from(upwind, at, border->side) > 0)
-                release_cell(upwind, sorting, box_index(upwind->result->own, at));
+        const int64_t place = locate(upwind, entry, at), degree = flow_graph_degree(graph, upwind->order.cell[entry]);
+        RESERVE(graph->context, *arcs, *count + degree);
+        for (int64_t e = 0; e < degree; e++) {
+            const Edge edge = flow_graph_edge(graph, at, e);
+            if (edge.inflow > 0 && number[edge.place] > 0)
+                (*arcs)[(*count)++] = (Arc){(int)number[edge.place] - 1, (int)number[place] - 1, edge.inflow};
         }
+    }
+    return MRCM_OK;
 }
 
-static int sort_cells(Arena *scratch, Upwind *upwind) {
-    const Box own = upwind->result->own;
-    Sorting sorting = {arena_take(scratch, box_size(own), 1),
-                       arena_take(scratch, box_size(upwind->box), sizeof(double)), 0, box_size(own)};
-    TRY(agree_on(upwind->context, sorting.waiting && sorting.done ? MRCM_OK : MRCM_ERROR_MEMORY));
-    FOR_BOX (at, own) {
-        const int64_t cell = box_index(own, at);
-        sorting.waiting[cell] = 1;
-        for (int side = 0; side < 6; side++)
-            sorting.waiting[cell] += inflow_from(upwind, at, side) > 0;
-        release_cell(upwind, &sorting, cell);
-    }
-    while (comm_max_one(upwind->context, sorting.top < box_size(own)) > 0) {
-        TRY(agree_on(upwind->context,
-                     memory_reserve(upwind->context, &upwind->round_end, upwind->rounds + 1, sizeof(int64_t))));
-        take_ready_cells(upwind, &sorting);
-        upwind->round_end[upwind->rounds++] = sorting.taken;
-        hear_from_borders(upwind, &sorting);
-    }
-    return agree_on(upwind->context,
-                    sorting.taken == box_size(own)
-                        ? MRCM_OK
-                        : FAIL(upwind->context, MRCM_ERROR, "the fluxes run in a circle, so they cannot be traced"));
+static int gather_arcs(Arena *scratch, const Upwind *upwind, Arc **arcs, size_t *count) {
+    const Round core = upwind->order.round[upwind->order.core];
+    double *number = arena_take(scratch, upwind->graph->size, sizeof *number);
+    Arc *own = NULL;
+    size_t own_count = 0;
+    int at[3];
+    TRY(agree_on(scratch->context, number ? MRCM_OK : MRCM_ERROR_MEMORY));
+    for (int64_t entry = core.first; entry < core.end; entry++)
+        number[locate(upwind, entry, at)] = (double)(1 + upwind->first_own + entry - core.first);
+    flow_graph_exchange(upwind->graph, number);
+    list_arcs(upwind, number, &own, &own_count);
+    const int status = comm_gather(scratch, own, own_count, sizeof *own, arcs, count);
+    memory_release(own);
+    return status;
 }
 
-int upwind_create(Arena *arena, const Result *result, Box grid, Upwind *upwind) {
-    Arena scratch = {.context = arena->context};
-    *upwind = (Upwind){arena->context, result, box_grow(result->own, grid),
-                       .order = arena_take(arena, box_size(result->own), sizeof(int))};
-    TRY(borders_find(arena, result->own, 1, &upwind->borders));
-    const int status = sort_cells(&scratch, upwind);
+static int build_core(Arena *arena, const Arc *arcs, size_t count, Upwind *upwind) {
+    TAKE(arena, upwind->b, 2 * (size_t)upwind->core_cells);
+    TAKE(arena, upwind->x, upwind->core_cells);
+    upwind->divisor = upwind->b + upwind->core_cells;
+    return circuits_create(arena, upwind->core_cells, arcs, count, &upwind->core);
+}
+
+static int create_core(Arena *arena, Upwind *upwind) {
+    Context *context = arena->context;
+    const Round core = upwind->order.round[upwind->order.core];
+    const double cells = comm_sum_one(context, (double)(core.end - core.first));
+    Arena scratch = {.context = context};
+    Arc *arcs = NULL;
+    size_t count = 0;
+    if (2 * cells > INT_MAX)
+        return FAIL(context, MRCM_ERROR_MEMORY, "the flow circles among %.0f cells, too many to trace", cells);
+    upwind->core_cells = (int)cells;
+    upwind->first_own = (int)comm_sum_before(context, core.end - core.first);
+    int status = gather_arcs(&scratch, upwind, &arcs, &count);
+    if (status == MRCM_OK)
+        status = agree_on(context, build_core(arena, arcs, count, upwind));
     arena_release(&scratch);
     return status;
 }
 
-void upwind_release(Upwind *upwind) {
-    memory_release(upwind->round_end);
+int upwind_create(Arena *arena, const FlowGraph *graph, Upwind *upwind) {
+    *upwind = (Upwind){.graph = graph};
+    TRY(flow_order_find(arena, graph, &upwind->order));
+    return upwind->order.core == NO_CORE ? MRCM_OK : create_core(arena, upwind);
 }
 
-static void exchange(const Upwind *upwind, double *x) {
-    send_borders(upwind, x);
-    for (const Border *border = upwind->borders.border; border < upwind->borders.border + upwind->borders.count;
-         border++)
-        box_copy(border->cells, sizeof *x, border->theirs, border->cells, x + step_to(upwind->box, border->side),
-                 upwind->box);
+/* With x zero in the core, a cell's inflow is just what reaches it from outside. */
+static void solve_core(const Upwind *upwind, Round core, Direction direction, const double *divisor, double *x) {
+    const int64_t shift = upwind->first_own - core.first;
+    int at[3];
+    memset(upwind->b, 0, 2 * sizeof *upwind->b * upwind->core_cells);
+    for (int64_t entry = core.first; entry < core.end; entry++) {
+        const int64_t place = locate(upwind, entry, at);
+        upwind->b[entry + shift] = x[place];
+        upwind->divisor[entry + shift] = divisor ? divisor[place] : 0;
+        x[place] = 0;
+    }
+    flow_graph_exchange(upwind->graph, x);
+    for (int64_t entry = core.first; entry < core.end; entry++) {
+        locate(upwind, entry, at);
+        upwind->b[entry + shift] += flow_graph_inflow(upwind->graph, direction, at, x);
+    }
+    comm_sum(upwind->graph->context, upwind->b, 2 * upwind->core_cells);
+    circuits_solve(&upwind->core, direction, divisor ? upwind->divisor : NULL, upwind->b, upwind->x);
+    for (int64_t entry = core.first; entry < core.end; entry++)
+        x[locate(upwind, entry, at)] = upwind->x[entry + shift];
+}
+
+/* ---- The other rounds ---- */
+
+static void solve_in_order(const Upwind *upwind, Round round, Direction direction, const double *divisor, double *x) {
+    for (int64_t step = 0; step < round.end - round.first; step++) {
+        int at[3];
+        const int64_t place = locate(upwind, direction == FORWARD ? round.first + step : round.end - 1 - step, at);
+        const double sum = x[place] + flow_graph_inflow(upwind->graph, direction, at, x);
+        x[place] = !divisor ? sum > 0 : divisor[place] > 0 ? sum / divisor[place] : 0;
+    }
 }
 
 void upwind_solve(const Upwind *upwind, Direction direction, const double *divisor, double *x) {
-    for (int step = 0; step < upwind->rounds; step++) {
-        const int round = direction == FORWARD ? step : upwind->rounds - 1 - step;
-        const int64_t first = round > 0 ? upwind->round_end[round - 1] : 0, end = upwind->round_end[round];
-        for (int64_t i = first; i < end; i++) {
-            int at[3];
-            box_position(upwind->result->own, upwind->order[direction == FORWARD ? i : first + end - 1 - i], at);
-            const int64_t cell = box_index(upwind->box, at);
-            const double sum = x[cell] + upwind_inflow(upwind, direction, at, x);
-            x[cell] = !divisor ? sum > 0 : divisor[cell] > 0 ? sum / divisor[cell] : 0;
-        }
-        exchange(upwind, x);
+    const FlowOrder *order = &upwind->order;
+    for (int step = 0; step < order->rounds; step++) {
+        const int r = direction == FORWARD ? step : order->rounds - 1 - step;
+        (r == order->core ? solve_core : solve_in_order)(upwind, order->round[r], direction, divisor, x);
+        flow_graph_exchange(upwind->graph, x);
     }
 }

@@ -2,12 +2,13 @@
 
 import datetime
 import random
+import sys
 
 import numpy as np
 import pytest
 
 from network import face_links, rates_of, solve_network
-from support import halves, refusal, report, rough
+from support import DATA, ROOT, halves, large, launch, needs_shared, refusal, report, rough
 
 SHAPE, CELL = (4, 5, 6), (50, 40, 8)
 K = 100 * rough((3, *SHAPE), seed=5, spread=1)
@@ -246,3 +247,27 @@ def test_random_schedules_agree_with_opm(tmp_path, seed):
         date = datetime.date(2000, 1, 1) + datetime.timedelta(10 * step)
         right = right_rates(wells_by_opm(deck, step, units), units)
         assert rates(deck, date) == pytest.approx(right, rel=1e-6, abs=1e-6), date
+
+
+def test_the_tutorials_field(tmp_path):
+    (tmp_path / "FIELD.DATA").write_text(launch(sys.executable, ROOT / "docs/examples/faulted_deck.py").stdout)
+    found = report("trace", tmp_path / "FIELD.DATA", "--deck-wells", "2021-01-01", "--deck-rates")
+    assert rates_of(found) == pytest.approx({"I1": 900, "I2": 600, "P1": -1000, "P2": -500})
+    outflow = sum(outlet["rate"] for outlet in found["outlets"])
+    assert found["mean_time_of_flight"] == pytest.approx(found["pore_volume"] / outflow, rel=1e-4)
+
+
+@large
+@needs_shared
+@pytest.mark.parametrize(
+    "deck, count, right",
+    [
+        ("model2/0_BASE_MODEL2.DATA", 5, {"PROD1": -3757.354, "PROD3": -6013.831, "INJ2": 6754.675}),
+        ("reek/model/2_R001_REEK-0.DATA", 8, {"OP_2": -5809.501, "OP_5": -599.2248, "WI_3": 5850.103}),
+        ("norne/NORNE_ATW2013.DATA", 21, {"C-2H": 9520.373, "D-4AH": -170.1033, "K-3H": -2322.711}),
+    ],
+)
+def test_public_fields(deck, count, right):
+    """The right rates are a direct solve's, on OPM Flow's transmissibilities and connection factors."""
+    found = rates_of(report("solve", DATA / "faulted" / deck, "--deck-wells", "last"))
+    assert len(found) == count and {name: found[name] for name in right} == pytest.approx(right, rel=1e-3)

@@ -58,6 +58,16 @@ def test_cells_have_their_corners_and_a_positive_volume(tmp_path, y_step):
 
 
 @pytest.mark.parametrize("ranks", [1, 3])
+def test_velocities_count_the_flow_across_a_fault(tmp_path, ranks):
+    """The throw is one layer, so only links cross the fault. Each column of cells passes the whole flow."""
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+
+    found = report("solve", write_faulted(tmp_path / "m.grdecl", 10), "--vtk", "--out", tmp_path, ranks=ranks)
+    velocity = vtk_to_numpy(read_with_vtk(tmp_path / "result.vtu").GetCellData().GetArray("velocity"))
+    assert 1000 * velocity[:, 0].reshape(4, 4).sum(axis=0) == pytest.approx([found["outflow"]["xmax"]] * 4, rel=1e-6)
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
 def test_a_wells_path_joins_neighbours_whatever_their_order(tmp_path, ranks):
     (tmp_path / "w.csv").write_text(BENT_WELL, "utf-8")
     options = ["--grid", "4x2x2", "--cell", "10,20,4", "--wells", tmp_path / "w.csv", "--vtk", "--out", tmp_path]

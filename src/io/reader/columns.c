@@ -47,7 +47,7 @@ static const char *show(const char *field, char shown[64]) {
 
 static int column_named(const ColumnSet *set, const char *field) {
     for (int c = 0; c < set->count; c++)
-        if (strcasecmp(field, set->names[c]) == 0)
+        if (strcasecmp(field + strspn(field, "# "), set->names[c]) == 0)
             return c;
     return -1;
 }

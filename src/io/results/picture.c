@@ -1,4 +1,5 @@
-/* Gathering a scene's quantities on its slices. */
+#include "io/results/picture.h"
+
 #include "io/results/picture_draw.h"
 
 #include <math.h>

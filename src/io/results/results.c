@@ -4,7 +4,9 @@
 #include "base/parse.h"
 #include "io/formats/formats.h"
 #include "io/formats/npy.h"
-#include "io/results/scene.h"
+#include "io/results/link_table.h"
+#include "io/results/picture.h"
+#include "io/results/vtk.h"
 
 #include <string.h>
 
@@ -56,6 +58,13 @@ static int write_wells(const Solver *solver, const Case *rhs, Output *output) {
     return status;
 }
 
+static int write_links(const Solver *solver, bool for_scene, Scene *scene, Output *output) {
+    LinkFlow *flows = NULL;
+    TRY(link_flows_of(&output->arena, solver, &flows));
+    TRY(link_table_write(solver->model, flows, output));
+    return for_scene ? scene_add_links(&output->arena, flows, scene) : MRCM_OK;
+}
+
 /* The report goes last, with the time that writing took. */
 static int write_report(Report *report, double start, Output *output) {
     Context *context = output->arena.context;
@@ -74,6 +83,8 @@ static int write_solution(const Solver *solver, int extras, Scene *scene, Output
     TRY(write_fields(solver, extras != 0, scene, output));
     if (rhs->result.wells > 0 && rhs->result.wells == solver->model->wells)
         TRY(write_wells(solver, rhs, output));
+    if (comm_max_one(solver->model->context, (double)solver->model->links) > 0)
+        TRY(write_links(solver, extras != 0, scene, output));
     if (extras & MRCM_WRITE_VTK)
         TRY(vtk_write(scene, output));
     return extras & MRCM_WRITE_PNG ? picture_write(scene, output) : MRCM_OK;

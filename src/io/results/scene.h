@@ -2,6 +2,7 @@
 #ifndef MRCM_IO_RESULTS_SCENE_H
 #define MRCM_IO_RESULTS_SCENE_H
 
+#include "analysis/link_ends.h"
 #include "io/field/field.h"
 
 enum { MOST_LAYERS = 6 };
@@ -24,6 +25,7 @@ typedef struct {
 typedef struct {
     const Model *model;
     const double *flux[3];
+    double (*link_flux)[3]; /* what links add to the flux of each cell's two faces on an axis, or NULL */
     int layers;
     Layer layer[MOST_LAYERS];
     Curve curve;
@@ -31,8 +33,7 @@ typedef struct {
 
 /* The Darcy velocity at a cell's centre, in length units a time unit. */
 void scene_velocity(const Scene *scene, const int at[3], double velocity[3]);
-/* Collective. */
-int vtk_write(const Scene *scene, Output *output);
-int picture_write(const Scene *scene, Output *output);
+/* Collective: counts this rank's links, `flows`, in the velocities. */
+int scene_add_links(Arena *arena, const LinkFlow *flows, Scene *scene);
 
 #endif

@@ -1,7 +1,6 @@
-/* VTK XML with raw appended arrays, which every rank writes its part of. Equal boxes make an image,
- * and any other cells hexahedra with their own corners. */
+#include "io/results/vtk.h"
+
 #include "base/parse.h"
-#include "io/results/scene.h"
 #include "io/results/vtk_wells.h"
 
 /* VTK goes round each face of a hexahedron. */
