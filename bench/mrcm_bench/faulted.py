@@ -4,19 +4,20 @@ from pathlib import Path
 from typing import TextIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 SPACING = 25  # cells between faults, along x and along y
 CELL = (50.0, 50.0, 2.0)  # metres
 
 
-def write_values(file: TextIO, values: np.ndarray, style: str, repeat: int = 1) -> None:
+def write_values(file: TextIO, values: NDArray[np.float64], style: str, repeat: int = 1) -> None:
     """Ten values a line; `repeat` writes the whole text again."""
     flat = values.ravel().tolist()
     lines, rest = divmod(len(flat), 10)
     file.write((((style + " ") * 9 + style + "\n") * lines + (style + " ") * rest + "\n") % tuple(flat) * repeat)
 
 
-def top_depths(nx: int, ny: int, throw: float, random: np.random.Generator) -> np.ndarray:
+def top_depths(nx: int, ny: int, throw: float, random: np.random.Generator) -> NDArray[np.float64]:
     """Of each cell's four top corners: a dome, cut into blocks that are each shifted and tilted."""
     j, i = np.mgrid[: 2 * ny, : 2 * nx]
     x, y = (i + 1) // 2, (j + 1) // 2
@@ -24,7 +25,7 @@ def top_depths(nx: int, ny: int, throw: float, random: np.random.Generator) -> n
     block = (j // (2 * SPACING), i // (2 * SPACING))
     shift, along_x, along_y = (random.uniform(-1, 1, (ny // SPACING + 1, nx // SPACING + 1))[block] for _ in range(3))
     tilt = along_x * (x / SPACING - block[1] - 0.5) + along_y * (y / SPACING - block[0] - 0.5)
-    return np.round(dome + throw * CELL[2] * (shift + tilt), 2)
+    return np.asarray(dome + throw * CELL[2] * (shift + tilt)).round(2)
 
 
 def write_deck(path: Path, grid: tuple[int, int, int], throw: float = 3.0, seed: int = 1) -> float:

@@ -4,7 +4,7 @@
 
 static const Element ONE_A_LINE = {'t', TEXT_WIDTH, false, '\n'};
 
-static void grdecl_add(Document *document, const char *keyword, Box whole, Box region, Rows rows) {
+static void add_keyword(Document *document, const char *keyword, Box whole, Box region, Rows rows) {
     char line[32];
     snprintf(line, sizeof line, "\n%s\n", keyword);
     document_add_text(document, line);
@@ -31,7 +31,7 @@ static void make_depths(const void *data, const int at[3], int count, double *va
                         .at[i % 2 + at[1] % 2 * 2 + at[2] % 2 * 4][2];
 }
 
-static void grdecl_add_grid(Document *document, const Model *model) {
+static void add_grid(Document *document, const Model *model) {
     const int *n = model->grid.hi;
     const double metres = model->units->metres;
     char header[160];
@@ -42,17 +42,17 @@ static void grdecl_add_grid(Document *document, const Model *model) {
              n[0], n[1], n[2]);
     document_add_text(document, header);
     const Box top = box_side(model->grid, MRCM_ZMIN), own_top = box_meet(model->block, top);
-    grdecl_add(document, "COORD", box_faces(box_faces(top, 0), 1),
-               box_own_faces(box_own_faces(own_top, top, 0), top, 1), (Rows){make_pillars, model, 6});
-    grdecl_add(document, "ZCORN", box_doubled(model->grid), box_doubled(model->block), (Rows){make_depths, model, 1});
+    add_keyword(document, "COORD", box_faces(box_faces(top, 0), 1),
+                box_own_faces(box_own_faces(own_top, top, 0), top, 1), (Rows){make_pillars, model, 6});
+    add_keyword(document, "ZCORN", box_doubled(model->grid), box_doubled(model->block), (Rows){make_depths, model, 1});
 }
 
 int grdecl_write(const Model *model, int components, const Held *held, Document *document) {
     static const char *const KEYWORDS[] = {"PERMX", "PERMY", "PERMZ"};
-    grdecl_add_grid(document, model);
+    add_grid(document, model);
     for (int axis = 0; axis < 3; axis++)
-        grdecl_add(document, KEYWORDS[axis], model->grid, model->block, rows_of(&held[axis % components]));
+        add_keyword(document, KEYWORDS[axis], model->grid, model->block, rows_of(&held[axis % components]));
     if (model->property[MRCM_POROSITY])
-        grdecl_add(document, "PORO", model->grid, model->block, rows_of(&held[MRCM_POROSITY]));
+        add_keyword(document, "PORO", model->grid, model->block, rows_of(&held[MRCM_POROSITY]));
     return MRCM_OK;
 }
