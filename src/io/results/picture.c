@@ -17,19 +17,14 @@ static double sample(const Scene *scene, const Layer *layer, const int at[3]) {
 
 static int gather(Arena *arena, const Scene *scene, const Slice *slice, const Layer *layer, double **values) {
     const Model *model = scene->model;
-    const int samples = slice->n[0] * slice->n[1];
-    *values = arena_take(arena, samples, sizeof **values);
+    *values = arena_take(arena, slice->entries, sizeof **values);
     TRY(agree_on(model->context, *values ? MRCM_OK : MRCM_ERROR_MEMORY));
-    for (int s = 0, at[3]; s < samples; s++) {
-        if (slice->cell[s] < 0) {
-            (*values)[s] = NAN;
-            continue;
-        }
-        box_position(model->grid, (int64_t)slice->cell[s], at);
+    for (int e = 0, at[3]; e < slice->entries; e++) {
+        box_position(model->grid, slice->cell[e], at);
         if (box_holds(model->block, at))
-            (*values)[s] = sample(scene, layer, at);
+            (*values)[e] = sample(scene, layer, at);
     }
-    comm_sum(model->context, *values, samples);
+    comm_sum(model->context, *values, slice->entries);
     return MRCM_OK;
 }
 
@@ -41,11 +36,9 @@ static int by_value(const void *a, const void *b) {
 static int find_range(Arena *arena, const Picture *picture, Panel *panel) {
     double *sorted = NULL;
     size_t count = 0;
-    TAKE(arena, sorted,
-         (size_t)picture->slice[0].n[0] * picture->slice[0].n[1] +
-             (size_t)picture->slice[1].n[0] * picture->slice[1].n[1]);
+    TAKE(arena, sorted, picture->slice[0].entries + picture->slice[1].entries);
     for (int s = 0; s < picture->slices; s++)
-        for (int i = 0; i < picture->slice[s].n[0] * picture->slice[s].n[1]; i++)
+        for (int i = 0; i < picture->slice[s].entries; i++)
             if (isfinite(panel->values[s][i]))
                 sorted[count++] = panel->values[s][i];
     qsort(sorted, count, sizeof *sorted, by_value);

@@ -24,12 +24,12 @@ static void outline(cairo_t *cairo, Frame frame) {
 }
 
 /* White where there is no cell, and grey where a cell has no value. */
-static uint32_t pixel_of(const Panel *panel, bool has_cell, double value) {
+static uint32_t pixel_of(const Panel *panel, const double *values, int entry) {
     double rgb[3] = {0.85, 0.85, 0.85};
-    if (!has_cell)
+    if (entry < 0)
         return 0xffffff;
-    if (isfinite(value))
-        colour_of((value - panel->least) / (panel->most - panel->least), rgb);
+    if (isfinite(values[entry]))
+        colour_of((values[entry] - panel->least) / (panel->most - panel->least), rgb);
     return (uint32_t)(lround(255 * rgb[0]) << 16 | lround(255 * rgb[1]) << 8 | lround(255 * rgb[2]));
 }
 
@@ -37,8 +37,10 @@ static void draw_cells(cairo_t *cairo, const Slice *slice, const Panel *panel, c
     cairo_surface_t *image = cairo_image_surface_create(CAIRO_FORMAT_RGB24, slice->n[0], slice->n[1]);
     uint32_t *pixels = (uint32_t *)cairo_image_surface_get_data(image);
     const int stride = cairo_image_surface_get_stride(image) / (int)sizeof *pixels;
-    for (int s = 0; pixels && s < slice->n[0] * slice->n[1]; s++)
-        pixels[s / slice->n[0] * stride + s % slice->n[0]] = pixel_of(panel, slice->cell[s] >= 0, values[s]);
+    const int *entry = slice->entry;
+    for (int v = 0; pixels && v < slice->n[1]; v++)
+        for (uint32_t *row = pixels + (ptrdiff_t)v * stride, *pixel = row; pixel < row + slice->n[0]; pixel++, entry++)
+            *pixel = pixel > row && entry[0] == entry[-1] ? pixel[-1] : pixel_of(panel, values, *entry);
     cairo_surface_mark_dirty(image);
     cairo_save(cairo);
     cairo_translate(cairo, frame.x, frame.y);

@@ -5,7 +5,7 @@
 #include "io/results/scene.h"
 #include "io/results/slice.h"
 
-/* One quantity at the samples of each slice, as its logarithm if the layer says so; NaN where there is none. */
+/* One quantity at the cells of each slice, as its logarithm if the layer says so; NaN where there is none. */
 typedef struct {
     Layer layer;
     double *values[2];

@@ -144,9 +144,9 @@ static bool rises_upwards(const Model *model, int normal) {
     return way ? strcmp(way, "down") != 0 : normal == 2;
 }
 
-/* ---- Samples ---- */
+/* ---- Samples: `raster` holds the index into the grid of each one's cell, or -1 ---- */
 
-static void sample_boxes(const Model *model, Slice *slice) {
+static void sample_boxes(const Model *model, const Slice *slice, double *raster) {
     const int *n = model->grid.hi;
     int at[3] = {slice->at, slice->at, slice->at};
     for (int s = 0; s < slice->n[0] * slice->n[1]; s++) {
@@ -154,7 +154,7 @@ static void sample_boxes(const Model *model, Slice *slice) {
         const int step = slice->upwards ? slice->n[1] - 1 - row : row;
         at[slice->axis[0]] = (int)((column + 0.5) * n[slice->axis[0]] / slice->n[0]);
         at[slice->axis[1]] = (int)((step + 0.5) * n[slice->axis[1]] / slice->n[1]);
-        slice->cell[s] = (double)box_index(model->grid, at);
+        raster[s] = (double)box_index(model->grid, at);
     }
 }
 
@@ -170,7 +170,7 @@ static bool is_inside(double corner[4][2], double x, double y) {
 }
 
 /* Where cells overlap, the later one shows. */
-static void sample_cell(const Section *section, double index, Slice *slice) {
+static void sample_cell(const Section *section, double index, const Slice *slice, double *raster) {
     double corner[4][2];
     Box samples = {{slice->n[0], slice->n[1], 0}, {0, 0, 1}};
     for (int c = 0; c < 4; c++) {
@@ -183,20 +183,45 @@ static void sample_cell(const Section *section, double index, Slice *slice) {
     }
     FOR_BOX (at, samples)
         if (is_inside(corner, at[0] + 0.5, at[1] + 0.5))
-            slice->cell[at[1] * slice->n[0] + at[0]] = index;
+            raster[at[1] * slice->n[0] + at[0]] = index;
 }
 
 /* Collective. */
-static void sample_field(const Model *model, Slice *slice) {
+static void sample_field(const Model *model, const Slice *slice, double *raster) {
     const Box cells = own_cells(model, slice);
     for (int s = 0; s < slice->n[0] * slice->n[1]; s++)
-        slice->cell[s] = -1;
+        raster[s] = -1;
     FOR_BOX (at, cells) {
         const Section section = cell_section(&model->geometry, at, slice->normal);
         if (!model_cell_is_marked(model, at))
-            sample_cell(&section, (double)box_index(model->grid, at), slice);
+            sample_cell(&section, (double)box_index(model->grid, at), slice, raster);
     }
-    comm_max(model->context, slice->cell, slice->n[0] * slice->n[1]);
+    comm_max(model->context, raster, slice->n[0] * slice->n[1]);
+}
+
+/* A sample shares the entry of the one to its left or above, if that shows the same cell. */
+static int list_cells(Arena *arena, const double *raster, Slice *slice) {
+    const int row = slice->n[0], samples = row * slice->n[1];
+    TAKE(arena, slice->entry, samples);
+    for (int s = 0; s < samples; s++)
+        slice->entry[s] = raster[s] < 0                              ? -1
+                          : s > 0 && raster[s] == raster[s - 1]      ? slice->entry[s - 1]
+                          : s >= row && raster[s] == raster[s - row] ? slice->entry[s - row]
+                                                                     : slice->entries++;
+    TAKE(arena, slice->cell, slice->entries);
+    for (int s = 0; s < samples; s++)
+        if (slice->entry[s] >= 0)
+            slice->cell[slice->entry[s]] = (int64_t)raster[s];
+    return MRCM_OK;
+}
+
+static int sample(Arena *arena, const Model *model, Slice *slice) {
+    double *raster = NULL;
+    TRY(take_agreed(model->context, sizeof *raster * slice->n[0] * slice->n[1], &raster));
+    (model->geometry.uneven ? sample_field : sample_boxes)(model, slice, raster);
+    const int status = agree_on(model->context, list_cells(arena, raster, slice));
+    memory_release(raster);
+    return status;
 }
 
 static int trace_faults(Arena *arena, const Model *model, Slice *slice) {
@@ -222,8 +247,6 @@ int slice_make(Arena *arena, const Model *model, const WellPath *paths, int norm
     else
         bound_boxes(model, slice);
     choose_size(is_field, slice);
-    slice->cell = arena_take(arena, (size_t)slice->n[0] * slice->n[1], sizeof *slice->cell);
-    TRY(agree_on(model->context, slice->cell ? MRCM_OK : MRCM_ERROR_MEMORY));
-    (is_field ? sample_field : sample_boxes)(model, slice);
+    TRY(sample(arena, model, slice));
     return model->geometry.corner_point ? trace_faults(arena, model, slice) : MRCM_OK;
 }

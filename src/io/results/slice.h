@@ -18,7 +18,9 @@ typedef struct {
     bool upwards;                      /* the second coordinate rises towards the top */
     int width, height;                 /* in pixels */
     int n[2];                          /* samples, in rows from the top */
-    double *cell;                      /* each sample's cell, as an index into the grid; or -1 */
+    int *entry;                        /* each sample's place in `cell`, or -1 where there is no cell */
+    int entries;
+    int64_t *cell; /* indices into the grid; a cell may appear more than once */
     size_t fault_strokes;
     Stroke *fault_stroke; /* where neighbours are offset */
 } Slice;
