@@ -10,6 +10,7 @@ from deck_support import (
     formatted,
     keywords,
     pack,
+    pressure_difference,
     random_rock,
     read,
     records,
@@ -17,7 +18,7 @@ from deck_support import (
     whole_deck,
     write,
 )
-from support import refusal, report
+from support import refusal, report, solve
 
 SHAPE = (9, 11, 12)  # more cells than one block of a record holds
 GRID, ROCK = faulted_grid(1, SHAPE, collapsed=0), random_rock(1, SHAPE)
@@ -88,6 +89,15 @@ def test_a_pinch_out_that_is_also_an_nnc_counts_once(tmp_path):
 def test_a_negative_nnc_corrects_another(tmp_path):
     ends = {"NNC1": np.array([1, 1, 1]), "NNC2": np.array([1188, 793, 1188])}
     assert read(case(tmp_path, ends, {"TRANNNC": np.array([-1, 7, 2.5])})).matrix[0, 1187] == 1.5
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_flow_and_pore_volumes(tmp_path, ranks):
+    path, points = case(tmp_path), ["--point", "1,1,1=1000", "--point", "12,11,9=-1000"]
+    found, right = solve(tmp_path, path, *points, command="trace", ranks=ranks), simulated(path)
+    difference = found.pressure[0, 0, 0] - found.pressure[-1, -1, -1]
+    assert difference == pytest.approx(pressure_difference(right, "1,1,1", "12,11,9"))
+    assert np.load(tmp_path / "out/time_of_flight.npy")[0, 0, 0] == pytest.approx(right.pore_volume[0, 0, 0] / 1000)
 
 
 def test_field_units(tmp_path):
