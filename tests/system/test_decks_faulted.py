@@ -138,6 +138,11 @@ def test_a_plan_reads_windows_of_it(tmp_path):
     assert report("plan", busy_deck(tmp_path), "--ranks", 2, "--threads", 1)["cells"] == 720
 
 
+def test_a_plan_gives_the_mean_size_of_its_window(tmp_path):
+    text = "DIMENS\n90 90 20 /\n" + records("EQUALS", "DX 50", "DY 40", "DZ 2", "PERMX 9", "NTG 0.5")
+    assert report("plan", write(tmp_path, text), "--ranks", 2, "--threads", 1)["cell"] == pytest.approx([50, 40, 2])
+
+
 FIELDS = {  # active cells, links, two cells, and the pressure between them at 1000 m3/day
     "model2/0_BASE_MODEL2.DATA": (2794, 445, "2,6,9", "8,21,9", 10.51515),
     "model2/1_MULTREGT_MODEL2.DATA": (2794, 377, "4,4,9", "12,16,9", 9.590277),

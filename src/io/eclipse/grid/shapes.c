@@ -136,6 +136,8 @@ int shapes_find(Assembly *grid, bool will_be_scaled) {
 void shapes_find_mean_sizes(Model *model) {
     Geometry *geometry = &model->geometry;
     const int64_t cells = box_size(model->block);
+    const double all_cells =
+        comm_sum_one(model->context, (double)cells); /* fewer than the grid's, in a plan's window */
     for (int axis = 0; axis < 3; axis++) {
         double largest = 0;
         for (int64_t c = 0; c < cells; c++)
@@ -146,6 +148,6 @@ void shapes_find_mean_sizes(Model *model) {
         for (int64_t c = 0; c < cells && largest > 0 && largest < INFINITY; c++)
             whole_steps += (int64_t)MAX(geometry->size[axis][c] / largest * steps, 0);
         const double sum = comm_sum_one(model->context, (double)whole_steps);
-        geometry->cell[axis] = sum > 0 ? largest * (sum / steps / (double)box_size(model->grid)) : 1;
+        geometry->cell[axis] = sum > 0 ? largest * (sum / steps / all_cells) : 1;
     }
 }
