@@ -83,6 +83,24 @@ def test_nan_leaves_a_face_as_it_was(row, tx):
     assert model.get("tx").ravel().tolist() == [5, 7, 2, 0]
 
 
+def test_the_rates_through_links_and_given_faces():
+    """Three faces of 3 in series, beside a link of 2, between two half cells of 2."""
+    solver = mrcm.Solver(np.ones(4), tx=3, links=[(3, 0, 0, 0, 0, 0, 2)], tol=1e-12)
+    found, flow = solver.solve(), 1 / (1 / 2 + 1 / 3 + 1 / 2)
+    assert found.links.ravel() == pytest.approx([3, 0, 2, -flow * 2 / 3])
+    assert found.flux_x.ravel() == pytest.approx([flow, flow / 3, flow / 3, flow / 3, flow])
+    solver.model.clear_links()
+    assert solver.solve().links.shape == (0, 4)
+
+
+def test_a_pickled_deck_flows_across_its_fault():
+    solver = pickle.loads(pickle.dumps(mrcm.Solver("FAULT.DATA", deck_wells="last")))
+    found, rate = solver.solve(), 100 / (1 / 3 + 1 / ACROSS_THE_FAULT + 1 / 6)
+    assert found.links.ravel() == pytest.approx([2, 1, ACROSS_THE_FAULT, rate])
+    solver.write("out")
+    np.testing.assert_array_equal(np.load("out/links.npy"), found.links)
+
+
 def test_a_well_path():
     well = mrcm.WellPath("w", [(0, 0), (1, 0), (2, 0)], "bhp", 5, 0.01, "xzz", [0, 2, 0], [np.nan, np.nan, 9])
     (found,) = mrcm.Model(2, grid=(3, 1), ky=2, kz=2, cell=(3, 3, 4), wells=[well]).get_wells()

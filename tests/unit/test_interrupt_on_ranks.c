@@ -98,6 +98,28 @@ TEST(an_upscaling) {
     interrupt_all_through(upscale);
 }
 
+static void interrupt_in_second_iteration(void *last, const char *stage, int iteration, double residual) {
+    (void)stage, (void)residual;
+    *(int *)last = MAX(*(int *)last, iteration);
+    if (iteration == 2 && context->rank == context->ranks - 1)
+        mrcm_context_interrupt(context);
+}
+
+TEST(the_iteration_stops_at_once) {
+    mrcm_solver *solver = NULL;
+    int last = 0;
+    OK(mrcm_solver_create(model, &solver));
+    OK(mrcm_solver_set(solver, "leaf", "4x4x4"));
+    mrcm_context_set_progress(context, interrupt_in_second_iteration, &last);
+    const int status = mrcm_solver_solve(solver);
+    mrcm_context_set_progress(context, NULL, NULL);
+    assert_int_equal(status, MRCM_INTERRUPTED);
+    assert_in_range(last, 2, 3);
+    OK(mrcm_solver_solve(solver));
+    REQUIRE(mrcm_report_number(mrcm_solver_report(solver), "iterations") > 5);
+    mrcm_solver_destroy(solver);
+}
+
 static int make_model(void) {
     static double k[EDGE * EDGE * EDGE];
     uint64_t seed = 1;
@@ -109,7 +131,8 @@ static int make_model(void) {
 
 int main(int count, char **words) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_converged_solve), cmocka_unit_test(a_multiscale_solve),
-                                       cmocka_unit_test(a_trace), cmocka_unit_test(an_upscaling)};
+                                       cmocka_unit_test(a_trace), cmocka_unit_test(an_upscaling),
+                                       cmocka_unit_test(the_iteration_stops_at_once)};
     const bool launched = getenv("OMPI_COMM_WORLD_SIZE");
     if (launched)
         MPI_Init_thread(&count, &words, MPI_THREAD_FUNNELED, &(int){0});

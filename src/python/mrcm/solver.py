@@ -32,13 +32,18 @@ def extras(vtk: bool, png: bool) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """Arrays on this rank's block, shaped as in the result files, and the report."""
+    """Arrays on this rank's block, shaped as in the result files, and the report.
+
+    `links` has a row for each link that starts in the block: both cells as indices into the whole grid's flattened
+    pressure, the transmissibility, and the rate from the first to the second.
+    """
 
     pressure: Array = field(repr=False)
     flux_x: Array = field(repr=False)
     flux_y: Array = field(repr=False)
     flux_z: Array = field(repr=False)
     report: dict[str, Any]
+    links: Array = field(repr=False, default_factory=lambda: np.empty((0, 4)))
 
 
 class Solver:
@@ -56,6 +61,7 @@ class Solver:
         self._callback: Any = None
         self._basis_errors: list[Exception] = []
         self._queued = self._interrupted = False
+        self._links: Array | None = None  # the model's, at the last solve
         self.set(**options)
 
     def __getstate__(self) -> tuple[Any, ...]:
@@ -125,6 +131,8 @@ class Solver:
         """Solves the model, or all queued right-hand sides in one pass, and returns the first result."""
         try:
             self._interrupted = False
+            linked = self.handle.context.on_any_rank(self.model.handle.ask("get_link_count") > 0)
+            self._links = self.model.get("links") if linked else None
             self._run("solve", guess)
         except KeyboardInterrupt:
             self._interrupted = True
@@ -144,7 +152,16 @@ class Solver:
         pressure, flux_x, flux_y, flux_z = (
             self.handle.fetch("get", number, shape) for number, shape in enumerate(shapes)
         )
-        return Solution(pressure, flux_x, flux_y, flux_z, self.handle.report())
+        return Solution(pressure, flux_x, flux_y, flux_z, self.handle.report(), self._link_rows())
+
+    def _link_rows(self) -> Array:
+        if self._links is None:
+            return np.empty((0, 4))
+        rates = np.empty(self.model.handle.ask("get_link_count"))
+        self.handle.call("get_link_rates", rates)
+        nx, ny, _ = self.model.grid
+        cells = self._links[:, :6].reshape(-1, 2, 3) @ (1, nx, nx * ny)
+        return np.column_stack([cells, self._links[:, 6], rates])
 
     def write(self, directory: PathLike, vtk: bool = False, png: bool = False) -> None:
         """Writes what `mrcm solve --out` writes."""
