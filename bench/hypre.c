@@ -66,7 +66,7 @@ static bool takes_part(const System *system, int64_t cell) {
 }
 
 static void insert_rows(const System *system, const double *number, Hypre *h) {
-    const Box box = system->rock.box;
+    const Box box = system->box;
     FOR_BOX (at, system->block) {
         const int64_t cell = box_index(system->block, at);
         HYPRE_BigInt columns[7] = {h->rows[cell]};
@@ -75,12 +75,26 @@ static void insert_rows(const System *system, const double *number, Hypre *h) {
         for (int side = 0; side < 6; side++) {
             if (system->stencil[7 * cell + 1 + side] == 0)
                 continue;
-            columns[count] = (HYPRE_BigInt)number[box_index(box, at) + (side % 2 ? 1 : -1) * box_stride(box, side / 2)];
+            columns[count] =
+                (HYPRE_BigInt)number[box_index(box, at) + side_sign(side) * box_stride(box, side_axis(side))];
             values[count++] = system->stencil[7 * cell + 1 + side];
         }
         if (h->rows[cell] >= 0)
             HYPRE_IJMatrixSetValues(h->matrix, 1, &count, &h->rows[cell], columns, values);
     }
+}
+
+static int insert_links(Arena *arena, const System *system, const double *own, Hypre *h) {
+    double(*number)[2] = NULL;
+    TAKE(arena, number, system->links);
+    system_link_values(arena->context, system, own, number);
+    for (size_t l = 0; l < system->links; l++)
+        for (int end = 0; end < 2; end++)
+            if (box_holds(system->block, system->link[l].cell[end]))
+                HYPRE_IJMatrixAddToValues(h->matrix, 1, &(int){1}, &(HYPRE_BigInt){(HYPRE_BigInt)number[l][end]},
+                                          &(HYPRE_BigInt){(HYPRE_BigInt)number[l][!end]},
+                                          &(double){-system->link[l].transmissibility});
+    return MRCM_OK;
 }
 
 /* Cells that take no part get no row, as a user would have it. */
@@ -91,17 +105,18 @@ static int assemble_sparse(Arena *arena, const System *system, Hypre *h) {
     int count = 0;
     TAKE(arena, h->rows, cells);
     TAKE(arena, own, cells);
-    TAKE(arena, number, box_size(system->rock.box));
+    TAKE(arena, number, box_size(system->box));
     for (int64_t c = 0; c < cells; c++)
         count += takes_part(system, c);
     const int first = (int)comm_sum_before(context, count), last = first + count - 1;
     for (int c = 0, next = first; c < cells; c++)
         own[c] = h->rows[c] = takes_part(system, c) ? next++ : -1;
-    TRY(comm_move(context, own, system->block, system->block, number, system->rock.box));
+    TRY(comm_move(context, own, system->block, system->block, number, system->box));
     HYPRE_IJMatrixCreate(context->comm, first, last, first, last, &h->matrix);
     HYPRE_IJMatrixSetObjectType(h->matrix, HYPRE_PARCSR);
     HYPRE_IJMatrixInitialize(h->matrix);
     insert_rows(system, number, h);
+    TRY(insert_links(arena, system, own, h));
     HYPRE_IJMatrixAssemble(h->matrix);
     HYPRE_IJMatrixGetObject(h->matrix, (void **)&h->a);
     for (int v = 0; v < 2; v++) {
@@ -195,7 +210,7 @@ static void solve_cases(Arena *arena, const Model *model, System *system, Hypre 
         HYPRE_PCGGetNumIterations(h->cg, &iterations);
         transfer(system, h, 1, false, x);
         outcome->iterations = MAX(outcome->iterations, iterations);
-        const double residual = system_residual(arena, system, x);
+        const double residual = system_residual(arena->context, system, x);
         outcome->residual = residual <= outcome->residual ? outcome->residual : residual;
     }
 }
@@ -206,6 +221,8 @@ int hypre_run(Arena *arena, const Model *model, System *system, const char *sett
     double numbers[2] = {0}, *x = NULL;
     if (!h.structured && (strncmp(setting, "amg:", 4) != 0 || parse_list(setting + 4, ":", 2, numbers) != 2))
         return REFUSE(context, "there is no solver '%s'", setting);
+    if (h.structured && system->links > 0)
+        return REFUSE(context, "PFMG cannot take links");
     for (int axis = 0; axis < 3; axis++) {
         h.lower[axis] = system->block.lo[axis];
         h.upper[axis] = system->block.hi[axis] - 1;

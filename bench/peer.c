@@ -16,7 +16,7 @@ static int mark_cut_off_cells(Arena *arena, const Model *model, double *marks) {
     TRY(survey_regions(arena, &problem.regions, &problem.rock, &problem.links, &problem.terms, NULL, &summary));
     for (int64_t c = 0; c < box_size(model->block); c++) {
         const int piece = regions_piece_of(&problem.regions, c);
-        marks[c] = piece >= 0 && has_fixed_pressure(&summary[piece]) ? 0 : NAN;
+        marks[c] = piece >= 0 && !rock_is_passed(&problem.rock, c) && has_fixed_pressure(&summary[piece]) ? 0 : NAN;
     }
     problem_release(&problem);
     return MRCM_OK;
@@ -29,7 +29,7 @@ static int check_cases(Arena *arena, mrcm_solver *solver, Model *model, System *
         TRY(mrcm_solver_select(solver, number));
         TRY(mrcm_solver_get(solver, MRCM_PRESSURE, pressure));
         system_set_case(model, number, system);
-        outcome->residual = fmax(outcome->residual, system_residual(arena, system, pressure));
+        outcome->residual = fmax(outcome->residual, system_residual(arena->context, system, pressure));
         outcome->iterations =
             MAX(outcome->iterations, (int)mrcm_report_number(mrcm_solver_report(solver), "iterations"));
     }
@@ -83,11 +83,11 @@ int run_peer(Context *context, int count, char **arguments) {
                                           : hypre_run(&arena, model, &system, arguments[0], task, &outcome));
     const double memory = comm_sum_one(context, (outcome.memory > 0 ? outcome.memory : memory_peak()) - before);
     if (context->rank == 0)
-        printf("{\"cells\": %lld, \"setup\": %.6g, \"solve\": %.6g, \"iterations\": %d, \"residual\": %.6g, "
+        printf("{\"cells\": %lld, \"links\": %zu, \"setup\": %.6g, \"solve\": %.6g, \"iterations\": %d, \"residual\": "
+               "%.6g, "
                "\"memory\": %.0f}\n",
-               (long long)box_size(model->grid), outcome.setup, outcome.solve, outcome.iterations,
+               (long long)box_size(model->grid), system.links, outcome.setup, outcome.solve, outcome.iterations,
                isfinite(outcome.residual) ? outcome.residual : 1e300, memory);
-    arena_release(&system.rock.arena);
     arena_release(&arena);
     mrcm_model_destroy(model);
     return MRCM_OK;

@@ -1,38 +1,71 @@
 #include "bench/worker.h"
 
 #include "base/comm.h"
+#include "model/faces.h"
 
 #include <math.h>
+#include <string.h>
 
-static double coupling(const Rock *rock, const int at[3], int side) {
-    const int axis = side / 2;
-    const int64_t cell = box_index(rock->box, at), step = box_stride(rock->box, axis);
-    if (at[axis] == (side % 2 ? rock->grid.hi[axis] - 1 : 0))
-        return 0;
-    return rock_face(rock, axis, side % 2 ? cell : cell - step, step);
+static int add_faces(const Model *model, int axis, double *next, double *around, System *system) {
+    TRY(model_face_transmissibilities(model, axis, next));
+    TRY(comm_move(model->context, next, model->block, model->block, around, system->box));
+    FOR_BOX (at, model->block) {
+        double *row = system->stencil + 7 * box_index(model->block, at);
+        const double *t = around + box_index(system->box, at);
+        row[1 + 2 * axis] = at[axis] > 0 ? -t[-box_stride(system->box, axis)] / model->viscosity : 0;
+        row[2 + 2 * axis] = -*t / model->viscosity;
+        row[0] -= row[1 + 2 * axis] + row[2 + 2 * axis];
+    }
+    return MRCM_OK;
 }
 
-/* The default flow has a pressure at both ends of x. */
-static double grounding(const Rock *rock, const int at[3], int side) {
-    return side_axis(side) == 0 && box_holds(box_side(rock->grid, side), at)
-               ? rock_half(rock, side, box_index(rock->box, at))
-               : 0;
+/* Links in cells that take no part are left out. */
+static int add_links(Arena *arena, const Model *model, const double *pressure, System *system) {
+    SystemLink *mine = NULL;
+    double *transmissibility = NULL;
+    size_t count = 0;
+    TAKE(arena, mine, model->links);
+    TAKE(arena, transmissibility, model->links);
+    TRY(model_link_transmissibilities(model, transmissibility));
+    for (int64_t l = 0; l < model->links; l++) {
+        memcpy(mine[count].cell, model->link[l].cell, sizeof mine->cell);
+        mine[count].transmissibility = transmissibility[l] / model->viscosity;
+        count += transmissibility[l] > 0 && !isnan(pressure[box_index(model->block, model->link[l].cell[0])]);
+    }
+    TRY(comm_gather(arena, mine, count, sizeof *mine, &system->link, &system->links));
+    for (const SystemLink *link = system->link; link < system->link + system->links; link++)
+        for (int end = 0; end < 2; end++)
+            if (box_holds(model->block, link->cell[end]))
+                system->stencil[7 * box_index(model->block, link->cell[end])] += link->transmissibility;
+    return MRCM_OK;
+}
+
+static int add_terms(Arena *arena, const Model *model, System *system) {
+    Rock rock = {0};
+    TRY(rock_gather(model, model->block, &rock));
+    TRY(terms_gather(arena, model, &rock, &system->terms));
+    arena_release(&rock.arena);
+    FOR_TERMS (term, &system->terms) {
+        if (!term_fixes_pressure(term))
+            return REFUSE(model->context, "the benchmark takes given pressures only, and no rates");
+        system->stencil[7 * box_index(model->block, term->cell)] += term->conductance;
+    }
+    return MRCM_OK;
 }
 
 int system_assemble(Arena *arena, const Model *model, const double *pressure, System *system) {
-    *system = (System){model->grid, model->block};
-    TRY(rock_gather(model, model->block, &system->rock));
+    double *around = NULL;
+    *system = (System){model->grid, model->block, box_grow(model->block, model->grid)};
     TAKE(arena, system->stencil, 7 * box_size(model->block));
     TAKE(arena, system->rhs, box_size(model->block));
-    FOR_BOX (at, model->block) {
-        const int64_t cell = box_index(model->block, at);
-        double *row = system->stencil + 7 * cell;
-        row[0] = isnan(pressure[cell]);
-        for (int side = 0; side < 6 && !isnan(pressure[cell]); side++) {
-            row[1 + side] = -coupling(&system->rock, at, side);
-            row[0] += grounding(&system->rock, at, side) - row[1 + side];
-        }
-    }
+    TAKE(arena, around, box_size(system->box));
+    for (int axis = 0; axis < 3; axis++)
+        TRY(add_faces(model, axis, system->rhs, around, system));
+    TRY(add_links(arena, model, pressure, system));
+    TRY(agree_on(model->context, add_terms(arena, model, system)));
+    for (int64_t c = 0; c < box_size(model->block); c++)
+        if (isnan(pressure[c]))
+            memcpy(system->stencil + 7 * c, (double[7]){1}, 7 * sizeof(double));
     return MRCM_OK;
 }
 
@@ -50,8 +83,9 @@ static double case_rate(Context *context, const System *system, const int at[3],
 }
 
 void system_set_case(const Model *model, int number, System *system) {
-    FOR_BOX (at, system->block)
-        system->rhs[box_index(system->block, at)] = grounding(&system->rock, at, MRCM_XMIN);
+    memset(system->rhs, 0, box_size(system->block) * sizeof *system->rhs);
+    FOR_TERMS (term, &system->terms)
+        system->rhs[box_index(system->block, term->cell)] += term->conductance * term->pressure;
     for (int end = 0, at[3]; end < 2 && number > 0; end++) {
         case_cell(system->grid, number, end, at);
         const double rate = case_rate(model->context, system, at, end);
@@ -71,22 +105,46 @@ int model_set_case(Model *model, const System *system, int number) {
     return MRCM_OK;
 }
 
-double system_residual(Arena *arena, const System *system, const double *pressure) {
-    const Box box = system->rock.box;
-    double *p = memory_take(arena->context, box_size(box), sizeof *p), sums[2] = {0, 0};
-    const Box cells =
-        comm_move(arena->context, pressure, system->block, system->block, p, box) == MRCM_OK ? system->block : (Box){0};
-    FOR_BOX (at, cells) {
+void system_link_values(Context *context, const System *system, const double *values, double (*ends)[2]) {
+    for (size_t l = 0; l < system->links; l++)
+        for (int end = 0; end < 2; end++) {
+            const int *at = system->link[l].cell[end];
+            ends[l][end] = box_holds(system->block, at) ? values[box_index(system->block, at)] : 0;
+        }
+    comm_sum(context, ends[0], 2 * (int)system->links);
+}
+
+static int find_residual(Arena *arena, const System *system, const double *pressure, double *residual) {
+    double *p = NULL, (*ends)[2] = NULL;
+    TAKE(arena, p, box_size(system->box));
+    TAKE(arena, ends, system->links);
+    TRY(comm_move(arena->context, pressure, system->block, system->block, p, system->box));
+    FOR_BOX (at, system->block) {
         const int64_t cell = box_index(system->block, at);
-        const double *row = system->stencil + 7 * cell, *here = p + box_index(box, at);
-        double residual = system->rhs[cell] - (isnan(*here) ? 0 : row[0] * *here);
+        const double *row = system->stencil + 7 * cell, *here = p + box_index(system->box, at);
+        residual[cell] = system->rhs[cell] - (isnan(*here) ? 0 : row[0] * *here);
         for (int side = 0; side < 6; side++)
             if (row[1 + side] != 0)
-                residual -= row[1 + side] * here[(side % 2 ? 1 : -1) * box_stride(box, side / 2)];
-        sums[0] += residual * residual;
-        sums[1] += system->rhs[cell] * system->rhs[cell];
+                residual[cell] -= row[1 + side] * here[side_sign(side) * box_stride(system->box, side_axis(side))];
     }
-    memory_release(p);
-    comm_sum(arena->context, sums, 2);
+    system_link_values(arena->context, system, pressure, ends);
+    for (size_t l = 0; l < system->links; l++)
+        for (int end = 0; end < 2; end++)
+            if (box_holds(system->block, system->link[l].cell[end]))
+                residual[box_index(system->block, system->link[l].cell[end])] +=
+                    system->link[l].transmissibility * ends[l][!end];
+    return MRCM_OK;
+}
+
+double system_residual(Context *context, const System *system, const double *pressure) {
+    Arena arena = {.context = context};
+    double *residual = arena_take(&arena, box_size(system->block), sizeof *residual), sums[2] = {0, 0};
+    const bool found = residual && find_residual(&arena, system, pressure, residual) == MRCM_OK;
+    for (int64_t c = 0; c < box_size(system->block) && found; c++) {
+        sums[0] += residual[c] * residual[c];
+        sums[1] += system->rhs[c] * system->rhs[c];
+    }
+    arena_release(&arena);
+    comm_sum(context, sums, 2);
     return sqrt(sums[0] / sums[1]);
 }

@@ -2,23 +2,34 @@
 #ifndef MRCM_BENCH_WORKER_H
 #define MRCM_BENCH_WORKER_H
 
-#include "problem/rock.h"
+#include "problem/terms.h"
 
-/* The fine system of a model on its own block, assembled with no help from the solver. */
+/* A link, which every rank holds. */
 typedef struct {
-    Box grid, block;
-    double *stencil; /* 7 a cell: the diagonal, then the neighbours by side */
-    double *rhs;     /* of the case at hand */
-    Rock rock;
+    int cell[2][3];
+    double transmissibility;
+} SystemLink;
+
+/* The fine system of a model on its own block, assembled with no help from the solver. Pinch-outs are links too. */
+typedef struct {
+    Box grid, block, box; /* `box` has one more layer */
+    double *stencil;      /* 7 a cell: the diagonal, then the neighbours by side */
+    double *rhs;          /* of the case at hand */
+    Terms terms;
+    size_t links;
+    SystemLink *link;
 } System;
 
 /* Collective. Cells that no fixed pressure reaches, which have NaN in `pressure`, get an identity row. */
 int system_assemble(Arena *arena, const Model *model, const double *pressure, System *system);
-/* Right-hand side 0 is the default flow. The others add a pair of point sources to it. */
+/* Right-hand side 0 is the model's own, which must have given pressures alone. The others add a pair of point
+ * sources to the default flow. */
 void system_set_case(const Model *model, int number, System *system);
 int model_set_case(Model *model, const System *system, int number);
+/* Collective: `ends` gets the values of an array over the block at both ends of every link. */
+void system_link_values(Context *context, const System *system, const double *values, double (*ends)[2]);
 /* Collective: |b - A p| / |b|. */
-double system_residual(Arena *arena, const System *system, const double *pressure);
+double system_residual(Context *context, const System *system, const double *pressure);
 
 typedef struct {
     double setup, solve, residual, memory;

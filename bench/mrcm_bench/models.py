@@ -6,10 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
+from .faulted import write_deck
 from .launch import BenchError
 
+FIELDS = {
+    "reek": "faulted/reek/model/2_R001_REEK-0.DATA",
+    "norne": "faulted/norne/NORNE_ATW2013.DATA",
+    "drogon": "faulted/drogon/model/DROGON-0.DATA",
+}
+PUBLIC = {"spe10": "spe10-model2/kx.npy", "berea": "berea/berea_128x128x128_u8.raw", **FIELDS}
 NAMES = ["uniform", "lognormal", "spe10", "spe10-mirrored", "spe10-tiled", "berea", "2d", "thin", "two-valued"]
-PUBLIC = {"spe10": "spe10-model2/kx.npy", "berea": "berea/berea_128x128x128_u8.raw"}
+NAMES += [*FIELDS, "faulted"]
 
 
 def add_data_argument(parser: argparse.ArgumentParser) -> None:
@@ -17,7 +24,7 @@ def add_data_argument(parser: argparse.ArgumentParser) -> None:
         "--data",
         type=Path,
         default=Path(__file__).resolve().parents[3] / "shared" / "data",
-        help="the folder with spe10-model2/kx.npy and kz.npy, and " + PUBLIC["berea"],
+        help="the folder with the public models: " + ", ".join(PUBLIC.values()),
     )
 
 
@@ -43,6 +50,11 @@ def model_arguments(name: str, data: Path, scratch: Path, edge: int = 128) -> li
         raise BenchError(f"there is no model '{name}': choose among {','.join(NAMES)}")
     if name.startswith("spe10"):
         return _spe10(name, data, scratch)
+    if name in FIELDS:
+        return [str(data / FIELDS[name]), "--deck-wells", "last"]
+    if name == "faulted":
+        write_deck(scratch / "FAULTED.DATA", (edge * 5 // 4, edge * 5 // 4, max(edge * 5 // 16, 4)))
+        return [str(scratch / "FAULTED.DATA")]
     if name == "two-valued":
         np.save(scratch / "two.npy", np.where(np.random.default_rng(1).random((smaller,) * 3) < 0.3, 1e4, 1e-4))
     return {

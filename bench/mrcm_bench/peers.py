@@ -1,7 +1,7 @@
 """mrcm beside hypre, on the same system, cores and tolerance.
 
 Every hypre setting runs once, and gives up at three times the best so far. Then mrcm, PFMG and the best
-BoomerAMG take turns, and each keeps its fastest run. Residuals are recomputed by the benchmark.
+BoomerAMG take turns, and each keeps its median run. Residuals are recomputed by the benchmark.
 On several cores all run as MPI ranks, and mrcm also runs as one rank of that many threads.
 """
 
@@ -24,39 +24,42 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--models", default=",".join(NAMES), help="default: %(default)s")
     parser.add_argument("--cores", default="1,2", help="as ranks, and for mrcm as threads too; default: %(default)s")
     parser.add_argument("--tol", type=float, default=1e-8)
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--edge", type=int, default=128, help="cells along the built-in models")
 
 
 class Contest:
-    """The fastest run of each solver on one model. With several right-hand sides, set-up is left out."""
+    """The median run of each solver on one model. With several right-hand sides, set-up is left out."""
 
     def __init__(self, model: list[str], cores: int, tolerance: float, cases: int = 1) -> None:
         self.model, self.cores, self.tolerance, self.cases = model, cores, tolerance, cases
         self.runs: dict[str, Any] = {}
+        self.all_runs: dict[str, list[Any]] = {}
         self.ours = ["mrcm", THREADED] if cores > 1 else ["mrcm"]
 
-    def time(self, solver: str) -> float:
+    def seconds(self, solver: str, run: Any) -> float:
         """Infinite unless the solver converged. A true residual may pass hypre's own a little."""
-        run = self.runs.get(solver)
         if not run or run["residual"] > (1 if solver in self.ours else 2) * self.tolerance:
             return math.inf
         return float(run["solve"] + (run["setup"] if self.cases == 1 else 0))
+
+    def time(self, solver: str) -> float:
+        return self.seconds(solver, self.runs.get(solver))
 
     def best(self, solvers: list[str]) -> str:
         return min(solvers, key=self.time)
 
     def enter(self, solver: str, limit: float = math.inf) -> None:
-        kept, before = self.runs.get(solver), self.time(solver)
         name, ranks, threads = ("mrcm", 1, self.cores) if solver == THREADED else (solver, self.cores, 1)
         job = ["peer", name, self.tolerance, self.cases, limit, *self.model]
-        self.runs[solver] = worker(*job, ranks=ranks, threads=threads)
-        if kept and before < self.time(solver):
-            self.runs[solver] = kept
+        runs = self.all_runs.setdefault(solver, [])
+        runs.append(worker(*job, ranks=ranks, threads=threads))
+        self.runs[solver] = sorted(runs, key=lambda run: self.seconds(solver, run))[(len(runs) - 1) // 2]
 
     def hold(self, repeats: int) -> None:
         for solver in [*self.ours, *AMG, "pfmg"]:
-            self.enter(solver, 3 * self.time(self.best(AMG)))
+            if solver != "pfmg" or not self.runs["mrcm"]["links"]:
+                self.enter(solver, 3 * self.time(self.best(AMG)))
         finalists = [self.best(AMG)] + ["pfmg"] * (self.time("pfmg") < 1.5 * self.time(self.best(AMG)))
         for solver in [*self.ours, *finalists] * (repeats - 1):
             self.enter(solver)
@@ -87,7 +90,7 @@ def summary_row(name: str, contest: Contest, solver: str) -> dict[str, Any]:
         "cores": f"{contest.cores} threads" if solver == THREADED else contest.cores,
         "mrcm s": ours,
         "iterations": contest.runs[solver]["iterations"],
-        "PFMG s": pfmg if pfmg < math.inf else "gave up",
+        "PFMG s": pfmg if pfmg < math.inf else "gave up" if "pfmg" in contest.runs else "no links",
         "BoomerAMG s": amg,
         "setting": contest.best(AMG),
         "against BoomerAMG": amg / ours,

@@ -16,14 +16,21 @@ def bench(*words):
     return done.stdout
 
 
-def test_peers_all_reach_the_tolerance():
+@pytest.mark.parametrize("model, edge", [("lognormal", 20), ("faulted", 24)])
+def test_peers_all_reach_the_tolerance(model, edge):
     rows = [
         line.split("|")
-        for line in bench("peers", "--models", "lognormal", "--edge", 20, "--repeats", 1, "--cores", 2).splitlines()
+        for line in bench("peers", "--models", model, "--edge", edge, "--repeats", 1, "--cores", 2).splitlines()
     ]
     solvers = ("mrcm", "mrcm, threads", "amg:1:0.25")
     residuals = {row[1].strip(): float(row[5]) for row in rows if len(row) == 9 and row[1].strip() in solvers}
     assert len(residuals) == len(solvers) and max(residuals.values()) < 2e-8
+
+
+def test_a_build_agrees_with_itself():
+    table = bench("against", BUILD, "--models", "lognormal", "--edge", 16, "--repeats", 1, "--ranks", 1)
+    row = [cell.strip() for cell in table.strip().splitlines()[-1].split("|")]
+    assert row[1] == "lognormal" and row[3] == row[4] and float(row[5]) == 0
 
 
 def test_the_plan_reads_the_microbenchmarks_rates(tmp_path):
