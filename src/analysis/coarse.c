@@ -166,12 +166,8 @@ static int upscale_block(const Coarsening *job, int64_t block, Worker *worker) {
     for (int axis = 0; axis < 3 && model->geometry.uneven; axis++)
         model->geometry.cell[axis] = sum_over(job, SIZES_FROM + axis, cells) / (double)box_size(cells);
     model->revision++;
-    for (int axis = 0; axis < 3; axis++) {
-        const int status = effective_permeability(worker->solver, axis, volume, &job->coarse->property[axis][block]);
-        /* A block's result is the flow through it, which is sound at the residual that round-off leaves. */
-        if (status != MRCM_NOT_CONVERGED || !worker->solver->solved.item->stalled)
-            TRY(status);
-    }
+    for (int axis = 0; axis < 3; axis++)
+        TRY(effective_permeability(worker->solver, axis, volume, &job->coarse->property[axis][block]));
     if (job->coarse->property[MRCM_POROSITY])
         job->coarse->property[MRCM_POROSITY][block] = volume > 0 ? fmin(sum_over(job, PORES, cells) / volume, 1) : 0;
     return MRCM_OK;

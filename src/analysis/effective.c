@@ -16,7 +16,7 @@ int effective_permeability(Solver *solver, int axis, double volume, double *perm
         TRY(status);
     const Case *rhs = solver->solved.item;
     const double inflow =
-        rhs->stalled ? rhs->balance.outflow[2 * axis + 1] : 0 - rhs->balance.outflow[2 * (size_t)axis];
+        rhs->ending == STALLED ? rhs->balance.outflow[2 * axis + 1] : 0 - rhs->balance.outflow[2 * (size_t)axis];
     *permeability = inflow == 0 ? 0 : inflow * model->viscosity / model->units->darcy * length / volume * length;
     return status;
 }

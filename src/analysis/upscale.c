@@ -4,7 +4,6 @@
 #include "analysis/effective.h"
 #include "base/parse.h"
 #include "model/describe.h"
-#include "solver/modes/stopping.h"
 
 #include <math.h>
 #include <string.h>
@@ -80,8 +79,8 @@ static void add_to(Report *report, const Report *solve, const char *key) {
 /* The report sums the effort of all solves, and keeps their worst residual. One that has not converged
  * does not stop the others. */
 static int account(Study *study, int status, const char *what) {
-    static const char *const SUMMED[] = {"iterations",   "factored_leaves",   "seconds.setup", "seconds.solve",
-                                         "seconds.mmbf", "seconds.interface", "seconds.mpi"};
+    static const char *const SUMMED[] = {"iterations",    "refinements",  "factored_leaves",   "seconds.setup",
+                                         "seconds.solve", "seconds.mmbf", "seconds.interface", "seconds.mpi"};
     static const char *const LARGEST[] = {
         "active_cells", "ranks", "threads", "leaves", "interface_unknowns", "relative_residual", "max_cell_imbalance"};
     const Report *solve = mrcm_solver_report(study->solver);
@@ -91,9 +90,6 @@ static int account(Study *study, int status, const char *what) {
     if (status != MRCM_OK)
         memcpy(study->shortfall, context->message, MESSAGE_SIZE);
     context_enter(context);
-    if (study->solver->solved.item->stalled && mrcm_report_number(solve, "max_cell_imbalance") > BALANCE_TOLERANCE)
-        report_note(study->report, "%s, round-off leaves the worst cell out of balance by %.2g of the flow", what,
-                    mrcm_report_number(solve, "max_cell_imbalance"));
     for (int k = 0; k < LENGTH(LARGEST); k++)
         report_number(study->report,
                       fmax(mrcm_report_number(study->report, LARGEST[k]), mrcm_report_number(solve, LARGEST[k])), "%s",

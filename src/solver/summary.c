@@ -1,7 +1,5 @@
 #include "solver/summary.h"
 
-#include "solver/modes/stopping.h"
-
 #include "model/describe.h"
 
 #include <math.h>
@@ -95,8 +93,11 @@ static void explain(const Solver *solver, const Case *rhs, double active, Report
                             "two different fixed pressures");
     const double net = case_share_of_flow(rhs, rhs->balance.net_inflow),
                  worst = case_share_of_flow(rhs, rhs->balance.worst_cell);
-    if (solver->options.mode == CONVERGED ? rhs->stalled && fmax(net, worst) > BALANCE_TOLERANCE
-                                          : solver->options.downscale && worst > 1e-9)
+    if (solver->options.mode == CONVERGED && rhs->verdict == RIGHT && rhs->residual > solver->options.tolerance)
+        report_note(report,
+                    "the residual, %.2g, is as small as pressures in double precision allow, and the fluxes balance",
+                    rhs->residual);
+    if (solver->options.mode == MULTISCALE && solver->options.downscale && worst > 1e-9)
         report_note(report,
                     "round-off prevents a better mass balance at this contrast: inflow and outflow differ by %.2g of "
                     "the through-flow, and the worst cell by %.2g",
@@ -117,8 +118,9 @@ int summarize(const Solver *solver, Case *rhs) {
     links_describe(solver->model, report);
     report_number(report, context->ranks, "ranks");
     report_number(report, context->threads, "threads");
-    report_flag(report, rhs->converged, "converged");
+    report_flag(report, rhs->verdict == RIGHT, "converged");
     report_number(report, rhs->iterations, "iterations");
+    report_number(report, rhs->refinements, "refinements");
     report_number(report, rhs->residual, "relative_residual");
     if (solver->options.mode == MULTISCALE)
         report_number(report, rhs->estimate, "velocity_error_estimate");
@@ -131,25 +133,32 @@ int summarize(const Solver *solver, Case *rhs) {
     return agree(context);
 }
 
+static int explain_shortfall(Context *context, const Options *options, const Case *rhs) {
+    const char *cause =
+        rhs->iterations < options->max_iterations ? ", and round-off prevents better at this contrast" : "";
+    if (rhs->verdict == RESIDUAL_TOO_LARGE)
+        return FAIL(context, MRCM_NOT_CONVERGED,
+                    "not converged after %d iterations: the residual is %.2g, above the tolerance of %.2g%s",
+                    rhs->iterations, rhs->residual, options->tolerance, cause);
+    if (rhs->verdict == UNSETTLED)
+        return FAIL(context, MRCM_NOT_CONVERGED,
+                    "not converged after %d iterations: the pressure is still moving away from the guess",
+                    rhs->iterations);
+    return FAIL(context, MRCM_NOT_CONVERGED,
+                "not converged after %d iterations: inflow and outflow still differ by %.2g of the through-flow, and a "
+                "flux may be off by %.2g of it%s",
+                rhs->iterations, case_share_of_flow(rhs, rhs->balance.net_inflow),
+                case_share_of_flow(rhs, rhs->balance.imbalance + rhs->rounding), cause);
+}
+
 int judge_results(const Solver *solver) {
-    const double tolerance = solver->options.tolerance;
+    Context *context = solver->model->context;
     for (const Case *rhs = solver->solved.item; rhs < solver->solved.item + solver->solved.count; rhs++) {
         if (!isfinite(rhs->residual) || !isfinite(rhs->balance.worst_cell))
-            return FAIL(solver->model->context, MRCM_ERROR,
+            return FAIL(context, MRCM_ERROR,
                         "the pressure overflowed: the sources are too strong for the permeability");
-        if (solver->options.mode == MULTISCALE || rhs->converged)
-            continue;
-        if (rhs->residual <= tolerance)
-            return FAIL(
-                solver->model->context, MRCM_NOT_CONVERGED,
-                "not converged after %d iterations: inflow and outflow still differ by %.2g of the through-flow",
-                rhs->iterations, fabs(rhs->balance.net_inflow) / rhs->balance.through_flow);
-        return FAIL(solver->model->context, MRCM_NOT_CONVERGED,
-                    "not converged after %d iterations: the residual is %.2g, above the tolerance of %.2g%s",
-                    rhs->iterations, rhs->residual, tolerance,
-                    rhs->iterations < solver->options.max_iterations
-                        ? ", and round-off prevents a smaller one at this contrast; a larger tol would accept it"
-                        : "");
+        if (solver->options.mode == CONVERGED && rhs->verdict != RIGHT)
+            return explain_shortfall(context, &solver->options, rhs);
     }
     return MRCM_OK;
 }

@@ -20,8 +20,8 @@ static const Connection *connection_of(const Leaf *leaf, const Group *group) {
     REQUIRE(false);
 }
 
-/* A face joins its cell to its patch's node c by r = 1 / (1/t + gamma/T). The port's pressure is P = c + b Q, for
- * b = gamma / sum T: a negative resistance from the node to the port. */
+/* A face joins its cell to its patch's node c by r = 1 / (1/t + gamma/T). The port's pressure is P = c + rho Q, for
+ * rho = gamma / sum T: a negative resistance from the node to the port. */
 static void add_sheet(const Rig *rig, const Leaf *leaf, const Connection *connection, int first, double *network) {
     const Rock *rock = &rig->setup->problem.rock;
     const int ports = leaf->condensed.size, n = CELLS + 2 * ports;

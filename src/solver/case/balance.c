@@ -5,24 +5,46 @@
 #include <math.h>
 #include <string.h>
 
-static double worst_imbalance(const Result *result, int threads) {
+/* Sizes are squared times `scale`, so that they stay in range. */
+static void measure_cells(const Result *result, int threads, double scale, Balance *balance) {
     enum { STRETCH = 256 };
     const Box own = result->own;
-    const int64_t rows = box_is_empty(own) ? 0 : box_stride(own, 2) / box_width(own, 0) * box_width(own, 2);
-    double worst = 0;
-#pragma omp parallel for num_threads(threads) reduction(max : worst)
+    const int64_t rows = box_is_empty(own) ? 0 : box_size(own) / box_width(own, 0);
+    double worst = 0, sum = 0, squares = 0;
+#pragma omp parallel for num_threads(threads) reduction(max : worst) reduction(+ : sum, squares)
     for (int64_t row = 0; row < rows; row++) {
         int at[3];
         double imbalance[STRETCH];
         for (box_position(own, row * box_width(own, 0), at); at[0] < own.hi[0]; at[0] += STRETCH) {
             const int count = MIN(STRETCH, own.hi[0] - at[0]);
             result_imbalance(result, at, count, imbalance);
-            for (int i = 0; i < count; i++)
-                if (!(fabs(imbalance[i]) <= worst))
-                    worst = isnan(imbalance[i]) ? INFINITY : fabs(imbalance[i]);
+#pragma omp simd reduction(max : worst) reduction(+ : sum, squares)
+            for (int i = 0; i < count; i++) {
+                const double size = fabs(imbalance[i]);
+                worst = MAX(worst, size);
+                sum += size;
+                squares += (size * scale) * (size * scale);
+            }
         }
     }
-    return worst;
+    balance->worst_cell = isnan(sum) ? INFINITY : worst;
+    balance->imbalance = sum;
+    balance->imbalance_norm = squares;
+}
+
+static void measure_imbalance(Context *context, const Terms *terms, const Result *result, Balance *balance) {
+    const double scale = balance->through_flow > DBL_MIN ? 1 / balance->through_flow : 1;
+    measure_cells(result, context->threads, scale, balance);
+    double sums[2] = {balance->imbalance, balance->imbalance_norm};
+    FOR_WELL_TERMS (term, terms) {
+        const double size = fabs(result_well_imbalance(result, term));
+        sums[0] += size;
+        sums[1] += (size * scale) * (size * scale);
+    }
+    comm_sum(context, sums, 2);
+    balance->worst_cell = comm_max_one(context, balance->worst_cell);
+    balance->imbalance = sums[0];
+    balance->imbalance_norm = sqrt(sums[1]) / scale;
 }
 
 void balance_add_sources(Balance *balance, const double *source, int64_t cells) {
@@ -52,6 +74,6 @@ Balance balance_of(Context *context, const Terms *terms, const double *source, c
     balance_sum(context, &balance);
     for (int w = 0; w < result->wells; w++)
         balance_add(&balance, result->well_rate[w]);
-    balance.worst_cell = comm_max_one(context, worst_imbalance(result, context->threads));
+    measure_imbalance(context, terms, result, &balance);
     return balance;
 }

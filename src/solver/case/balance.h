@@ -9,7 +9,8 @@ typedef struct {
     double outflow[6];
     double through_flow; /* all that enters */
     double net_inflow;
-    double worst_cell; /* the largest imbalance */
+    double worst_cell;                /* the largest imbalance */
+    double imbalance, imbalance_norm; /* over the cells and the wells: the sum of its sizes, and its Euclidean norm */
 } Balance;
 
 static inline void balance_add(Balance *balance, double inflow) {

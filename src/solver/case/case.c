@@ -65,6 +65,49 @@ int case_prepare(const Regions *regions, bool common, Case *rhs) {
     return choose_unit(regions, rhs);
 }
 
+static int copy_imbalances(const Regions *regions, const Case *rhs, Case *correction) {
+    Terms *terms = &correction->terms;
+    TAKE(&correction->arena, correction->datum, regions->count);
+    TAKE(&correction->arena, correction->source, box_size(regions->own));
+    TAKE(&correction->arena, terms->term, terms->count);
+    result_box_imbalance(&rhs->result, regions->own, correction->source);
+    for (int64_t t = 0; t < terms->count; t++) {
+        terms->term[t] = rhs->terms.term[t];
+        terms->term[t].pressure = 0;
+        terms->term[t].rate = result_well_imbalance(&rhs->result, &rhs->terms.term[t]);
+    }
+    return MRCM_OK;
+}
+
+/* A floating region's imbalances sum to a rounding of its fluxes, which no correction could remove. Its ground
+ * takes that. */
+static int balance_floating_regions(const Problem *problem, Case *correction) {
+    const Regions *regions = &problem->regions;
+    double(*net)[2] = arena_take(&correction->arena, regions->count, sizeof *net);
+    TRY(agree_on(correction->arena.context, net ? MRCM_OK : MRCM_ERROR_MEMORY));
+    for (int64_t c = 0, cells = box_size(regions->own); c < cells; c++)
+        if (regions_piece_of(regions, c) >= 0)
+            net[regions_piece_of(regions, c)][0] += correction->source[c];
+    FOR_WELL_TERMS (term, &correction->terms)
+        net[regions_piece(regions, term->cell)][0] += term->rate;
+    TRY(survey_sum_floating(regions, correction->summary, net));
+    for (int piece = 0; piece < regions->count; piece++) {
+        int at[3];
+        if (!problem->grounds[piece])
+            continue;
+        regions_named_cell(regions->name[piece], problem->rock.grid, at);
+        correction->source[box_index(regions->own, at)] -= net[piece][0];
+    }
+    return MRCM_OK;
+}
+
+int case_create_correction(const Problem *problem, const Case *rhs, Case *correction) {
+    *correction = (Case){.arena = {.context = rhs->arena.context}, .terms = rhs->terms, .summary = rhs->summary};
+    TRY(agree_on(rhs->arena.context, copy_imbalances(&problem->regions, rhs, correction)));
+    TRY(balance_floating_regions(problem, correction));
+    return choose_unit(&problem->regions, correction);
+}
+
 /* A floating region's datum becomes whatever gives it a mean pressure of zero. */
 static int centre_floating_regions(const Problem *problem, Case *rhs) {
     const Regions *regions = &problem->regions;

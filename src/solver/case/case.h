@@ -9,6 +9,12 @@
 #include "problem/problem.h"
 #include "solver/case/balance.h"
 
+/* Why an iteration ended. Past the limit on iterations, a guess may not yet have been shown to hold. */
+typedef enum { MET_THE_RULES, STALLED, OUT_OF_TIME, OUT_OF_TIME_ON_A_GUESS } Ending;
+
+/* Whether a result is the fine-grid answer, or else the first rule that it misses. */
+typedef enum { RIGHT, RESIDUAL_TOO_LARGE, UNBALANCED, UNSETTLED } Verdict;
+
 /* What drives the flow, how it is scaled, and what came of it. */
 typedef struct {
     Arena arena;
@@ -23,11 +29,12 @@ typedef struct {
     int64_t model_links;    /* that this rank's part of the model had */
     Result result;
     Balance balance;
-    int iterations;
-    bool converged;
-    bool stalled;        /* round-off stopped the iteration */
+    int iterations, refinements;
+    Ending ending; /* of the iteration */
+    Verdict verdict;
     Precision precision; /* of the preconditioner, in the last iteration */
     double residual;
+    double rounding; /* of the noise that refining has taken out of the fluxes, which no imbalance shows */
     double estimate; /* of the velocity error, in multiscale mode */
     Report *report;
 } Case;
@@ -37,6 +44,9 @@ int case_create(const Model *model, const Problem *problem, const double *guess,
 void case_release(Case *rhs);
 /* Collective: chooses the datums, one for all regions if `common`, and the unit. */
 int case_prepare(const Regions *regions, bool common, Case *rhs);
+/* Collective: the prepared case whose answer corrects a result: its sources are the result's imbalances, and its
+ * given pressures are zero. Release it even if this fails. */
+int case_create_correction(const Problem *problem, const Case *rhs, Case *correction);
 /* Collective: puts back the datums, centres floating regions, and marks dead cells. */
 int case_finish(const Problem *problem, Case *rhs);
 

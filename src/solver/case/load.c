@@ -66,12 +66,11 @@ static void load_batch_imbalance(Visit *visit) {
     }
 }
 
-void load_imbalance(const Operator *a, const Case *rhs, double unit, VectorSet *set, VectorName name) {
+void load_imbalance(const Operator *a, const Case *rhs, VectorSet *set, VectorName name) {
     double *wells = memset(vector_wells(set, name), 0, rhs->terms.wells * sizeof *wells);
-    sweep_all(a->sweeper, "imbalance", load_batch_imbalance, set, &(Unbalanced){&rhs->result, unit, name});
+    sweep_all(a->sweeper, "imbalance", load_batch_imbalance, set, &(Unbalanced){&rhs->result, rhs->unit, name});
     FOR_WELL_TERMS (term, &rhs->terms)
-        if (term->is_head && term->to_unknown)
-            wells[term->well] = (term->rate - rhs->result.well_rate[term->well]) / unit;
+        wells[term->well] += result_well_imbalance(&rhs->result, term) / rhs->unit;
     comm_sum(a->sweeper->context, wells, rhs->terms.wells);
 }
 
@@ -93,4 +92,9 @@ void load_check_residual(const Operator *a, VectorSet *set, Case *rhs) {
     load_well_pressures(a, rhs, vector_wells(set, CORRECTION));
     const double residual = operator_residual(a, set, CORRECTION, SCRATCH);
     rhs->residual = rhs->norm > 0 ? residual / rhs->norm : residual;
+}
+
+double load_least_residual(const Operator *a, const Case *rhs, VectorSet *set) {
+    load_rates(a, rhs, rhs->result.pressure, set, CORRECTION);
+    return DBL_EPSILON * (1 + operator_gross_norm(a, set, CORRECTION) / rhs->norm);
 }

@@ -11,10 +11,12 @@ void load_case(const Operator *a, const Case *rhs, bool above_datum, VectorSet *
 void load_rates(const Operator *a, const Case *rhs, const double *rates, VectorSet *set, VectorName name);
 /* Pressures over the own cells, less the datums; NaN counts as the datum. The wells' entries stay. */
 void load_pressures(const Operator *a, const Case *rhs, const double *pressures, VectorSet *set, VectorName name);
-/* What the result's fluxes leave unbalanced in each cell and each well, in the given unit. */
-void load_imbalance(const Operator *a, const Case *rhs, double unit, VectorSet *set, VectorName name);
+/* What the result's fluxes leave unbalanced in each cell and each well. */
+void load_imbalance(const Operator *a, const Case *rhs, VectorSet *set, VectorName name);
 /* Sets the case's norm and residual from its finished result. Leaves that pressure in the set's correction, and
  * spoils the scratch; both must have full precision. */
 void load_check_residual(const Operator *a, VectorSet *set, Case *rhs);
+/* The residual that one rounding of the finished pressure can leave: eps ||A||p| + |b|| / |b|. Spoils the same. */
+double load_least_residual(const Operator *a, const Case *rhs, VectorSet *set);
 
 #endif

@@ -115,6 +115,20 @@ int result_close_passages(Arena *arena, const Rock *rock, Result *result) {
     return MRCM_OK;
 }
 
+static void add_array(const double *other, int64_t count, double *values) {
+    for (int64_t i = 0; i < count; i++)
+        values[i] += other[i];
+}
+
+void result_add(const Result *other, int64_t terms, Result *result) {
+    add_array(other->pressure, box_size(result->own), result->pressure);
+    for (int axis = 0; axis < 3; axis++)
+        add_array(other->flux[axis], box_size(box_faces(result->own, axis)), result->flux[axis]);
+    add_array(other->term_rate, terms, result->term_rate);
+    add_array(other->link_rate, result->links.count, result->link_rate);
+    add_array(other->well_pressure, result->wells, result->well_pressure);
+}
+
 void result_imbalance(const Result *result, const int at[3], int count, double *imbalance) {
     const double *west = result_face(result, at, MRCM_XMIN), *south = result_face(result, at, MRCM_YMIN),
                  *north = result_face(result, at, MRCM_YMAX);

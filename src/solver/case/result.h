@@ -28,7 +28,14 @@ int result_close_passages(Arena *arena, const Rock *rock, Result *result);
 void result_imbalance(const Result *result, const int at[3], int count, double *imbalance);
 /* The same for a box of cells. */
 void result_box_imbalance(const Result *result, Box cells, double *imbalance);
+/* Adds another result's pressures and rates. The terms must then be placed again. */
+void result_add(const Result *other, int64_t terms, Result *result);
 /* The flux through one side of an own cell. */
 double *result_face(const Result *result, const int cell[3], int side);
+
+/* What the well of a head term is short of its given rate; 0 for any other term. */
+static inline double result_well_imbalance(const Result *result, const Term *term) {
+    return term->is_head && term->to_unknown ? term->rate - result->well_rate[term->well] : 0;
+}
 
 #endif

@@ -173,8 +173,8 @@ static void close_link_port(double gamma, int port, Ports *ports) {
     const size_t row = (size_t)port * ports->modes;
     const double sum_t = ports->conductance[row];
     ports->algebra.direct[row] = ports->conductance[row] = sum_t / (0.5 + gamma); /* D = sum r */
-    ports->algebra.gain[row] = gamma / (0.5 + gamma);                             /* J = b D, for b = gamma / sum T */
-    ports->resistance[row] = 0.5 / sum_t;                                         /* Z = 1/D - b */
+    ports->algebra.gain[row] = gamma / (0.5 + gamma); /* J = rho D, for rho = gamma / sum T */
+    ports->resistance[row] = 0.5 / sum_t;             /* Z = 1/D - rho */
     ports->algebra.block[port] = port;
 }
 

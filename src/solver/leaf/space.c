@@ -8,7 +8,7 @@ static double transmissibility(const PortSide *side, int face) {
 }
 
 /* beta = gamma / T on each face, so that a patch's flux has the profile of its transmissibility. Phi is 1, and
- * the port's Robin parameter is b = gamma / sum T. */
+ * the port's Robin parameter is rho = gamma / sum T. */
 void space_adaptive(double gamma, const PortSide *side, Ports *ports) {
     const int first = ports->count;
     double *d = ports->conductance + first, *gain = ports->algebra.gain + first, *z = ports->resistance + first;
@@ -25,8 +25,8 @@ void space_adaptive(double gamma, const PortSide *side, Ports *ports) {
         z[patch] += r * share; /* sum T - gamma D, without the subtraction */
     }
     for (int patch = 0; patch < side->patches; patch++) {
-        z[patch] = z[patch] / d[patch] / sum_t[patch]; /* Z = 1/D - b */
-        gain[patch] = gamma * d[patch] / sum_t[patch]; /* J = b D */
+        z[patch] = z[patch] / d[patch] / sum_t[patch]; /* Z = 1/D - rho */
+        gain[patch] = gamma * d[patch] / sum_t[patch]; /* J = rho D */
         ports->algebra.direct[first + patch] = d[patch];
         ports->algebra.block[first + patch] = first + patch;
     }

@@ -4,7 +4,7 @@
  * r (p - Phi c), for the patch's basis Phi. With D = Phi' r Phi and the weights W = r Phi D^-1,
  *     mean pressures   m = W' p                  port pressures   P = m - Z Q
  *     the leaf         p = A^-1 (f - W s)        port sources     s = Q - D m = J' Q - D P
- * where J = b D is the gain, Z = D^-1 - b the resistance and b the port's Robin parameter. W, D, J and Z all stay
+ * where J = rho D is the gain, Z = D^-1 - rho the resistance and rho the port's Robin parameter. W, D, J and Z all stay
  * finite as beta goes to 0 or to infinity, and none is found by subtraction. */
 #ifndef MRCM_SOLVER_LEAF_SPACE_H
 #define MRCM_SOLVER_LEAF_SPACE_H

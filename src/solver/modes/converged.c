@@ -1,160 +1,53 @@
 #include "solver/modes/converged.h"
 
-#include "base/tuning.h"
-#include "solver/case/fluxes.h"
 #include "solver/case/load.h"
-#include "solver/modes/stopping.h"
+#include "solver/modes/refine.h"
 
-#include <math.h>
+/* A residual within this many roundings of the pressure is as small as a double allows. */
+static const double FEW_ROUNDINGS = 4;
 
-/* An iteration, and the one vector that its result has no room for in full precision. */
-typedef struct {
-    Iteration iteration;
-    double *spare;
-} Solve;
-
-/* A well under rate control starts at the pressure that gives its rate: (q + sum c p) / sum c. */
-static void guess_wells(const Operator *a, const Case *rhs, VectorSet *set) {
-    double *pressure = vector_wells(set, SOLUTION);
-    FOR_WELL_TERMS (term, &rhs->terms) {
-        const int64_t entry = operator_unknown_entry(a, term);
-        if (entry >= 0)
-            pressure[term->well] +=
-                (term->rate / rhs->unit + term->conductance * ((const double *)set->vector[SOLUTION])[entry]) /
-                rhs->terms.well[term->well].conductance;
-    }
-    comm_sum(a->sweeper->context, pressure, rhs->terms.wells);
+/* Where the iteration met its rules and the fluxes bear that out, there is nothing to refine. */
+static bool needs_refining(const Case *rhs, double tolerance) {
+    return rhs->ending == STALLED || !fluxes_meet_the_rules(rhs, tolerance);
 }
 
-/* The tolerance applies to b as the user sees it, and to b above the datums. */
-static void start(const Operator *a, double tolerance, Iteration *iteration) {
-    Case *rhs = iteration->rhs;
-    VectorSet *set = &iteration->set;
-    Cg *cg = &iteration->cg;
-    for (int above_datum = !rhs->shifted; above_datum < 2; above_datum++) {
-        load_case(a, rhs, above_datum, set, RESIDUAL);
-        cg->norm = operator_norm(a, set, RESIDUAL);
-        if (!above_datum || !rhs->shifted)
-            rhs->norm = cg->norm;
-    }
-    iteration->target = tolerance * MIN(rhs->norm > 0 ? rhs->norm : INFINITY, cg->norm);
-    iteration->is_true = true;
-    iteration->shortfall = INFINITY;
-    balance_add_sources(&iteration->sources, rhs->source, box_size(rhs->result.own));
-    if (!rhs->guess || cg->norm == 0)
-        return;
-    load_pressures(a, rhs, rhs->guess, set, SOLUTION);
-    guess_wells(a, rhs, set);
-    cg->norm = operator_residual(a, set, SOLUTION, RESIDUAL);
-}
-
-/* The result's arrays serve as the vectors first. In single precision, the last two share one of them. */
-static void place_vectors(const Layout *layout, Precision precision, Solve *solve) {
-    const Result *result = &solve->iteration.rhs->result;
-    VectorSet *set = &solve->iteration.set;
-    set->precision = precision;
-    solve->iteration.cg.most_cancellation = precision == SINGLE ? MOST_CANCELLATION : 0;
-    vectors_place(set, SOLUTION, result->flux[2]);
-    vectors_place(set, RESIDUAL, result->pressure);
-    vectors_place(set, DIRECTION, result->flux[0]);
-    vectors_place(set, CORRECTION, result->flux[1]);
-    vectors_place(set, SCRATCH,
-                  precision == SINGLE ? (void *)((float *)result->flux[1] + layout->length) : solve->spare);
-}
-
-/* Puts r and z equally far from the ends of single precision's range. */
-static double scale_for(const Regions *regions, const Iteration *iteration) {
-    if (iteration->set.precision == FULL || !(iteration->cg.norm > 0))
-        return 1;
-    return ldexp(1, ilogb(regions->least_half * regions->largest_half) / 4 - ilogb(iteration->cg.norm));
-}
-
-/* A direction that is lost in single precision makes its iteration start afresh from its pressure, in full. */
-static void iterate(Setup *setup, int count, Solve *const *active) {
-    Preconditioner preconditioner = setup_preconditioner(setup);
-    const CgOperator a = operator_for_cg(&setup->a);
-    const CgPreconditioner m = preconditioner_for_cg(&preconditioner);
-    Cg *cg[MOST_SYSTEMS];
-    for (int c = 0; c < count; c++) {
-        cg[c] = &active[c]->iteration.cg;
-        active[c]->iteration.set.scale = scale_for(&setup->problem.regions, &active[c]->iteration);
-    }
-    cg_iterate(&a, &m, count, cg);
-    for (int c = 0; c < count; c++)
-        if (cg[c]->outcome == CG_IMPRECISE) {
-            place_vectors(&setup->layout, FULL, active[c]);
-            smoother_prepare(&setup->sweeper, &setup->smoother, FULL);
-        } else {
-            active[c]->iteration.is_true = false;
-            active[c]->iteration.rhs->iterations++;
-        }
-    const Case *first = active[0]->iteration.rhs;
-    if (cg[0]->outcome != CG_IMPRECISE)
-        context_progress(setup->context, "iterating", first->iterations, cg[0]->norm / first->norm);
-}
-
-static int iterate_until_done(Setup *setup, int count, Solve *solves) {
-    Solve *active[MOST_SYSTEMS];
-    for (;;) {
-        int running = 0;
-        for (Solve *solve = solves; solve < solves + count; solve++) {
-            if (!solve->iteration.done)
-                stopping_review(&setup->a, &setup->options, &solve->iteration);
-            if (!solve->iteration.done)
-                active[running++] = solve;
-        }
-        if (running == 0)
-            return MRCM_OK;
-        iterate(setup, running, active);
-        TRY(agree(setup->context)); /* CHOLMOD's own solves allocate, and the user may interrupt */
-    }
-}
-
-static int make_vectors(Arena *arena, const Setup *setup, Case *rhs, Solve *solve) {
-    const Layout *layout = &setup->layout;
-    *solve = (Solve){{rhs, .cg = {.vectors = &solve->iteration.set}},
-                     arena_take(arena, vector_room(layout), sizeof(double))};
-    TRY(agree_on(setup->context, result_create(&rhs->arena, &setup->problem, &rhs->terms, rhs->source,
-                                               vector_room(layout), &rhs->result)));
-    TRY(setup_vectors(arena, setup, VECTORS, &solve->iteration.set));
-    place_vectors(layout, setup->precision, solve);
+/* Collective: whether the returned pressure's residual is small enough. Without a datum or a correction, that
+ * pressure is the very one whose residual the iteration found. */
+static int check_residual(Arena *arena, Setup *setup, VectorSet *set, Case *rhs, bool *is_small) {
+    const bool is_known = !rhs->shifted && rhs->refinements == 0;
+    *is_small = is_known && rhs->residual <= setup->options.tolerance;
+    if (*is_small)
+        return MRCM_OK;
+    if (!set->sums)
+        TRY(setup_vectors(arena, setup, CORRECTION, set));
+    if (!is_known)
+        load_check_residual(&setup->a, set, rhs);
+    *is_small = rhs->residual <= setup->options.tolerance ||
+                rhs->residual <= FEW_ROUNDINGS * load_least_residual(&setup->a, rhs, set);
     return MRCM_OK;
 }
 
-static int conclude(Arena *arena, Setup *setup, Solve *solve, VectorSet *check) {
-    Iteration *iteration = &solve->iteration;
-    Case *rhs = iteration->rhs;
-    rhs->precision = iteration->set.precision;
-    fluxes_of_solution(&setup->a, &iteration->set, rhs);
+static int conclude(Arena *arena, Setup *setup, Limits limits, VectorSet *set, Case *rhs) {
+    const bool doubtful = needs_refining(rhs, limits.tolerance);
+    bool is_small = false;
+    if (doubtful)
+        TRY(refine_fluxes(setup, limits, rhs));
     TRY(case_finish(&setup->problem, rhs));
-    /* Without a datum, the returned pressure is the very one whose residual was just found. */
-    rhs->residual = rhs->norm > 0 ? iteration->cg.norm / rhs->norm : 0;
-    if (rhs->shifted && !check->sums) {
-        TRY(setup_vectors(arena, setup, SCRATCH, check));
-        vectors_place(check, CORRECTION, solve->spare);
-    }
-    if (rhs->shifted)
-        load_check_residual(&setup->a, check, rhs);
-    rhs->converged = meets_the_rules(rhs, setup->options.tolerance);
-    return MRCM_OK;
-}
-
-static int solve_together(Arena *arena, Setup *setup, int count, Case *cases) {
-    VectorSet check = {0};
-    Solve solves[MOST_SYSTEMS];
-    for (int c = 0; c < count; c++) {
-        TRY(make_vectors(arena, setup, &cases[c], &solves[c]));
-        start(&setup->a, setup->options.tolerance, &solves[c].iteration);
-    }
-    TRY(iterate_until_done(setup, count, solves));
-    for (int c = 0; c < count; c++)
-        TRY(conclude(arena, setup, &solves[c], &check));
+    TRY(check_residual(arena, setup, set, rhs, &is_small));
+    rhs->verdict = !is_small                                             ? RESIDUAL_TOO_LARGE
+                   : doubtful && !fluxes_are_sure(rhs, limits.tolerance) ? UNBALANCED
+                   : rhs->ending == OUT_OF_TIME_ON_A_GUESS               ? UNSETTLED
+                                                                         : RIGHT;
     return MRCM_OK;
 }
 
 int solve_converged(Setup *setup, int count, Case *cases) {
+    const Limits limits = {setup->options.tolerance, setup->options.max_iterations};
     Arena arena = {.context = setup->context};
-    const int status = solve_together(&arena, setup, count, cases);
+    VectorSet set = {0};
+    int status = iterate_cases(setup, limits, count, cases);
+    for (int c = 0; c < count && status == MRCM_OK; c++)
+        status = conclude(&arena, setup, limits, &set, &cases[c]);
     arena_release(&arena);
     return status;
 }

@@ -1,4 +1,4 @@
-/* Converged mode: the fine-grid answer, by preconditioned conjugate gradients. */
+/* Converged mode: the fine-grid answer, by preconditioned conjugate gradients, and the verdict on what is returned. */
 #ifndef MRCM_SOLVER_MODES_CONVERGED_H
 #define MRCM_SOLVER_MODES_CONVERGED_H
 

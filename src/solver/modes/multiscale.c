@@ -8,6 +8,7 @@
 #include "solver/modes/stopping.h"
 #include "solver/operator/well_ports.h"
 
+#include <math.h>
 #include <string.h>
 
 /* The interface solve leaves each leaf with a net rate of round-off times the contrast, which no
@@ -57,7 +58,7 @@ static int add_one_solve(Setup *setup, bool driven, VectorSet *set, Case *rhs) {
 static int refine(Setup *setup, VectorSet *set, Case *rhs) {
     for (int round = 0;
          round < MOST_REFINEMENTS && rhs->balance.worst_cell > WORST_IMBALANCE * rhs->balance.through_flow; round++) {
-        load_imbalance(&setup->a, rhs, rhs->unit, set, SCRATCH);
+        load_imbalance(&setup->a, rhs, set, SCRATCH);
         TRY(add_one_solve(setup, false, set, rhs));
     }
     return MRCM_OK;
@@ -74,8 +75,14 @@ static int run(Arena *arena, Setup *setup, Case *rhs) {
         TRY(refine(setup, &set, rhs));
     TRY(case_finish(&setup->problem, rhs));
     load_check_residual(&setup->a, &set, rhs);
-    rhs->converged = meets_the_rules(rhs, setup->options.tolerance);
-    return estimate_velocity_error(arena, &setup->a, &set, rhs);
+    rhs->verdict = !(rhs->residual <= setup->options.tolerance)                            ? RESIDUAL_TOO_LARGE
+                   : case_share_of_flow(rhs, rhs->balance.net_inflow) <= BALANCE_TOLERANCE ? RIGHT
+                                                                                           : UNBALANCED;
+    TRY(estimate_velocity_error(arena, setup_preconditioner(setup), &set, rhs));
+    /* The estimate takes the fluxes to conserve mass. What round-off has lost of that is an error too. */
+    const double lost = fmax(fabs(rhs->balance.net_inflow), setup->options.downscale ? rhs->balance.worst_cell : 0);
+    rhs->estimate = fmax(rhs->estimate, fmin(case_share_of_flow(rhs, lost), 1));
+    return MRCM_OK;
 }
 
 int solve_multiscale(Setup *setup, Case *rhs) {

@@ -29,14 +29,27 @@ static void find_true_residual(const Operator *a, Iteration *iteration) {
     cg_restart(&iteration->cg);
 }
 
+double stopping_leeway(double tolerance) {
+    return fmax(tolerance / DEFAULT_TOLERANCE, 1);
+}
+
+static bool has_settled(const Cg *cg, double tolerance) {
+    return cg->change <= stopping_leeway(tolerance) * STEP_AIM;
+}
+
+void stopping_count_step(Limits limits, Iteration *iteration) {
+    iteration->rhs->iterations += !(iteration->is_probing && has_settled(&iteration->cg, limits.tolerance));
+    iteration->is_probing = iteration->is_true = false;
+}
+
 /* The recurrence is trusted until it says that all rules hold, or that nothing but round-off can be left
  * of the imbalance. The true residual then decides, and restarts the iteration while that helps. */
-void stopping_review(const Operator *a, const Options *options, Iteration *iteration) {
+void stopping_review(const Operator *a, Limits limits, Iteration *iteration) {
     Cg *cg = &iteration->cg;
-    const bool out_of_time = iteration->rhs->iterations >= options->max_iterations;
+    const bool out_of_time = iteration->rhs->iterations >= limits.max_iterations && !iteration->is_probing;
     const bool must_look = out_of_time || cg->outcome == CG_BROKEN || cg->norm <= 1e-25 * iteration->target;
-    const double leeway = fmax(options->tolerance / DEFAULT_TOLERANCE, 1);
-    if (!must_look && (cg->norm > iteration->target || cg->change > leeway * STEP_AIM))
+    const double leeway = stopping_leeway(limits.tolerance);
+    if (!must_look && (cg->norm > iteration->target || !has_settled(cg, limits.tolerance)))
         return;
     double through_flow = 0;
     const double imbalance = imbalance_ratio(a, iteration, &through_flow);
@@ -47,12 +60,17 @@ void stopping_review(const Operator *a, const Options *options, Iteration *itera
     if (!iteration->is_true)
         find_true_residual(a, iteration);
     const double shortfall = MAX(cg->norm > 0 ? cg->norm / target : 0, imbalance);
-    iteration->rhs->stalled = !(shortfall <= 1) && !(shortfall < iteration->shortfall / 2) && !out_of_time;
-    iteration->done = shortfall <= 1 || iteration->rhs->stalled || out_of_time;
+    const bool unconfirmed = out_of_time && iteration->rhs->guess && !has_settled(cg, limits.tolerance);
+    iteration->rhs->ending = unconfirmed      ? OUT_OF_TIME_ON_A_GUESS
+                             : shortfall <= 1 ? MET_THE_RULES
+                             : out_of_time    ? OUT_OF_TIME
+                                              : STALLED;
+    iteration->done = iteration->rhs->ending != STALLED || !(shortfall < iteration->shortfall / 2);
     iteration->shortfall = shortfall;
 }
 
-bool meets_the_rules(const Case *rhs, double tolerance) {
-    return rhs->residual <= tolerance &&
-           (case_share_of_flow(rhs, rhs->balance.net_inflow) <= BALANCE_TOLERANCE || rhs->stalled);
+/* The fluxes are rounded otherwise than the residual, hence the factor of 2. */
+bool fluxes_meet_the_rules(const Case *rhs, double tolerance) {
+    return case_share_of_flow(rhs, rhs->balance.net_inflow) <= BALANCE_TOLERANCE &&
+           case_share_of_flow(rhs, rhs->balance.imbalance_norm) <= 2 * stopping_leeway(tolerance) * CELL_AIM;
 }

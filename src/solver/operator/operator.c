@@ -103,6 +103,34 @@ double operator_norm(const Operator *a, VectorSet *set, VectorName name) {
     return summed_norm(a, set, name);
 }
 
+/* The sum of (2 A_ii x_i)^2. */
+static void square_diagonal_product(Visit *visit) {
+    const Batch *batch = visit->batch;
+    const Shape *shape = batch->shape;
+    const size_t lanes = visit->layout->lanes;
+    const double *x = visit->part[((const Operands *)visit->data)->x];
+    double *diagonal = memset(visit->work->cells, 0, visit->length * sizeof *diagonal), sum = 0;
+    for (size_t lane = 0; lane < lanes; lane++) {
+        for (const InnerFace *face = shape->inner; face < shape->inner + shape->inner_faces; face++)
+            for (int end = 0; end < 2; end++)
+                diagonal[face->cell[end] * lanes + lane] += batch->t[face->t * lanes + lane];
+        for (int f = 0; f < shape_faces(shape); f++)
+            diagonal[shape->side_cell[f] * lanes + lane] += batch->t[shape->side_t[f] * lanes + lane];
+    }
+    FOR_LEAF_TERMS (term, batch->terms)
+        diagonal[term->entry] += term->conductance;
+    FOR_LEAF_TERMS (end, batch->link_ends)
+        diagonal[end->entry] += end->conductance;
+    for (size_t i = 0; i < visit->length; i++)
+        sum += (2 * diagonal[i] * x[i]) * (2 * diagonal[i] * x[i]);
+    visit->sums->sum[0] = sum;
+}
+
+double operator_gross_norm(const Operator *a, VectorSet *set, VectorName x) {
+    sweep_all(a->sweeper, "norm", square_diagonal_product, set, &(Operands){.x = x});
+    return sqrt(comm_sum_one(a->sweeper->context, vectors_sum(a->sweeper->layout, set, 0)));
+}
+
 static void subtract_product(Visit *visit) {
     const Operands *names = visit->data;
     add_terms(visit, names->x, -1, names->rhs);

@@ -16,6 +16,8 @@ CgOperator operator_for_cg(Operator *a);
 double operator_residual(const Operator *a, VectorSet *set, VectorName x, VectorName rhs);
 /* The Euclidean norm of a vector in full precision. */
 double operator_norm(const Operator *a, VectorSet *set, VectorName name);
+/* About the norm of |A||x|, for x in full precision: each cell's |x| stands for its neighbours' too. */
+double operator_gross_norm(const Operator *a, VectorSet *set, VectorName x);
 /* The dot product of two vectors' well entries. */
 double operator_well_dot(const Operator *a, const VectorSet *set, VectorName x, VectorName y);
 /* Gives a vector's far pressures its present values at the links' ends. */

@@ -94,6 +94,24 @@ static void apply(void *data, int count, Cg *const *cg) {
         cg[c]->rz = rz[c] + operator_well_dot(m->a, sets.set[c], RESIDUAL, CORRECTION);
 }
 
+void preconditioner_improve(Preconditioner *m, VectorSet *set) {
+    const VectorSets one = just(set);
+    const Terms *terms = &m->a->problem->terms;
+    double *z = vector_wells(set, CORRECTION), *change = vector_wells(set, SCRATCH);
+    operator_fetch_links(m->a, &one, CORRECTION);
+    for (int colour = RED; colour <= BLACK; colour++)
+        run(m, (Pass){"leaves up", colour, CORRECTION, restrict_residual, USES_RESTRICTION}, &one);
+    for (int w = 0; w < terms->wells; w++)
+        change[w] = set->scale * vector_wells(set, RESIDUAL)[w] - terms->well[w].conductance * z[w];
+    well_ports_load(m->a, 1, change, set->interface);
+    well_ports_add_inflows(m->a, set);
+    recursion_solve(m->recursion, 1, &set->interface);
+    well_ports_read(m->a, set->interface, change);
+    for (int w = 0; w < terms->wells; w++)
+        z[w] += change[w];
+    go_down(m, &one);
+}
+
 CgPreconditioner preconditioner_for_cg(Preconditioner *m) {
     return (CgPreconditioner){m, apply};
 }

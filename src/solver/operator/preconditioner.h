@@ -20,6 +20,8 @@ typedef struct {
 
 /* It works on each set's r times its scale. */
 CgPreconditioner preconditioner_for_cg(Preconditioner *m);
+/* Collective: the second line and the third, on a z that is there, in full precision. The wells' z changes too. */
+void preconditioner_improve(Preconditioner *m, VectorSet *set);
 
 /* A visit's scratch, as the right-hand side of the leaves' steps. */
 static inline LocalLoad load_of(const Visit *visit) {
