@@ -54,6 +54,10 @@ void model_crop(Model *model);
 int model_check_cell(const Model *model, const int at[3]);
 void model_remove_wells(Model *model);
 
+static inline bool model_is_window(const Model *model) {
+    return model->context->ranks == 1 && !box_equal(model->block, model->grid);
+}
+
 static inline const double *model_permeability(const Model *model, int axis) {
     return model->property[model->property[axis] ? axis : MRCM_KX];
 }

@@ -160,6 +160,7 @@ def test_names_stay_plain_text(tmp_path):
         ("w,1,1,1,1,rate,1,0.1", "do not balance"),
         ("w,1,1,1,3,rate,1,0.1", "line 2: w: cell 1,1,3 lies outside"),
         ("#w,1,1,1,1,rate,1,0.1", "a comment or a well"),
+        ("#REF!,1,1,1,1,,,0.1", "a comment or a well"),
         ("w,1.5,1,1,1,rate,1,0.1", "'1.5'"),
         ("w,1,1,1,1,bhp,1,0.1\nw,2,1,1,1,bhp,2,0.1", "line 3: there are two wells"),
     ],

@@ -125,6 +125,7 @@ def test_link_files_as_they_are_saved(tmp_path, text):
         (HEADER + "1,1,1,2,2,2,nan", "not finite"),
         (HEADER + "0,1,1,2,2,2,1", "the i1 '0' is not an index from 1"),
         (HEADER + "1,1,1,2,2,2", "its transmissibility is missing"),
+        (HEADER + "#1,1,1,2,2,2,1\n#N/A,1,1,2,2,2,1", "line 3: this may be a comment or a link"),
         (HEADER + "1,1,1,2,2,2,1,5", "8 fields"),
         (HEADER.replace(",", ";") + "1.000;1;1;2;2;2;1", "thousands"),
         (HEADER.replace("k2", "k1") + "1,1,1,2,2,2,1", "exactly one column 'k1'"),

@@ -125,7 +125,7 @@ static int judge_line(Columns *columns, const char *line, bool *is_row) {
     *is_row = row->count > 0 && *line != '#' && strcmp(line, columns->header) != 0;
     if (*line == '#' && row->count <= columns->fields && columns->set->is_item(row))
         return REFUSE_AT(&columns->text, columns->line,
-                         "this may be a comment or a %s: delete the line, or put the name in quotes",
+                         "this may be a comment or a %s: delete the line, or mend or quote its first field",
                          columns->set->item);
     if (*is_row && row->count > columns->fields)
         return REFUSE_AT(&columns->text, columns->line, "it has %d fields, but the header has %d", row->count,

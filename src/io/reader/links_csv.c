@@ -3,14 +3,17 @@
 #include "base/parse.h"
 #include "io/reader/columns.h"
 
+#include <ctype.h>
+
 enum { TRANSMISSIBILITY = 6, LINK_COLUMNS };
 static const char *const NAMES[LINK_COLUMNS] = {"i1", "j1", "k1", "i2", "j2", "k2", "transmissibility"};
 
+/* A row behind a '#' is a comment, but one that starts with a spreadsheet's #N/A is not. */
 static bool is_link(const Fields *fields) {
     int numbers = 0;
     for (int f = 0; f < fields->count; f++)
         numbers += parse_number(fields->field[f], &(double){0});
-    return numbers >= TRANSMISSIBILITY && *fields->field[0] != '#';
+    return numbers >= TRANSMISSIBILITY && (fields->field[0][0] != '#' || isalpha((unsigned char)fields->field[0][1]));
 }
 
 static const ColumnSet LINKS = {"link", "i1,j1,k1,i2,j2,k2,transmissibility", NAMES, LINK_COLUMNS, 4, is_link};

@@ -22,14 +22,17 @@ typedef struct {
     Well *well;
 } WellTable;
 
+/* A row that adds a connection need not have a control; behind a '#', its four indices give it away. */
 static bool is_well(const Fields *fields) {
-    bool has_control = false, has_number = false;
+    int controls = 0, numbers = 0;
     for (int f = 0; f < fields->count; f++) {
         const char *field = fields->field[f];
-        has_control |= strcasecmp(field, "rate") == 0 || strcasecmp(field, "bhp") == 0;
-        has_number |= *field && field[strspn(field, "0123456789+-.,eEdD")] == '\0';
+        controls += strcasecmp(field, "rate") == 0 || strcasecmp(field, "bhp") == 0;
+        numbers += *field && field[strspn(field, "0123456789+-.,eEdD")] == '\0';
     }
-    return has_control && has_number && (fields->count == I || fields->count > K2);
+    if (fields->count > K2)
+        return (controls > 0 && numbers > 0) || (numbers >= 4 && *fields->field[0] == '#');
+    return fields->count == I && controls > 0 && numbers > 0;
 }
 
 static const ColumnSet WELLS = {"well", "name,i,j,k1,k2,control,value,radius", NAMES, WELL_COLUMNS, 3, is_well};

@@ -154,7 +154,7 @@ static void set_target(Import *import, const DeckWell *source, Well *well) {
 static int add_well(Import *import, const DeckWell *source) {
     Model *model = import->model;
     Well well = {.name = (char *)source->name};
-    bool flows = model->context->ranks == 1 && !box_equal(model->block, model->grid);
+    bool flows = model_is_window(model);
     int status = agree_on(model->context, list_connections(import, source, &well, &flows));
     if (status == MRCM_OK && comm_max_one(model->context, flows) > 0) {
         set_target(import, source, &well);
