@@ -45,6 +45,7 @@ def with_hole(mark, field=LAYER):
 LAYERS = {
     "blanks": matrix(),
     "a title": "Permeability of the top layer, 2021\n\n" + matrix(","),
+    "a title with sizes": "Cells of 10 x 10 m, 5x4\n" + matrix(),
     "decimal commas": matrix(";", comma),
     "quoted decimal commas": matrix(",", lambda v: f'"{comma(v)}"'),
     "mixed separators": matrix().replace(" ", ", ", 1).replace(" ", ",", 3).replace(",,", ", "),
@@ -128,6 +129,12 @@ def test_columns_go_by_their_names_and_units(tmp_path):
     np.testing.assert_allclose(read(tmp_path, path, *GRID), [2 * FIELD, 2 * FIELD, FIELD])
     np.testing.assert_allclose(read(tmp_path, path, *GRID, "--variable", "kx", "--units", "si"), 2 * FIELD * MILLIDARCY)
     assert report("info", path, *GRID, "--porosity", path)["porosity"]["max"] == pytest.approx(FIELD.max() / 100)
+
+
+def test_named_columns_are_no_matrix(tmp_path):
+    path = write(tmp_path, "k.csv", "poro,perm\n0.1,2\n0.2,4\n")
+    assert np.array_equal(read(tmp_path, path, "--grid", "2x1"), [[[2, 4]]])
+    assert "2x2x1 cells make 8" in refusal("info", path, "--grid", "2x2")
 
 
 def test_realisations(tmp_path):
@@ -214,6 +221,7 @@ def test_doubts_are_noted(tmp_path):
         (matrix(field=with_hole(1e30)), "--nodata 1e+30"),
         ("log10 of k\n" + matrix(), "was not applied"),
         ("x,y,lnK\n" + cells(lambda i, j, k, v: f"{i},{j},{v}", LAYER), "--log"),
+        ("x,y,K (m/d)\n" + cells(lambda i, j, k, v: f"{i},{j},{v}", LAYER), "was not converted"),
         (matrix(), "one layer of 4 rows of 5"),
     ]:
         assert doubt in " ".join(report("info", write(tmp_path, "k.txt", text))["notes"])
@@ -224,6 +232,10 @@ def test_doubts_are_noted(tmp_path):
     [
         ("multiplier = 0.001\n" + matrix(), "line 1: 'multiplier = 0.001' could change"),
         ("k, scaled by 1e15\n" + matrix(), "could change"),
+        ("values x 0.001\n" + matrix(), "could change"),
+        ("K (\u00d710^-15 m2)\n" + matrix(), "could change"),
+        ("nx=5 ny=2 nz=2\n" + matrix(), "speaks of layers"),
+        ("3 2 1\n1 2 3\n4 5 6\n", "the sizes of the rest"),
         ("dx 25\n" + matrix(), "--cell"),
         ("missing value: 99\n" + matrix(), "--nodata"),
         (matrix(field=with_hole(-999)), "--nodata -999"),

@@ -38,7 +38,7 @@ static int close_cells(Loading *loading, const bool *missing) {
     if (count > 0 && !model->inactive)
         model->inactive = memory_take(model->context, cells, sizeof *model->inactive);
     TRY(agree(model->context));
-    for (int64_t c = 0; c < cells && missing && count > 0; c++) {
+    for (int64_t c = 0; c < cells && missing && model->inactive; c++) {
         model->inactive[c] |= missing[c];
         for (int property = MRCM_KX; property <= MRCM_POROSITY && missing[c]; property++)
             if (model->property[property])

@@ -190,7 +190,7 @@ static int move_missing(const Request *request, Box block, Field *field) {
     field->missing = NULL;
     field->block = block;
     status = status == MRCM_OK ? field_track_missing(request, field) : status;
-    for (int64_t i = 0, cells = status == MRCM_OK ? box_size(block) : 0; i < cells; i++)
+    for (int64_t i = 0, cells = status == MRCM_OK && field->missing ? box_size(block) : 0; i < cells; i++)
         field->missing[i] = marks[i] != 0;
     memory_release(marks);
     return agree_on(request->context, status);

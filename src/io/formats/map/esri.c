@@ -3,7 +3,7 @@
 #include "base/parse.h"
 #include "io/formats/map/sidecars.h"
 #include "io/formats/text/blocks.h"
-#include "io/formats/text/titles.h"
+#include "io/formats/text/title_line.h"
 
 #include <string.h>
 
@@ -48,7 +48,7 @@ static int read_header_line(const Request *request, TextFile *text, Header *head
     text_show(line, strlen(line), shown);
     const int key = split_line(line, &rest);
     if (key < 0 && (!header->any || *line == '#' || !line[strspn(line, " \t,;\"")]))
-        return titles_pass(request, text);
+        return title_pass(request, text);
     if (key < 0 || header->has[key] || !parse_number(rest, &header->value[key]))
         return REFUSE_AT(text, text->line,
                          "'%s' is not a keyword and a number; an ESRI grid has each of %s at most once", shown,

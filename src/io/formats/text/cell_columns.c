@@ -211,6 +211,9 @@ static int take_units(const Request *request, const Column *const picked[3], int
             return REFUSE(request->context, "%s: its columns '%s' and '%s' are not in one unit", request->path,
                           picked[0]->name, picked[c]->name);
     }
+    if (request->property <= MRCM_KZ && *picked[0]->unit && field->square_metres[0] == 0)
+        report_note(request->notes, "%s: the unit of '%s' is none of permeability that is known, and was not converted",
+                    request->path, picked[0]->name);
     if (request->property == MRCM_POROSITY && find_name(picked[0]->unit, "%|percent|pu") >= 0)
         field->slope = 0.01;
     field->is_logarithm = strncasecmp(picked[0]->name, "log", 3) == 0 || strncasecmp(picked[0]->name, "ln", 2) == 0;

@@ -3,7 +3,7 @@
 #include "io/field/no_data.h"
 #include "io/field/values.h"
 #include "io/formats/text/modflow_control.h"
-#include "io/formats/text/titles.h"
+#include "io/formats/text/title_line.h"
 
 #include <string.h>
 
@@ -152,7 +152,7 @@ static int pass_titles(const Request *request, TextFile *text) {
     for (text_peek_line(text, line); text->at < text->end; text_peek_line(text, line)) {
         if (modflow_parse_control(line, &(Control){0}) || values_line_is_data(text))
             return MRCM_OK;
-        TRY(titles_pass(request, text));
+        TRY(title_pass(request, text));
     }
     return REFUSE(request->context, "%s: it has no control line of MODFLOW's, such as INTERNAL", request->path);
 }

@@ -1,7 +1,7 @@
 #include "io/formats/text/parflow_ascii.h"
 
 #include "io/formats/text/blocks.h"
-#include "io/formats/text/titles.h"
+#include "io/formats/text/title_line.h"
 
 #include <string.h>
 
@@ -27,7 +27,7 @@ bool parflow_ascii_recognise(TextFile *text) {
 int parflow_ascii_read(const Request *request, TextFile *text, Field *field) {
     int grid[3];
     while (text_skip_blanks(text) != EOF && !values_line_is_data(text))
-        TRY(titles_pass(request, text));
+        TRY(title_pass(request, text));
     const int64_t line = text->line;
     if (!read_counts(text, grid))
         return REFUSE_AT(text, line, "%s", "a .sa file starts with its three counts, nx ny nz");

@@ -103,12 +103,21 @@ static int read_on_grid(Table *table, Field *field) {
         drop_first_row(table);
         TRY(fill(table, n, field));
     }
-    if (header_fits_rows(table) && table->tally.values.rows == cells && table->tally.count != cells)
+    const bool all_names_are_known = table->titles.columns.others == 0 && !table->titles.is_series;
+    if (header_fits_rows(table) &&
+        (all_names_are_known || (table->tally.values.rows == cells && table->tally.count != cells)))
         return read_by_names(table, field);
     if (table->tally.count != cells && table->tally.count != 3 * cells)
         return refuse_count(table, "");
     TRY(check_layout(table, field));
     return finish(table, field);
+}
+
+/* Whether the first row is nx, ny and perhaps nz of the rows under it, or their rows and columns. */
+static bool starts_with_its_sizes(const Table *table) {
+    const double *size = table->titles.first_row, width = (double)row_length(table),
+                 rows = (double)table->tally.values.rows - 1;
+    return (size[0] == width && size[1] * MAX(size[2], 1) == rows) || (width == 2 && size[0] == rows && size[1] == 2);
 }
 
 /* Why the rows that were surveyed cannot be taken as a matrix, or NULL. */
@@ -123,6 +132,10 @@ static const char *doubt_about_matrix(const Table *table, bool has_points) {
         return "in equal blocks that may be layers";
     if (values->rows > (width <= NARROW_ROW ? TALLEST_NARROW : TALLEST) * width)
         return "which may be wrapped rows or many layers";
+    if (table->titles.names_layers)
+        return "and its title speaks of layers";
+    if (values->rows > 2 && starts_with_its_sizes(table))
+        return "of which the first may give the sizes of the rest";
     if (table->titles.first_row_counts && !table->titles.counts_over_reals)
         return "of which the first may only number the columns";
     return NULL;

@@ -3,63 +3,13 @@
 #include "base/parse.h"
 #include "io/field/quantities.h"
 #include "io/field/values.h"
+#include "io/formats/text/title_line.h"
 
 #include <ctype.h>
 #include <string.h>
 
 enum { MOST_TITLE_LINES = 100, LONGEST_CELL = 128 };
 typedef char Line[LONGEST_TOKEN + 1];
-
-/* What a word does if a number follows it. */
-static const char SCALES[] = "factor|multiplier|mult|multiply|multiplied|divide|divided|times|scale|scaled|scaling|"
-                             "scale_factor|add_offset|offset|cnstnt|internal|constant",
-                  SPACES[] = "cellsize|cell_size|dx|dy|dz|delr|delc|spacing|xdim|ydim",
-                  MARKS[] = "nodata|nodata_value|no_data|missing|missing_value|null|fill_value|_fillvalue|undef|blank";
-
-static bool number_follows(const char *at) {
-    static const char *const LINKS[] = {"by", "of", "is", "value"};
-    at += strspn(at, " \t:=,;\"" NO_BREAK_SPACE);
-    for (int l = 0; l < LENGTH(LINKS); l++)
-        if (strncasecmp(at, LINKS[l], strlen(LINKS[l])) == 0)
-            at += strlen(LINKS[l]) + strspn(at + strlen(LINKS[l]), " :=");
-    return scan_number(at, at + strlen(at), &(double){0}) != NULL;
-}
-
-/* What the user can do about a line that could change the numbers, or NULL for a mere title. */
-static const char *remedy_for(const Request *request, const char *line) {
-    static const char LETTERS[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_";
-    for (const char *at = line; *at; at += MAX(strspn(at, LETTERS), 1)) {
-        const size_t length = strspn(at, LETTERS);
-        char word[32];
-        snprintf(word, sizeof word, "%.*s", (int)MIN(length, 31), at);
-        if (length == 0 || isdigit((unsigned char)at[length]) || !number_follows(at + length))
-            continue;
-        if (find_name(word, SCALES) >= 0)
-            return "write a multiplier as MODFLOW does, in a line such as INTERNAL FACTOR 0.001";
-        if (find_name(word, SPACES) >= 0 && !request->cell_given)
-            return "give the spacing with --cell";
-        if (find_name(word, MARKS) >= 0 && !request->nodata)
-            return "give the mark of cells without data with --nodata";
-    }
-    return NULL;
-}
-
-int titles_pass(const Request *request, TextFile *text) {
-    Line line;
-    char shown[64];
-    text_peek_line(text, line);
-    text_show(line, strlen(line), shown);
-    const char *remedy = remedy_for(request, line);
-    if (remedy && *line != '#')
-        return REFUSE_AT(text, text->line,
-                         "'%s' could change what the numbers mean: %s, or put # before it if it is only a title", shown,
-                         remedy);
-    if (remedy || (*line != '#' && (strcasestr(line, "log") || strcasestr(line, "1e") || strstr(line, "10^"))))
-        report_note(request->notes, "%s: line %lld, '%s', was not applied to the numbers", request->path,
-                    (long long)text->line, shown);
-    text_skip_line(text);
-    return MRCM_OK;
-}
 
 static char separator_of(const char *line) {
     const char *separator = "\t;, ";
@@ -191,7 +141,8 @@ static int pass_titles(const Request *request, TextFile *text, Candidate *candid
             titles->last_line = text->line;
             titles->square_metres = MAX(titles->square_metres, unit_in_brackets(line));
         }
-        TRY(titles_pass(request, text));
+        titles->names_layers |= title_names_layers(line);
+        TRY(title_pass(request, text));
     }
 }
 
@@ -258,6 +209,8 @@ int titles_read(const Request *request, TextFile *text, Titles *titles) {
         take_header(&candidate, rows[0] + strspn(rows[0], " "), titles);
     const Cells first = measure(rows[0], separator_of(rows[0]));
     titles->first_row_counts = first.counts_up && first.numbers > 1;
+    if (first.numbers <= 3)
+        values_leading(rows[0], 3, titles->first_row);
     titles->counts_over_reals = titles->first_row_counts && strchr(rows[1], '.');
     if (!titles->names_cells && numbers_head_labelled_rows(request, rows)) {
         *titles = (Titles){text->line,

@@ -40,6 +40,10 @@ static int find_field(const HeaderFields *header, const char *keys, char key[48]
     return -1;
 }
 
+static bool is_given(const HeaderFields *header, const char *keys) {
+    return find_field(header, keys, (char[48]){0}) >= 0;
+}
+
 const char *header_text(const HeaderFields *header, const char *keys) {
     const int place = find_field(header, keys, (char[48]){0});
     return place < 0 ? NULL : header->field[place].value;
@@ -58,7 +62,7 @@ int header_refuse(const HeaderFields *header, const char *keys, const char *prob
 int header_numbers(const HeaderFields *header, const char *keys, int count, double *numbers) {
     char copy[LONGEST_FIELD + 1], problem[64], *rest = NULL;
     int found = 0;
-    if (!header_text(header, keys))
+    if (!is_given(header, keys))
         return MRCM_OK;
     snprintf(copy, sizeof copy, "%s ", header_text(header, keys));
     values_unify_marks(copy);
@@ -87,7 +91,7 @@ int header_counts(const HeaderFields *header, const char *keys, int count, int64
 
 int header_choice(const HeaderFields *header, const char *keys, const char *names, int *choice) {
     char problem[400];
-    if (header_text(header, keys))
+    if (is_given(header, keys))
         *choice = find_name(header_text(header, keys), names);
     snprintf(problem, sizeof problem, "is not one of %s", names);
     return *choice >= 0 ? MRCM_OK : header_refuse(header, keys, problem);
