@@ -85,6 +85,12 @@ static inline int check_value(const Body *body, double value) {
     return MRCM_OK;
 }
 
+/* At least 1, so that rows can be divided by it. */
+static int64_t count_cells(const int grid[3]) {
+    const int64_t cells = box_size(box_of(grid));
+    return MAX(cells, 1);
+}
+
 static int shape(const Body *body, const int grid[3], Field *field) {
     TRY(field_shape(body->request, grid, field));
     while (field->components < body->selection.components)
@@ -119,7 +125,7 @@ static int read_in_order(Body *body, const int grid[3], Field *field) {
                       request->path);
     TRY(values_check_room(body->text, grid, columns));
     TRY(shape(body, grid, field));
-    const int64_t cells = box_size(box_of(grid));
+    const int64_t cells = count_cells(grid);
     const int guess = field->offered[CHOOSE_REALISATION] ? 0 : MAX(request->chosen[CHOOSE_REALISATION] - 1, 0);
     const bool may_hold_it = (double)guess * (double)cells < (double)body->text->size;
     TRY(fill_in_order(body, may_hold_it ? guess * cells : 0, field, &rows));
@@ -159,7 +165,7 @@ static int survey_positions(Body *body, const int position[3], Survey *survey) {
 
 /* Whether the rows can be placed on the survey's grid, once or as whole realisations. */
 static bool is_a_grid(const Survey *survey, const int known[3]) {
-    const int64_t cells = box_size(box_of(survey->grid)), rows = survey->lattice.points;
+    const int64_t cells = count_cells(survey->grid), rows = survey->lattice.points;
     if (survey->lattice.scattered || rows == 0 || (double)rows < LEAST_FILLED * (double)cells)
         return false;
     if (known[0] && memcmp(known, survey->grid, sizeof survey->grid) != 0)
@@ -216,7 +222,7 @@ static int place_row(const Body *body, const Lattice *lattice, Field *field) {
 
 static int read_by_position(Body *body, const Survey *survey, Field *field) {
     const Request *request = body->request;
-    const int64_t cells = box_size(box_of(survey->grid)), rows = survey->lattice.points;
+    const int64_t cells = count_cells(survey->grid), rows = survey->lattice.points;
     int realisation = 0;
     if (rows < cells && !request->nodata)
         return REFUSE(request->context,
