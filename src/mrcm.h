@@ -69,8 +69,8 @@ int mrcm_context_set_chunk(mrcm_context *context, int bytes);
 typedef void mrcm_progress_function(void *data, const char *stage, int iteration, double residual);
 /* `data` is passed to the function. NULL stops the calls. */
 void mrcm_context_set_progress(mrcm_context *context, mrcm_progress_function *function, void *data);
-/* Makes the call that is running on the context fail soon with MRCM_INTERRUPTED, on all ranks. Local, and safe in a
- * signal handler or on another thread. The context's objects stay usable. */
+/* Makes the call that is running on the context, or else the next, fail soon with MRCM_INTERRUPTED, on all ranks.
+ * Local, and safe in a signal handler or on another thread. The context's objects stay usable. */
 void mrcm_context_interrupt(mrcm_context *context);
 /* Pins this job's threads, the calling one included. `policy` is "cores", "compact", "spread" or
  * "none". Unless the thread count was set, ranks that share cores also share them out. The report, which the caller

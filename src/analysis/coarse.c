@@ -109,6 +109,7 @@ static int shape_blocks(Coarsening *job) {
 
 /* One thread's model and solver, kept from block to block while the size stays the same. */
 typedef struct {
+    const Context *owner;
     Context *context;
     Model *model;
     Solver *solver;
@@ -173,17 +174,27 @@ static int upscale_block(const Coarsening *job, int64_t block, Worker *worker) {
     return MRCM_OK;
 }
 
+/* A progress function: a worker has its own context, which must hear of an interruption. */
+static void pass_on_interruption(void *data, const char *stage, int iteration, double residual) {
+    const Worker *worker = data;
+    (void)stage, (void)iteration, (void)residual;
+    if (context_is_interrupted(worker->owner))
+        mrcm_context_interrupt(worker->context);
+}
+
 static void upscale_own_blocks(const Coarsening *job) {
     Context *context = job->arena.context;
     const int64_t blocks = box_size(job->coarse->block);
     const ThreadSettings settings = threads_restrict(context->threads);
 #pragma omp parallel num_threads(context->threads)
     {
-        Worker worker = {0};
-        if (mrcm_context_create(&worker.context) == MRCM_OK)
+        Worker worker = {.owner = context};
+        if (mrcm_context_create(&worker.context) == MRCM_OK) {
             worker.context->threads = 1;
-        else
+            mrcm_context_set_progress(worker.context, pass_on_interruption, &worker);
+        } else {
             context_record(context, MRCM_ERROR_MEMORY, "out of memory: a thread could not start");
+        }
 #pragma omp for schedule(dynamic)
         for (int64_t block = 0; block < blocks; block++) {
             const int status = context->status == MRCM_OK ? upscale_block(job, block, &worker) : MRCM_OK;

@@ -100,7 +100,7 @@ static void solve_core(const Upwind *upwind, Round core, Direction direction, co
 /* ---- The other rounds ---- */
 
 static void solve_in_order(const Upwind *upwind, Round round, Direction direction, const double *divisor, double *x) {
-    for (int64_t step = 0; step < round.end - round.first; step++) {
+    for (int64_t step = 0; step < round.end - round.first && !context_is_interrupted(upwind->graph->context); step++) {
         int at[3];
         const int64_t place = locate(upwind, direction == FORWARD ? round.first + step : round.end - 1 - step, at);
         const double sum = x[place] + flow_graph_inflow(upwind->graph, direction, at, x);

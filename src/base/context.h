@@ -54,6 +54,10 @@ __attribute__((format(printf, 3, 4))) void context_record(Context *context, int 
 /* Forgets the last call's failure. Every public function starts with it, also when another one
  * calls it, so it keeps an interruption that has not yet been reported. */
 Context *context_enter(Context *context);
+/* Long local loops leave early on it. The next `agree` then fails, so what they left undone is never used. */
+static inline bool context_is_interrupted(const Context *context) {
+    return context->status == MRCM_INTERRUPTED;
+}
 /* Puts "prefix: " before the recorded message, and returns `status`. */
 int context_blame(Context *context, int status, const char *prefix);
 /* Collective: the failure of the lowest rank that has one, with its message, or MRCM_OK. */

@@ -2,14 +2,17 @@
 #include "unit.h"
 
 #include "base/comm.h"
+#include "model/model.h"
 
 #include <pthread.h>
 #include <time.h>
+#include <unistd.h>
 
 enum { EDGE = 16, MOMENTS = 25 };
 
 static Context *context;
 static mrcm_model *model;
+static char path[] = "/tmp/mrcm-XXXXXX.grdecl";
 
 /* Each gives a figure of its answer. */
 typedef int Job(mrcm_solver *solver, double *figure);
@@ -44,6 +47,19 @@ static int upscale(__attribute__((unused)) mrcm_solver *solver, double *figure) 
     if (status == MRCM_OK)
         *figure = mrcm_report_number(mrcm_upscaler_report(upscaler), "effective_permeability[2]");
     mrcm_upscaler_destroy(upscaler);
+    return status;
+}
+
+static int write_and_read(__attribute__((unused)) mrcm_solver *solver, double *figure) {
+    mrcm_reader *reader = NULL;
+    mrcm_model *copy = NULL;
+    TRY(mrcm_model_write(model, path));
+    TRY(mrcm_reader_create(context, &reader));
+    const int status = mrcm_reader_load(reader, path, &copy);
+    if (status == MRCM_OK)
+        *figure = comm_max_one(context, copy->property[MRCM_KX][box_size(copy->block) - 1]);
+    mrcm_model_destroy(copy);
+    mrcm_reader_destroy(reader);
     return status;
 }
 
@@ -98,6 +114,14 @@ TEST(an_upscaling) {
     interrupt_all_through(upscale);
 }
 
+TEST(a_text_file) {
+    REQUIRE(context->rank > 0 || close(mkstemps(path, strlen(".grdecl"))) == 0);
+    if (context->ranks > 1)
+        MPI_Bcast(path, sizeof path, MPI_CHAR, 0, context->comm);
+    interrupt_all_through(write_and_read);
+    REQUIRE(context->rank > 0 || unlink(path) == 0);
+}
+
 static void interrupt_in_second_iteration(void *last, const char *stage, int iteration, double residual) {
     (void)stage, (void)residual;
     *(int *)last = MAX(*(int *)last, iteration);
@@ -130,9 +154,10 @@ static int make_model(void) {
 }
 
 int main(int count, char **words) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(a_converged_solve), cmocka_unit_test(a_multiscale_solve),
-                                       cmocka_unit_test(a_trace), cmocka_unit_test(an_upscaling),
-                                       cmocka_unit_test(the_iteration_stops_at_once)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_converged_solve), cmocka_unit_test(a_multiscale_solve),
+        cmocka_unit_test(a_trace),           cmocka_unit_test(an_upscaling),
+        cmocka_unit_test(a_text_file),       cmocka_unit_test(the_iteration_stops_at_once)};
     const bool launched = getenv("OMPI_COMM_WORLD_SIZE");
     if (launched)
         MPI_Init_thread(&count, &words, MPI_THREAD_FUNNELED, &(int){0});

@@ -144,6 +144,8 @@ static int write_rows(const File *file, int64_t offset, Element element, Box who
                 held_from = from;
                 held = 0;
             }
+            if (context_is_interrupted(file->context))
+                return MRCM_INTERRUPTED;
             rows.make(rows.data, at, count, values);
             if (is_native_double(element))
                 memcpy(buffer + held, values, bytes);

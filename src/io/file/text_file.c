@@ -90,7 +90,7 @@ void text_refill(TextFile *text) {
     const size_t count = fread(raw, 1, PIECE, text->stream);
     text->end = text->encoding == BYTES ? fresh + count : convert_utf16(text, (unsigned char *)raw, count, fresh);
     *text->end = '\0';
-    text->ended = count < PIECE;
+    text->ended = count < PIECE || context_is_interrupted(text->context);
     if (ferror(text->stream))
         context_record(text->context, MRCM_ERROR, "%s: cannot read it: %s", text->path, strerror(errno));
     unify_line_ends(text, fresh);
