@@ -7,12 +7,22 @@
 
 enum { MOST_PAIRS_SHOWN = 20 };
 
+static void print_volumes(const mrcm_report *report, const char *list, const char *verb) {
+    for (int t = 0; t < mrcm_report_length(report, list) && t < MOST_PAIRS_SHOWN; t++) {
+        printf("  ");
+        print_plain(text_at(report, "%s[%d].name", list, t));
+        printf(" %s %.6g\n", verb, number_at(report, "%s[%d].pore_volume", list, t));
+    }
+}
+
 static void summarize(const mrcm_report *report) {
     const int pairs = mrcm_report_length(report, "allocation");
     summarize_model(report);
     summarize_flow(report);
     printf("swept       %.7g of a pore volume of %.7g\n", number_at(report, "swept_pore_volume"),
            number_at(report, "pore_volume"));
+    print_volumes(report, "inlets", "sweeps");
+    print_volumes(report, "outlets", "drains");
     if (pairs > 0)
         printf("flight      %.7g%s on average, to the outlets; Lorenz coefficient %.3f\n",
                number_at(report, "mean_time_of_flight"), unit_of(report, "time"),
