@@ -80,7 +80,7 @@ foreach(source IN LISTS system_tests)
   get_filename_component(folder ${source} DIRECTORY)
   get_filename_component(suite ${folder} NAME)
   set(launcher env)
-  if(MRCM_SANITIZE AND name MATCHES "^test_python")
+  if(MRCM_SANITIZE AND name MATCHES "^test_(python|decks_)")
     # Python itself is not instrumented, so the sanitizer's runtime must be loaded before it.
     execute_process(COMMAND ${CMAKE_C_COMPILER} -print-file-name=libasan.so OUTPUT_VARIABLE runtime OUTPUT_STRIP_TRAILING_WHITESPACE)
     list(APPEND launcher "LD_PRELOAD=${runtime} libstdc++.so.6" ASAN_OPTIONS=detect_leaks=0)

@@ -1,5 +1,6 @@
 #include "io/formats/detect.h"
 
+#include "io/eclipse/binary/record_file.h"
 #include "io/eclipse/deck.h"
 #include "io/field/values.h"
 #include "io/file/paths.h"
@@ -104,6 +105,10 @@ int format_detect(Context *context, const char *path, Format *format) {
     TRY(file_check(context, path, &(int64_t){0}));
     if (*format == RAW || *format == PFB || strcasecmp(path_ending(path), "egrid") == 0)
         return MRCM_OK;
+    if (is_record_file(path)) {
+        *format = ECLIPSE;
+        return MRCM_OK;
+    }
     read_head(path, &head);
     if (by_magic(&head) != UNKNOWN_FORMAT) {
         *format = by_magic(&head);
