@@ -209,6 +209,7 @@ static int describe_pore_space(Study *study, double pore, const double permeabil
         model->revision++;
         TRY(along_each_axis(study, conductivity));
     }
+    model_add_caveat(study->report);
     for (int axis = 0; axis < 3; axis++)
         report_number(study->report, 1 / conductivity[axis], "formation_factor[%d]", axis);
     for (int axis = 0; axis < 3; axis++)

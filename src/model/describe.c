@@ -92,6 +92,10 @@ void model_introduce(const Model *model, Report *report) {
 }
 
 /* A segmented image has closed cells, and either came through --map or has one kx in all its other cells. */
+void model_add_caveat(Report *report) {
+    report_text(report, SEGMENTED, "caveat");
+}
+
 void model_take_census(const Model *model, double without_data, Report *report) {
     const double *kx = model->property[MRCM_KX];
     double counts[2] = {0, 0}, extremes[2] = {-INFINITY, -INFINITY};
@@ -114,7 +118,7 @@ void model_take_census(const Model *model, double without_data, Report *report) 
     for (int cause = 0; cause < LENGTH(CAUSES); cause++)
         report_number(report, by_cause[cause], "%s", CAUSES[cause]);
     if (counts[1] > 0 && (model->from_labels || extremes[1] == -extremes[0]) && !is_deck)
-        report_text(report, SEGMENTED, "caveat");
+        model_add_caveat(report);
 }
 
 static void describe_wells(const Model *model, Report *report) {

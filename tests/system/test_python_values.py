@@ -80,7 +80,7 @@ def test_labels_make_a_segmented_image(given):
     labels = np.uint8([[0, 0], [7, 7], [255, 255], [255, 255]])
     found = mrcm.upscale(given(labels), map={0: 1, np.uint8(7): 3, 255: 0})
     assert [found.permeability[0], found.report["porosity"]] == pytest.approx([1, 0.5])
-    assert "formation_factor" in found.report
+    assert "formation_factor" in found.report and "not a Stokes permeability" in found.report["caveat"]
     with pytest.raises(mrcm.InputError, match="label 7") as caught:
         mrcm.solve(given(labels), map={0: 1, 255: 0})
     assert "array.npy" not in str(caught.value)
