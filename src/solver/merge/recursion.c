@@ -94,7 +94,8 @@ static bool has_stale_leaf(const Recursion *recursion, const MergeTask *task) {
 }
 
 static void mark_stale_tasks(Recursion *recursion) {
-    for (MergeTask *task = recursion->task; task < recursion->task + recursion->tasks; task++) {
+    for (int j = 0; j < recursion->tasks; j++) {
+        MergeTask *task = &recursion->task[j];
         task->stale = false; /* a missing child is the task itself */
         task->stale =
             !recursion->has_schur || task->child[0]->stale || task->child[1]->stale || has_stale_leaf(recursion, task);
@@ -139,7 +140,8 @@ static void run_tasks(Recursion *recursion, BatchTask *condense, void *data) {
 #pragma omp task depend(out : batches[b])
             condense(data, &batches[b]);
         }
-        for (MergeTask *task = recursion->task; task < recursion->task + recursion->tasks; task++) {
+        for (int j = 0; j < recursion->tasks; j++) {
+            MergeTask *task = &recursion->task[j];
             if (!task->stale)
                 continue;
                 /* clang-format off */
