@@ -69,7 +69,7 @@ int suite_set_up(const Suite *suite, int cells, int leaf, const char *kernels, M
 
 int suite_assemble(Setup *setup, Leaf *leaf) {
     Workspace *work = setup->sweeper.workspace;
-    TRY(ports_describe(&setup->local.source, leaf, &setup->layout.batch[leaf->batch].factors, &work->ports));
+    TRY(ports_describe(&setup->local.source, leaf, &setup->layout.batch[leaf->batch].factors, work->ports));
     workspace_assemble(&setup->layout, leaf, 0, work);
     return MRCM_OK;
 }

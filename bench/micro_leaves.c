@@ -34,7 +34,7 @@ static void condense_again(void *data) {
     const LeafTrial *trial = data;
     Workspace *work = trial->setup->sweeper.workspace;
     for (int t = 0; t < trial->times; t++)
-        leaf_condense(&trial->setup->arena, &trial->setup->layout, trial->setup->options.kernels,
+        leaf_condense(&trial->setup->arena, &trial->setup->layout, trial->setup->options.kernels, work->ports,
                       &trial->setup->layout.batch[trial->leaf->batch].factors, work->lane_factors, work, trial->leaf);
 }
 
@@ -62,7 +62,7 @@ static int factor_error(const LeafTrial *trial, double *error) {
     for (size_t i = 0; i < length; i++)
         work->faces[i] = work->cells[i] = sin((double)i);
     workspace_solve(&trial->setup->layout, trial->shape, work->lane_factors, work, work->cells);
-    *error = leaf_error(trial->shape, work->factorizer.matrix, work->cells, work->faces, lanes, work->ports.diagonal);
+    *error = leaf_error(trial->shape, work->factorizer.matrix, work->cells, work->faces, lanes, work->ports->diagonal);
     return trial->setup->context->status;
 }
 

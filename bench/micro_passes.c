@@ -53,14 +53,14 @@ static double solve_error(const Rig *rig) {
     Workspace *work = rig->setup->sweeper.workspace;
     suite_assemble(rig->setup, batch->leaf[0]);
     return leaf_error(batch->shape, work->factorizer.matrix, first_part(rig, CORRECTION, 0),
-                      first_part(rig, DIRECTION, 1), 1, work->ports.diagonal);
+                      first_part(rig, DIRECTION, 1), 1, work->ports->diagonal);
 }
 
 static double stencil_error(const Rig *rig) {
     const Layout *layout = &rig->setup->layout;
     const Shape *shape = layout->batch->shape;
     Workspace *work = rig->setup->sweeper.workspace;
-    double *diagonal = memset(work->ports.diagonal, 0, shape->cells * sizeof *diagonal);
+    double *diagonal = memset(work->ports->diagonal, 0, shape->cells * sizeof *diagonal);
     for (int f = 0; f < shape_faces(shape); f++)
         diagonal[shape->side_cell[f]] += layout->batch->t[(size_t)shape->side_t[f] * layout->lanes];
     workspace_assemble(layout, layout->batch->leaf[0], 0, work);
@@ -77,7 +77,7 @@ static double smoother_error(const Rig *rig) {
     const double *inverse = first_leaf(rig, rig->setup->smoother.inverse_pivots[precision], precision, 0),
                  *in = first_part(rig, DIRECTION, 1), *out = first_part(rig, CORRECTION, 2), *t = layout->batch->t;
     const size_t lanes = layout->lanes;
-    double *y = rig->setup->sweeper.workspace->ports.diagonal, *back = y + shape->cells, worst = 0;
+    double *y = rig->setup->sweeper.workspace->ports->diagonal, *back = y + shape->cells, worst = 0;
     memcpy(y, out, shape->cells * sizeof *y);
     for (const InnerFace *face = shape->inner; face < end; face++)
         y[face->cell[0]] -= inverse[face->cell[0]] * t[face->t * lanes] * out[face->cell[1]];

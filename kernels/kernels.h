@@ -82,6 +82,25 @@ typedef struct {
     float *single;
 } PackedFactor;
 
+/* A face of a leaf: its transmissibility, its entry of L, and the columns of its two cells. */
+typedef struct {
+    int t, entry, column[2];
+} FactorFace;
+
+/* An entry of L to the left of the diagonal: its place among the values, and its column. */
+typedef struct {
+    int entry, column;
+} LeftEntry;
+
+/* The same pattern by columns and by rows, for factoring. Column j holds the values start[j] .. start[j + 1] - 1. */
+typedef struct {
+    int columns, faces;
+    const int *start, *row, *column_of_cell;
+    const int *left_start; /* of each row */
+    const LeftEntry *left;
+    const FactorFace *face;
+} FactorPlan;
+
 /* out = scale rhs - A x, summed from face fluxes so that constants cancel exactly. */
 typedef void ResidualKernel(const Stencil *a, const Ghosts *ghosts, const void *x, double scale, const double *rhs,
                             void *out);
@@ -105,6 +124,11 @@ typedef void SweepKernel(const Stencil *a, void *x);
 
 /* x = A^-1 x for every lane. */
 typedef void LeafSolveKernel(const Pattern *pattern, const PackedFactor *factor, Lookahead *ahead, void *x);
+/* Assembles and factors every lane's matrix: its inner faces `t`, and `diagonal`, by cell, with the sum made heavier by
+ * the share `shift`. `values` gets the packed factor, and `weakest` each lane's least ratio of a pivot to its diagonal
+ * entry, or 0 if one is not positive. `scratch` holds three vectors. */
+typedef void FactorKernel(const FactorPlan *plan, const double *t, const double *diagonal, double shift, double *scratch,
+                          double *values, double *weakest);
 /* Interleaves `lanes` shared factors of `count` values each, which follow each other. */
 typedef void PackKernel(size_t count, const double *values, const PackedFactor *factor);
 /* rows[port[f]] += weight[f] * x[cell[f]], on whole vectors; `weight` and `port` are one lane's. */
@@ -162,6 +186,7 @@ typedef struct {
     const char *name;
     int lanes;
     const PassKernels *pass[PRECISIONS];
+    FactorKernel *factor;
     PackKernel *pack;
     GramKernel *gram;
     EliminateKernel *eliminate;

@@ -173,6 +173,7 @@ DotKernel PASS(dot);
 ScaleKernel PASS(scale);
 CombineKernel PASS(combine);
 
+FactorKernel KERNEL(factor);
 PackKernel KERNEL(pack);
 GramKernel KERNEL(gram);
 EliminateKernel KERNEL(eliminate);

@@ -5,6 +5,7 @@ const Kernels KERNEL(kernels) = {
     .name = ISA_NAME,
     .lanes = LANES,
     .pass = {&KERNEL(kernels_full), &KERNEL(kernels_single)},
+    .factor = KERNEL(factor),
     .pack = KERNEL(pack),
     .gram = KERNEL(gram),
     .eliminate = KERNEL(eliminate),

@@ -137,6 +137,7 @@ static int prepare_worker(const Coarsening *job, Box cells, Worker *worker) {
     Options *options = &worker->solver->options;
     options->tolerance = job->upscaler->options.tolerance;
     options->max_iterations = job->upscaler->options.max_iterations;
+    options->factor_in_lanes = job->upscaler->options.factor_in_lanes;
     options->drift = 1;
     options->memory = INFINITY;
     for (int axis = 0; axis < 3 && box_size(cells) <= SMALL_BLOCK; axis++)

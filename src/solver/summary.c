@@ -42,6 +42,7 @@ static void report_method(const Solver *solver, Report *report) {
     if (setup->space.adaptive)
         report_number(report, setup->method.rule.tau, "tau");
     report_text(report, layout->kernels->name, "kernels");
+    report_text(report, setup->local.across_lanes ? "lanes" : "cholmod", "factor");
     tiling_report(&layout->tiling, report);
     report_number(report, counts[0] / 2, "interface_unknowns");
     report_number(report, counts[0] + counts[1], "local_solves");

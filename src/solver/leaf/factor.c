@@ -65,6 +65,12 @@ static double weakest_pivot(const Factorizer *factorizer, const Shape *shape) {
     return weakest;
 }
 
+int leaf_breakdown(Context *context, const int corner[3]) {
+    return FAIL(context, MRCM_ERROR,
+                "the leaf at cell " CELL_FORMAT " is singular to round-off: its contrast is too high",
+                CELL_ARGUMENTS(corner));
+}
+
 int factorizer_run(Factorizer *factorizer, const Shape *shape, const int corner[3], double *weakest) {
     if (factorizer->previous_shape != shape ||
         memcmp(factorizer->matrix, factorizer->previous, shape->matrix.nzmax * sizeof(double)) != 0)
@@ -74,9 +80,7 @@ int factorizer_run(Factorizer *factorizer, const Shape *shape, const int corner[
         return MRCM_OK;
     factorizer->previous_shape = NULL;
     cholmod_free_factor(&factorizer->factor[shape->index], &factorizer->common);
-    return FAIL(factorizer->context, MRCM_ERROR,
-                "the leaf at cell " CELL_FORMAT " is singular to round-off: its contrast is too high",
-                CELL_ARGUMENTS(corner));
+    return leaf_breakdown(factorizer->context, corner);
 }
 
 void factorizer_export(const Factorizer *factorizer, const Shape *shape, double *values) {

@@ -17,6 +17,8 @@ typedef struct {
 
 /* The status of the last call to CHOLMOD as one of ours. Its warnings are left to the caller. */
 int cholmod_outcome(Context *context, const cholmod_common *common);
+/* Records that the leaf that starts at the cell `corner` has no factor. */
+int leaf_breakdown(Context *context, const int corner[3]);
 
 /* `cells` bounds the shapes. Release it even if this fails. */
 int factorizer_create(Arena *arena, int cells, Factorizer *factorizer);

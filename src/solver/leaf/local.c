@@ -71,26 +71,66 @@ static void keep_supernodal(const LocalProblems *local, const Shape *shape, Fact
         local->keeps_factors ? factorizer_detach(factorizer, shape) : factorizer->factor[shape->index];
 }
 
+/* One batch as it is factored. */
+typedef struct {
+    const LocalProblems *local;
+    Batch *batch;
+    bool condense; /* only the stale leaves are factored, and they get their S too */
+    Workspace *work;
+    Factors *factors;
+    double weakest[MAX_LANES];
+} Factoring;
+
+static bool needs_factor(const Factoring *job, int lane) {
+    return !job->condense || job->batch->leaf[lane]->stale;
+}
+
+static int factor_across_lanes(Factoring *job) {
+    const LocalProblems *local = job->local;
+    for (int lane = 0; lane < job->batch->count; lane++)
+        if (needs_factor(job, lane))
+            TRY(ports_describe(&local->source, job->batch->leaf[lane], job->factors, &job->work->ports[lane]));
+    workspace_factor_batch(local->source.layout, job->batch, local->shift, job->work, job->weakest);
+    return MRCM_OK;
+}
+
+/* Gives `values` one leaf's factor: from CHOLMOD, or out of the batch's. */
+static int factor_leaf(Factoring *job, int lane, double *values) {
+    const LocalProblems *local = job->local;
+    const Leaf *leaf = job->batch->leaf[lane];
+    const Shape *shape = job->batch->shape;
+    Workspace *work = job->work;
+    if (local->across_lanes) {
+        unpack_lane(shape_factor_values(shape), &(PackedFactor){.full = work->batch_factor}, local->source.layout->lanes, lane, values);
+        return job->weakest[lane] > 0 ? MRCM_OK : leaf_breakdown(local->arena->context, leaf->cells.lo);
+    }
+    TRY(ports_describe(&local->source, leaf, job->factors, work->ports));
+    workspace_assemble(local->source.layout, leaf, local->shift, work);
+    return workspace_factor(shape, leaf, work, values, &job->weakest[lane]);
+}
+
 static int factor_batch(const LocalProblems *local, Batch *batch, bool condense, Workspace *work, Factors *factors) {
     const Layout *layout = local->source.layout;
     const Shape *shape = batch->shape;
     const size_t stride = shape_factor_values(shape);
+    Factoring job = {local, batch, condense, work, factors};
     bool fits_single[MAX_LANES];
+    if (local->across_lanes)
+        TRY(factor_across_lanes(&job));
     for (int lane = 0; lane < batch->count; lane++) {
         Leaf *leaf = batch->leaf[lane];
-        double weakest = 0, *values = work->lane_factors + lane * stride;
-        if (condense && !leaf->stale) {
+        double *values = work->lane_factors + lane * stride;
+        if (!needs_factor(&job, lane)) {
             unpack_lane(stride, &factors->packed, layout->lanes, lane, values);
             fits_single[lane] = !factors->packed.full;
             continue;
         }
-        TRY(ports_describe(&local->source, leaf, factors, &work->ports));
-        workspace_assemble(layout, leaf, local->shift, work);
-        TRY(workspace_factor(shape, leaf, work, values, &weakest));
-        fits_single[lane] = local->single && weakest >= WEAKEST_SINGLE_PIVOT;
+        TRY(factor_leaf(&job, lane, values));
+        fits_single[lane] = local->single && job.weakest[lane] >= WEAKEST_SINGLE_PIVOT;
         if (!condense)
             continue;
-        TRY(leaf_condense(local->arena, layout, local->kernels, factors, values, work, leaf));
+        const Ports *ports = &work->ports[local->across_lanes ? lane : 0];
+        TRY(leaf_condense(local->arena, layout, local->kernels, ports, factors, values, work, leaf));
         batch->most_ports = MAX(batch->most_ports, leaf->condensed.size);
     }
     for (int lane = batch->count; lane < layout->lanes; lane++)

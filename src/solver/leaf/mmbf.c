@@ -142,9 +142,8 @@ static int store_algebra(Arena *arena, const Ports *ports, Leaf *leaf) {
     return MRCM_OK;
 }
 
-int leaf_condense(Arena *arena, const Layout *layout, const Kernels *kernels, const Factors *factors,
+int leaf_condense(Arena *arena, const Layout *layout, const Kernels *kernels, const Ports *ports, const Factors *factors,
                   const double *values, Workspace *work, Leaf *leaf) {
-    const Ports *ports = &work->ports;
     const size_t n = ports->count, half = (n + MAX_LANES - 1) / MAX_LANES * MAX_LANES, gram = (n + ports->modes) * half,
                  total = gram + (2 * n + 1) * half;
     TRY(store_algebra(arena, ports, leaf));
@@ -166,9 +165,7 @@ int leaf_condense(Arena *arena, const Layout *layout, const Kernels *kernels, co
     }
     form_rows(&response);
     if (!solve_rows(kernels, &response))
-        return FAIL(arena->context, MRCM_ERROR,
-                    "the ports of the leaf at cell " CELL_FORMAT " are singular to round-off: its contrast is too high",
-                    CELL_ARGUMENTS(leaf->cells.lo));
+        return leaf_breakdown(arena->context, leaf->cells.lo);
     read_response(&response, leaf->condensed.schur);
     return MRCM_OK;
 }

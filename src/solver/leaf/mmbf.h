@@ -5,8 +5,8 @@
 
 #include "solver/leaf/workspace.h"
 
-/* Computes S from the ports and the fresh factor `values` in the workspace, and stores the leaf's algebra. */
-int leaf_condense(Arena *arena, const Layout *layout, const Kernels *kernels, const Factors *factors,
+/* Computes S from the leaf's ports and its fresh factor `values`, and stores the leaf's algebra. */
+int leaf_condense(Arena *arena, const Layout *layout, const Kernels *kernels, const Ports *ports, const Factors *factors,
                   const double *values, Workspace *work, Leaf *leaf);
 
 #endif

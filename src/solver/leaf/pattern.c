@@ -79,6 +79,48 @@ static int factor_identity(Arena *scratch, cholmod_common *common, Shape *shape)
     return cholmod_outcome(scratch->context, common);
 }
 
+/* The place of an entry of L among its values. A column's rows rise. */
+static int entry_of(const FactorPlan *plan, int row, int column) {
+    int entry = plan->start[column];
+    while (plan->row[entry] != row)
+        entry++;
+    return entry;
+}
+
+static int list_faces(Arena *arena, Shape *shape) {
+    FactorFace *faces = NULL;
+    TAKE(arena, faces, shape->inner_faces);
+    for (int f = 0; f < shape->inner_faces; f++) {
+        const InnerFace *face = &shape->inner[f];
+        const int a = shape->column[face->cell[0]], b = shape->column[face->cell[1]];
+        faces[f] = (FactorFace){face->t, entry_of(&shape->plan, MAX(a, b), MIN(a, b)), {a, b}};
+    }
+    shape->plan.face = faces;
+    return MRCM_OK;
+}
+
+/* L by rows, from CHOLMOD's columns. */
+static int plan_factor(Arena *arena, Shape *shape) {
+    const int n = shape->cells, values = (int)shape_factor_values(shape), *row = shape->analysis->i;
+    int *start = NULL, *left_start = NULL;
+    LeftEntry *left = NULL;
+    TAKE(arena, start, n + 1);
+    TAKE(arena, left_start, n + 2);
+    TAKE(arena, left, values - n);
+    memcpy(start, shape->pivot, n * sizeof *start);
+    start[n] = values;
+    for (int j = 0; j < n; j++)
+        for (int e = start[j] + 1; e < start[j + 1]; e++)
+            left_start[row[e] + 2]++;
+    for (int i = 0; i < n; i++)
+        left_start[i + 2] += left_start[i + 1];
+    for (int j = 0; j < n; j++)
+        for (int e = start[j] + 1; e < start[j + 1]; e++)
+            left[left_start[row[e] + 1]++] = (LeftEntry){e, j};
+    shape->plan = (FactorPlan){n, shape->inner_faces, start, row, shape->column, left_start, left};
+    return list_faces(arena, shape);
+}
+
 int shape_read_pattern(Arena *arena, Arena *scratch, cholmod_common *common, const int *order, Shape *shape) {
     const Run *const end = shape->pattern.run + shape->pattern.runs;
     uint16_t *cell = NULL;
@@ -94,5 +136,5 @@ int shape_read_pattern(Arena *arena, Arena *scratch, cholmod_common *common, con
         for (int strip = 0; strip < run->strips; strip++, first += run->width)
             for (int e = 0; e < run->width + run->below; e++)
                 *cell++ = (uint16_t)order[rows[*first + e]];
-    return MRCM_OK;
+    return plan_factor(arena, shape);
 }

@@ -30,8 +30,9 @@ typedef struct {
     cholmod_factor *analysis;
     bool supernodal;
     double entries, flops; /* of L, below the diagonal */
-    Pattern pattern;       /* simplicial shapes only, as is the next */
+    Pattern pattern;       /* simplicial shapes only, as are the next two */
     const int *pivot;      /* of each column, among a factor's values */
+    FactorPlan plan;
 } Shape;
 
 int shape_create(Arena *arena, cholmod_common *common, const int n[3], const bool flat[3], bool supernodal,

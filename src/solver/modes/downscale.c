@@ -37,8 +37,8 @@ static int downscale_leaf(const Layout *layout, const Leaf *leaf, Workspace *wor
     const double first_worst = largest(shape->cells, imbalance);
     if (first_worst == 0)
         return MRCM_OK;
-    memset(work->ports.diagonal, 0, shape->cells * sizeof(double));
-    const int parts = ports_ground_components(layout, leaf, work->ports.diagonal + shape->cells, &work->ports);
+    memset(work->ports->diagonal, 0, shape->cells * sizeof(double));
+    const int parts = ports_ground_components(layout, leaf, work->ports->diagonal + shape->cells, work->ports);
     workspace_assemble(layout, leaf, SHIFT, work);
     TRY(workspace_factor(shape, leaf, work, work->lane_factors, &weakest));
     for (int round = 0; round < MOST_ROUNDS; round++) {
@@ -49,7 +49,7 @@ static int downscale_leaf(const Layout *layout, const Leaf *leaf, Workspace *wor
         correct_fluxes(layout, leaf, work->cells, result);
         result_box_imbalance(result, leaf->cells, imbalance);
         for (int part = 0; part < parts; part++)
-            imbalance[work->ports.component[part]] = 0;
+            imbalance[work->ports->component[part]] = 0;
         if (largest(shape->cells, imbalance) <= 1e-11 * first_worst)
             break;
     }

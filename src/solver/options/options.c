@@ -77,6 +77,8 @@ static int read_option(Context *context, Options *o, const char *name, const cha
         return read_real(context, text, 0, INFINITY, "from 0 to inf", &o->alpha);
     if (strcmp(name, "downscale") == 0)
         return read_switch(context, text, "none|local", &o->downscale);
+    if (strcmp(name, "factor") == 0)
+        return read_switch(context, text, "cholmod|lanes", &o->factor_in_lanes);
     if (strcmp(name, "compare") == 0)
         return read_switch(context, text, "no|yes", &o->compare);
     if (strcmp(name, "updates") == 0)

@@ -21,7 +21,7 @@ typedef struct {
     int mode, max_iterations, space, pressure_degree, flux_degree;
     int leaf[3], subdomains[3], patches[3]; /* 0 where not given */
     double tolerance, tau, alpha;           /* tau and alpha are negative where not given */
-    bool downscale, compare, updates;
+    bool downscale, compare, updates, factor_in_lanes;
     double memory;      /* bytes a rank may use; 0 for its share of the node */
     double share_above; /* flops from which a merge above the ranks goes to ScaLAPACK */
     double drift;       /* the factor by which a leaf's faces may change before it is factored again */

@@ -64,7 +64,7 @@ static int make_workspaces(const LocalProblems *local, Sweeper *sweeper) {
     TAKE(local->arena, sweeper->workspace, sweeper->context->threads);
     sweeper->threads = sweeper->context->threads;
     for (int t = 0; t < sweeper->threads; t++)
-        TRY(workspace_create(local->arena, sweeper->layout, spare_bytes, &sweeper->workspace[t]));
+        TRY(workspace_create(local->arena, sweeper->layout, local->across_lanes, spare_bytes, &sweeper->workspace[t]));
     return MRCM_OK;
 }
 
@@ -183,7 +183,7 @@ static void connect_parts(Setup *setup, double shift) {
                                    .kernels = setup->options.kernels,
                                    .shift = shift,
                                    .single = shift == 0 && suits_single(setup, SINGLE_CONTRAST),
-                                   .keeps_factors = true,
+                                   .across_lanes = setup->options.factor_in_lanes && !tiling_is_supernodal(&setup->method.tiling), .keeps_factors = true,
                                    .keeps_robin = setup->options.mode == MULTISCALE};
     setup->precision = setup->local.single && !tiling_is_supernodal(&setup->method.tiling) ? SINGLE : FULL;
     setup->sweeper = (Sweeper){setup->context, &setup->layout};
