@@ -7,7 +7,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { LINE = 64, HUGE_PAGE = 2 << 20, SMALLEST_BLOCK = 16 << 10, LARGEST_BLOCK = 64 << 20 };
+enum { LINE = 64, HUGE_PAGE = 2 << 20, SMALL_ARENA = 4 << 20, SMALLEST_BLOCK = 16 << 10, LARGEST_BLOCK = 64 << 20 };
 
 /* Under AddressSanitizer every request is a heap block of its own, so that overruns show. */
 #ifdef __SANITIZE_ADDRESS__
@@ -105,12 +105,19 @@ static void *add_block(Arena *arena, size_t count, size_t size) {
     return block;
 }
 
+/* A huge page counts whole once it is touched, so a small arena stays on the heap. */
+static size_t next_block_bytes(const Arena *arena) {
+    return MIN(MAX(4 * arena->taken, SMALLEST_BLOCK), arena->taken < SMALL_ARENA ? HUGE_PAGE / 8 : LARGEST_BLOCK);
+}
+
 static void *carve(Arena *arena, size_t count, size_t size) {
     if (!POOLED || (double)count * (double)size > LARGEST_BLOCK / 4.0)
         return add_block(arena, count, size);
     const size_t bytes = (MAX(count * size, 1) + LINE - 1) / LINE * LINE;
     if (bytes > arena->room) {
-        const size_t block = MAX(bytes, MIN(MAX(4 * arena->taken, SMALLEST_BLOCK), LARGEST_BLOCK));
+        const size_t block = next_block_bytes(arena);
+        if (bytes > block / 2)
+            return add_block(arena, bytes, 1);
         arena->next = add_block(arena, block, 1);
         arena->room = arena->next ? block : 0;
         if (!arena->next)
