@@ -80,3 +80,20 @@ bool KERNEL(gauss)(int n, int half, double *rows) {
 void KERNEL(symmetric)(int n, double scale, const double *s, const double *x, double *y) {
     add_product(n, n, scale, s, n, x, 1, y);
 }
+
+void KERNEL(network)(int n, double scale, const float *ties, const double *x, double *y) {
+    for (ptrdiff_t j = 0; j < n; ties += n - ++j) {
+        const double own = x[j];
+        Part sum = ZERO_PART;
+        ptrdiff_t i = j + 1;
+        for (; i + WIDTH <= n; i += WIDTH) {
+            const Part flow =
+                scale * widen_part((const NarrowPart *)(ties + (i - j - 1))) * (own - *(const Part *)(x + i));
+            *(Part *)(y + i) += flow;
+            sum += flow;
+        }
+        const Part flow = scale * widen_first(ties + (i - j - 1), n - i) * (own - load_first(x + i, n - i));
+        store_first(y + i, n - i, load_first(y + i, n - i) + flow);
+        y[j] -= sum_part(sum + flow);
+    }
+}

@@ -127,8 +127,8 @@ typedef void LeafSolveKernel(const Pattern *pattern, const PackedFactor *factor,
 /* Assembles and factors every lane's matrix: its inner faces `t`, and `diagonal`, by cell, with the sum made heavier by
  * the share `shift`. `values` gets the packed factor, and `weakest` each lane's least ratio of a pivot to its diagonal
  * entry, or 0 if one is not positive. `scratch` holds three vectors. */
-typedef void FactorKernel(const FactorPlan *plan, const double *t, const double *diagonal, double shift, double *scratch,
-                          double *values, double *weakest);
+typedef void FactorKernel(const FactorPlan *plan, const double *t, const double *diagonal, double shift,
+                          double *scratch, double *values, double *weakest);
 /* Interleaves `lanes` shared factors of `count` values each, which follow each other. */
 typedef void PackKernel(size_t count, const double *values, const PackedFactor *factor);
 /* rows[port[f]] += weight[f] * x[cell[f]], on whole vectors; `weight` and `port` are one lane's. */
@@ -165,6 +165,9 @@ typedef void FrontSolveKernel(const Panel *panel, double *w);
 typedef bool GaussKernel(int n, int half, double *rows);
 /* y += scale * S x, for a full symmetric S. */
 typedef void SymmetricKernel(int n, double scale, const double *s, const double *x, double *y);
+/* y += scale * S x, where S has zero row sums, and `ties` holds its entries below the diagonal, column by column. It
+ * is summed from differences of x, so that constants cancel exactly. */
+typedef void NetworkKernel(int n, double scale, const float *ties, const double *x, double *y);
 
 typedef struct {
     ResidualKernel *residual;
@@ -193,6 +196,7 @@ typedef struct {
     FrontSolveKernel *front_forward, *front_backward;
     GaussKernel *gauss;
     SymmetricKernel *symmetric;
+    NetworkKernel *network;
 } Kernels;
 
 /* "plain", "avx2" or "avx512"; "auto" is the widest. NULL if this processor cannot run the set. */

@@ -29,7 +29,8 @@ INLINE void update_column(const FactorPlan *plan, int j, const Pack *l, const Pa
     const int *row = plan->row;
     for (int e = plan->start[j]; e < plan->start[j + 1]; e++)
         w[row[e]] = l[e];
-    for (const LeftEntry *left = plan->left + plan->left_start[j]; left < plan->left + plan->left_start[j + 1]; left++) {
+    for (const LeftEntry *left = plan->left + plan->left_start[j]; left < plan->left + plan->left_start[j + 1];
+         left++) {
         Part multiple[PARTS];
         FOR_PARTS (part)
             multiple[part] = l[left->entry].in[part] * d[left->column].in[part];

@@ -180,5 +180,6 @@ EliminateKernel KERNEL(eliminate);
 FrontSolveKernel KERNEL(front_forward), KERNEL(front_backward);
 GaussKernel KERNEL(gauss);
 SymmetricKernel KERNEL(symmetric);
+NetworkKernel KERNEL(network);
 
 #endif

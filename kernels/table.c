@@ -13,4 +13,5 @@ const Kernels KERNEL(kernels) = {
     .front_backward = KERNEL(front_backward),
     .gauss = KERNEL(gauss),
     .symmetric = KERNEL(symmetric),
+    .network = KERNEL(network),
 };

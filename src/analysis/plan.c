@@ -1,6 +1,9 @@
 /* From a profile, a tree and a machine's rates to a prediction. */
 #include "analysis/plan.h"
 
+#include "solver/merge/recursion.h"
+#include "solver/setup/merge_costs.h"
+
 #include <math.h>
 
 /* Resident bytes of the program and its libraries, and what Open MPI adds. */
@@ -9,12 +12,14 @@ static const double PROCESS_BYTES = 17e6, MPI_BYTES = 11e6;
 static const double MERGE_EFFICIENCY = 0.65, SHARED_EFFICIENCY = 0.4;
 /* Cores wait for one another and share memory: the packing benchmark gives 1.8 times on two. */
 static const double PARALLEL_EFFICIENCY = 0.9;
+/* The other ranks that hold leaves of a rank's upper blocks. */
+static const double SENDERS_A_BLOCK = 3;
 
 int plan_memory(Arena *arena, const Plan *plan, Partition *partition, double largest[2], double total[2]) {
     const Profile *profile = &plan->profile;
     /* The ranks of a very large job are alike enough to be sampled; rank 0 leads the most merges. */
     const int step = 1 + profile->ranks / 1024;
-    TRY(partition_create(arena, &profile->tiling, NULL, profile->ranks, partition));
+    TRY(profile_partition(arena, profile, partition));
     for (int lean = 0; lean < 2; lean++) {
         largest[lean] = total[lean] = 0;
         for (int rank = 0; rank < profile->ranks; rank += step) {
@@ -51,13 +56,15 @@ static void find_borders(const Profile *profile, const Partition *partition, Box
     }
 }
 
-/* Exchanges of one value over every border face: 4.5 an iteration, or 5 with links, and a few to begin and end. Where
- * cells are closed, two surveys also pass the regions' facts from end to end of the ranks. */
+/* Exchanges of one value over every border face: 4.5 an iteration, with half a one more for links and one for levels,
+ * and a few to begin and end. Where cells are closed, two surveys also pass the regions' facts from end to end of the
+ * ranks. */
 static double halo_exchanges(const Plan *plan, double *values) {
     const Profile *profile = &plan->profile;
     const double rounds = profile->labelled ? 2 * (1 + cbrt(profile->ranks)) : 0;
-    const double halos =
-        profile->options.mode == MULTISCALE ? 8.5 : (profile->links > 0 ? 5 : 4.5) * plan->iterations + 3.5;
+    const double halos = profile->options.mode == MULTISCALE
+                             ? 8.5
+                             : (4.5 + 0.5 * (profile->links > 0) + (profile->levels > 1)) * plan->iterations + 3.5;
     *values = halos * profile->live + 1 + BORDER_WIDTH * rounds;
     return 2 * halos + 1 + rounds;
 }
@@ -66,6 +73,14 @@ static double merge_seconds(const Plan *plan, MergeCost merges) {
     const double *rates = plan->rates;
     return merges.flops / (MERGE_EFFICIENCY * rates[DGEMM_RATE]) +
            24 * (merges.moved + merges.entries) / rates[STREAM_RATE] + 50 * merges.merges * rates[LEAF_SECONDS];
+}
+
+static double tree_solve_seconds(const Plan *plan, MergeCost merges) {
+    return 3 * merges.entries * (plan->profile.single ? 4 : 8) / plan->rates[STREAM_RATE];
+}
+
+static double cores_of(const Profile *profile) {
+    return profile->threads * (profile->ranks > 1 || profile->threads > 1 ? PARALLEL_EFFICIENCY : 1);
 }
 
 static double leaf_seconds_a_cell(const Plan *plan, bool with_ports) {
@@ -82,13 +97,13 @@ static double leaf_seconds_a_cell(const Plan *plan, bool with_ports) {
     return rates[LEAF_SECONDS] + rates[FLOP_SECONDS] * (profile->flops + extra_solves);
 }
 
-/* The bytes that one iteration moves for a cell: the passes over the stencil and the vectors, two leaf solves, and
- * for each end of a link four residuals, the leaf solves' weights and three fetches. */
+/* The bytes that one iteration moves for a cell: the passes over the stencil and the vectors, two leaf solves, one more
+ * pass with levels, and for each end of a link four residuals, the leaf solves' weights and three fetches. */
 static double iteration_bytes(const Profile *profile) {
     const bool single = profile_iterates_in_single(profile);
     const double number = single && !profile->falls_back ? 4 : 8, entry = single ? 4 + 4 * profile->doubled : 8;
-    return 8 * (profile->faces + 4) + number * (3.5 * profile->faces + 26) +
-           2 * (10 * profile->outer_faces + entry * profile->entries) +
+    return 8 * (profile->faces + 4) + (profile->levels > 1) * (8 * profile->faces + 2 * number) +
+           number * (3.5 * profile->faces + 26) + 2 * (10 * profile->outer_faces + entry * profile->entries) +
            profile->links * (8 * sizeof(LeafTerm) + 4 * sizeof(InnerWeight) + 6 * CACHE_LINE);
 }
 
@@ -97,7 +112,7 @@ static void add_rank(const Plan *plan, const Partition *partition, int rank, boo
     const Profile *profile = &plan->profile;
     const Box leaves = partition_leaves(partition, rank), grid = box_of(profile->tiling.cells),
               own = tiling_cells(&profile->tiling, leaves), held = box_grow(own, grid);
-    const double cores = profile->threads * (profile->ranks > 1 || profile->threads > 1 ? PARALLEL_EFFICIENCY : 1);
+    const double cores = cores_of(profile);
     const double cells = (double)box_size(own), live = profile->live * cells / cores, *rates = plan->rates;
     const MergeCost merges = merges_within(profile, leaves);
     double neighbours = 0, faces = 0, values = 0;
@@ -113,8 +128,7 @@ static void add_rank(const Plan *plan, const Partition *partition, int rank, boo
     const double streamed = iteration_bytes(profile) / rates[STREAM_RATE],
                  touched = footprint_bytes(profile, partition, rank, keeps_factors) / rates[TOUCH_RATE] / cores;
     const double leaf_time = live * leaf_seconds_a_cell(plan, true), merge_time = merge_seconds(plan, merges) / cores;
-    const double tree_solves =
-        fmax(plan->iterations, 1) * 3 * merges.entries * (profile->single ? 4 : 8) / rates[STREAM_RATE] / cores;
+    const double tree_solves = fmax(plan->iterations, 1) * tree_solve_seconds(plan, merges) / cores;
     const double setup = leaf_time + merge_time + touched + 0.4 * rates[LEAF_SECONDS] * cells / cores;
     const double solve =
         live * (passes * (streamed + rates[PASS_SECONDS]) + factorings * leaf_seconds_a_cell(plan, false)) +
@@ -161,6 +175,57 @@ static Path add_top(const Plan *plan, const Partition *partition, const Branch *
     return (Path){fmax(low.setup, high.setup) + work + talk, fmax(low.solve, high.solve) + solves * once};
 }
 
+/* One rank's time for the steps between its blocks, and for the merges too if they are those of an upper tree.
+ * plan->iterations counts the solves with this tree. */
+static Path add_rank_of_level(const Plan *plan, const Partition *partition, int rank, bool with_merges, double weight,
+                              Forecast *all) {
+    const Profile *profile = &plan->profile;
+    const Box leaves = partition_leaves(partition, rank);
+    const MergeCost merges = merges_within(profile, leaves), blocks = merges_of_blocks(profile, leaves);
+    const double steps = profile->levels > 1 ? LEVEL_STEPS * plan->iterations : 0,
+                 sums = profile->levels > 1 ? 1 + plan->iterations + 2 * steps : 0;
+    /* About half the leaves of an upper tree with blocks move to another rank: their S once, and then h and P. */
+    const double moves = with_merges && profile->levels > 1 && profile->ranks > 1 && !box_is_empty(leaves)
+                             ? 2 * plan->iterations + 3
+                             : 0;
+    double neighbours = 0, faces = 0;
+    find_borders(profile, partition, leaves, &neighbours, &faces);
+    const double a_face = blocks.merges > 0 ? sqrt(2 * blocks.moved / blocks.merges) / 6 : 0;
+    const double messages = neighbours * (sums + (sums > 0)) + moves * SENDERS_A_BLOCK,
+                 ports = 2 * (profile->ports[0] + profile->ports[1] + profile->ports[2]),
+                 bytes = (neighbours > 0) * merges.outer * (8 * sums + 2 * a_face) +
+                         (moves > 0) * 4 * (double)box_size(leaves) * ports * (ports + moves);
+    const double reductions = ((sums > 0) * 12 + 3 * steps) * log2(profile->ranks);
+    all->messages += weight * messages;
+    all->bytes += weight * bytes;
+    return (Path){(merge_seconds(plan, blocks) + with_merges * merge_seconds(plan, merges)) / cores_of(profile),
+                  (steps * (tree_solve_seconds(plan, blocks) + 4 * blocks.moved / plan->rates[STREAM_RATE]) +
+                   with_merges * plan->iterations * tree_solve_seconds(plan, merges)) /
+                          cores_of(profile) +
+                      (messages + reductions) * plan->latency + bytes / plan->bandwidth};
+}
+
+/* The slowest path through all that lies above the ranks' own merges of the finest tree. */
+static int add_levels(Arena *arena, const Plan *plan, Forecast *all, Path *path) {
+    const int step = 1 + plan->profile.ranks / 1024;
+    Plan level = *plan;
+    for (bool is_upper = false;; is_upper = true) {
+        Partition partition;
+        Path slowest = {0, 0};
+        TRY(profile_partition(arena, &level.profile, &partition));
+        for (int rank = 0; rank < level.profile.ranks; rank += step) {
+            const Path own = add_rank_of_level(&level, &partition, rank, is_upper, step, all);
+            slowest = (Path){fmax(slowest.setup, own.setup), fmax(slowest.solve, own.solve)};
+        }
+        const Path top = level.profile.levels == 1 ? add_top(&level, &partition, partition.branch, all) : (Path){0, 0};
+        *path = (Path){path->setup + slowest.setup + top.setup, path->solve + slowest.solve + top.solve};
+        if (level.profile.levels == 1)
+            return MRCM_OK;
+        level.profile = profile_above(&level.profile);
+        level.iterations *= LEVEL_STEPS;
+    }
+}
+
 static void report_method(const Plan *plan, Report *report) {
     const Tiling *tiling = &plan->profile.tiling;
     const double leaves = (double)box_size(box_of(tiling->leaves));
@@ -171,6 +236,7 @@ static void report_method(const Plan *plan, Report *report) {
     report_number(report, plan->profile.ranks, "ranks");
     report_number(report, plan->profile.threads, "threads");
     tiling_report(tiling, report);
+    report_number(report, plan->profile.levels, "levels");
     report_number(report, round(unknowns), "interface_unknowns");
     report_number(report, round(plan->profile.links * (double)box_size(box_of(tiling->cells))), "links");
     report_number(report, plan->iterations, "iterations");
@@ -195,7 +261,8 @@ int plan_predict(Arena *arena, const Plan *plan, Report *report) {
     }
     for (int rank = 0; rank < profile->ranks; rank += step)
         add_rank(plan, &partition, rank, keeps_factors, step, &all);
-    const Path top = add_top(plan, &partition, partition.branch, &all);
+    Path top = {0, 0};
+    TRY(add_levels(arena, plan, &all, &top));
     const double setup = all.setup + top.setup, solve = all.solve + top.solve + all.network;
     const double seconds[] = {
         setup,       solve,        all.leaves, all.merges + top.setup + top.solve, top.setup + top.solve,

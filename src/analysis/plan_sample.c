@@ -94,6 +94,7 @@ int plan_add_sample(Plan *plan, Model *window) {
     solver->options = plan->profile.options;
     solver->options.tau = plan->method.rule.tau;
     solver->options.compare = false;
+    solver->options.levels = MIN(plan->method.levels, 2);
     solver->options.memory = INFINITY;
     solver->options.max_iterations = MIN(solver->options.max_iterations, 200);
     for (int axis = 0; axis < 3; axis++)

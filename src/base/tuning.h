@@ -34,6 +34,23 @@ static const double MERGE_COST = 0.3, ROUGH_MERGE_COST = 30;
 /* Below this tau, patches multiply in proportion, up to so many times. */
 static const double ONE_PATCH_TAU = 14, MOST_FINENESS = 8;
 
+/* ---- Levels: `peers` on the tiled SPE10, and `growth` ---- */
+
+enum { MOST_LEVELS = 12 };
+/* Subdomains along a block of the finest level, and along one of any other. */
+enum { FIRST_BLOCK_WIDTH = 4, BLOCK_WIDTH = 2 };
+/* The tau of the coarse patches. */
+static const double LEVEL_TAU = 20;
+/* The steps of conjugate gradients between the blocks of each level. */
+enum { LEVEL_STEPS = 2 };
+/* Subdomains are merged exactly once their grid's cross-section has no more than this many. */
+enum { EXACT_SECTION = 150 };
+/* With levels, a leaf's merges cost as those of an exact cube of this many leaves. Levels must save this much a cell
+ * to pay for their passes. */
+static const double LEVEL_LEAVES = 2000, LEVEL_COST = 80;
+/* The least share of a block in an unknown's weight, and the least tie, over the weight, that is looked at. */
+static const double LEAST_SHARE = 1e-6, FAINTEST_TIE = 3e-3;
+
 /* ---- Ranks: `packing` ---- */
 
 /* The work of a live cell, where a cell of a closed leaf, which is only stored and written, has 1. */

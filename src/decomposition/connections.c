@@ -1,17 +1,6 @@
 #include "decomposition/connections.h"
 
-/* Each leaf has four keys: one for the sheet on its high side along each axis, and one for its anchors. */
-static int64_t key_at(const Tiling *tiling, const int leaf[3], int which) {
-    return 4 * box_index(box_of(tiling->leaves), leaf) + which;
-}
-
-int64_t key_of_anchors(const Tiling *tiling, const int leaf[3]) {
-    return key_at(tiling, leaf, 3);
-}
-
-int64_t key_of_well(int well) {
-    return -1 - (int64_t)well;
-}
+#include "decomposition/keys.h"
 
 static bool has_neighbour(const Tiling *tiling, const int leaf[3], int side) {
     return box_holds(box_of(tiling->leaves), box_shifted(box_around(leaf), side).lo);
@@ -20,7 +9,7 @@ static bool has_neighbour(const Tiling *tiling, const int leaf[3], int side) {
 static Connection across_side(const Partition *partition, const Patches *patches, const Tree *tree, const int leaf[3],
                               int side) {
     const Box own = box_around(leaf), other = box_shifted(own, side), pair = box_join(own, other);
-    return (Connection){.key = key_at(&patches->tiling, pair.lo, side_axis(side)),
+    return (Connection){.key = key_of_sheet(box_of(patches->tiling.leaves), pair.lo, side_axis(side)),
                         .sheet = patches_sheet(patches, leaf, side),
                         .other = box_holds(patches->leaves, other.lo) ? (int)box_index(patches->leaves, other.lo)
                                                                       : OTHER_RANK,
@@ -28,12 +17,6 @@ static Connection across_side(const Partition *partition, const Patches *patches
                         .side = side,
                         .faces = (int)box_size(box_side(tiling_cells(&patches->tiling, own), side)),
                         .depth = tree_depth_of(tree, pair)};
-}
-
-/* Bundles' keys lie above all others, and hold both leaves' places in 31 bits each. */
-static int64_t key_of_bundle(const Tiling *tiling, const Bundle *bundle) {
-    const Box all = box_of(tiling->leaves);
-    return (int64_t)1 << 62 | box_index(all, bundle->leaf[0]) << 31 | box_index(all, bundle->leaf[1]);
 }
 
 /* Whether an end of a bundle gives one of this rank's leaves a connection. A bundle inside a leaf gives one. */
@@ -47,7 +30,7 @@ static Connection along_bundle(const Partition *partition, const Patches *patche
     const Bundle *bundle = &patches->bundles.bundle[b];
     const int *other = bundle->leaf[!end];
     return (Connection){
-        .key = key_of_bundle(&patches->tiling, bundle),
+        .key = key_of_pair(box_of(patches->tiling.leaves), bundle->leaf[0], bundle->leaf[1]),
         .sheet = patches->first_sheet[3] + b,
         .other = box_holds(patches->leaves, other) ? (int)box_index(patches->leaves, other) : OTHER_RANK,
         .rank = partition_owner(partition, other),

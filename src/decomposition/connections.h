@@ -27,8 +27,4 @@ typedef struct {
 int connections_create(Arena *arena, const Partition *partition, const Patches *patches, const Tree *tree,
                        Connections *connections);
 
-/* The keys of the unknowns that no connection holds: a leaf's anchors, and a well's pressure. */
-int64_t key_of_anchors(const Tiling *tiling, const int leaf[3]);
-int64_t key_of_well(int well);
-
 #endif

@@ -126,6 +126,16 @@ int partition_create(Arena *arena, const Tiling *tiling, const Workload *workloa
     return MRCM_OK;
 }
 
+int partition_of_leaves(Arena *arena, const Partition *of_blocks, const Tiling *blocks, Partition *partition) {
+    *partition = *of_blocks;
+    TAKE(arena, partition->branch, of_blocks->count);
+    for (int b = 0; b < of_blocks->count; b++) {
+        partition->branch[b] = of_blocks->branch[b];
+        partition->branch[b].leaves = tiling_cells(blocks, of_blocks->branch[b].leaves);
+    }
+    return MRCM_OK;
+}
+
 int partition_path(const Partition *partition, int rank, const Branch *path[DEEPEST_BRANCH]) {
     int depth = 0;
     for (path[0] = partition->branch; path[depth]->child[0]; depth++)

@@ -30,6 +30,8 @@ typedef struct {
 int workload_of(Arena *arena, const Model *model, const Tiling *tiling, Workload *workload);
 /* Collective: bisects the leaves among `ranks`, by work. With no workload, all leaves weigh alike. */
 int partition_create(Arena *arena, const Tiling *tiling, const Workload *workload, int ranks, Partition *partition);
+/* Local: from a partition of blocks, the same one of the leaves in them. */
+int partition_of_leaves(Arena *arena, const Partition *of_blocks, const Tiling *blocks, Partition *partition);
 /* Fills `path` from the root down to the rank's own branch, and returns the depth of that. */
 int partition_path(const Partition *partition, int rank, const Branch *path[DEEPEST_BRANCH]);
 Box partition_leaves(const Partition *partition, int rank);

@@ -34,12 +34,22 @@ static void choose_cut(const Patches *patches, Box box, Node *node) {
     }
 }
 
+static void halve(Box box, Node *node) {
+    node->axis = 2;
+    for (int axis = 1; axis >= 0; axis--)
+        node->axis = box_width(box, axis) > box_width(box, node->axis) ? axis : node->axis;
+    node->cut = box.lo[node->axis] + box_width(box, node->axis) / 2;
+}
+
 static Child bisect(const Patches *patches, Box box, int depth, Tree *tree) {
     if (box_size(box) == 1)
         return (Child){LEAF, (int)box_index(tree->leaves, box.lo)};
     Node node = {.first = tree->count, .depth = depth};
     Box low = box, high = box;
-    choose_cut(patches, box, &node);
+    if (patches)
+        choose_cut(patches, box, &node);
+    else
+        halve(box, &node);
     low.hi[node.axis] = high.lo[node.axis] = node.cut;
     node.child[0] = bisect(patches, low, depth + 1, tree);
     node.child[1] = bisect(patches, high, depth + 1, tree);
@@ -47,16 +57,34 @@ static Child bisect(const Patches *patches, Box box, int depth, Tree *tree) {
     return (Child){MERGE, tree->count++};
 }
 
+static void add_root(const Patches *patches, Box box, int depth, Tree *tree) {
+    const Child child = bisect(patches, box, depth, tree);
+    if (child.kind == LEAF) {
+        tree->node[tree->count] = (Node){{child, {NO_CHILD}}, tree->count, depth, .cut = INT32_MAX};
+        tree->count++;
+    }
+    assert(tree->count <= box_size(tree->leaves));
+    tree->root[tree->roots++] = tree->count - 1;
+}
+
 int tree_create(Arena *arena, const Partition *partition, int rank, const Patches *patches, Tree *tree) {
-    const int64_t leaves = box_size(patches->leaves);
-    *tree = (Tree){.leaves = patches->leaves};
+    *tree = (Tree){.leaves = partition_leaves(partition, rank)};
     tree->height = partition_path(partition, rank, tree->path);
-    TAKE(arena, tree->node, leaves);
-    if (leaves > 1)
-        bisect(patches, tree->leaves, tree->height, tree);
-    if (leaves == 1)
-        tree->node[tree->count++] = (Node){.child = {{LEAF, 0}, {NO_CHILD}}, .depth = tree->height, .cut = INT32_MAX};
-    assert(tree->count == (leaves > 1 ? leaves - 1 : leaves));
+    TAKE(arena, tree->node, box_size(tree->leaves));
+    TAKE(arena, tree->root, 1);
+    if (!box_is_empty(tree->leaves))
+        add_root(patches, tree->leaves, tree->height, tree);
+    return MRCM_OK;
+}
+
+int tree_create_blocks(Arena *arena, const Tiling *blocks, Box leaves, const Patches *patches, Tree *tree) {
+    const Box own = tiling_leaves(blocks, leaves);
+    *tree = (Tree){.leaves = leaves, .has_blocks = true, .blocks = *blocks};
+    assert(box_is_empty(leaves) || box_equal(tiling_cells(blocks, own), leaves));
+    TAKE(arena, tree->node, box_size(leaves));
+    TAKE(arena, tree->root, box_size(own));
+    FOR_BOX (block, own)
+        add_root(patches, tiling_cells(blocks, box_around(block)), BLOCK_ROOT, tree);
     return MRCM_OK;
 }
 
@@ -71,10 +99,29 @@ int tree_depth_of(const Tree *tree, Box span) {
     for (int depth = 0; depth < tree->height; depth++)
         if (!encloses(tree->path[depth + 1]->leaves, span))
             return depth;
-    for (const Node *node = &tree->node[tree->count - 1];;) {
+    const Box blocks = tree->has_blocks ? tiling_leaves(&tree->blocks, span) : (Box){0};
+    if (box_size(blocks) > 1)
+        return BETWEEN_BLOCKS;
+    const int64_t root = tree->has_blocks ? box_index(tiling_leaves(&tree->blocks, tree->leaves), blocks.lo) : 0;
+    for (const Node *node = &tree->node[tree->root[root]];;) {
         const bool high = span.lo[node->axis] >= node->cut;
         if ((!high && span.hi[node->axis] > node->cut) || node->child[high].kind != MERGE)
             return node->depth;
         node = &tree->node[node->child[high].index];
+    }
+}
+
+int tree_depth_in_halves(const Tiling *blocks, Box span) {
+    const Box block = tiling_leaves(blocks, span);
+    Box box = tiling_cells(blocks, block);
+    if (box_size(block) > 1)
+        return BETWEEN_BLOCKS;
+    for (int depth = BLOCK_ROOT;; depth++) {
+        Node node;
+        halve(box, &node);
+        const bool high = span.lo[node.axis] >= node.cut;
+        (high ? box.lo : box.hi)[node.axis] = node.cut;
+        if (!encloses(box, span) || box_size(box) <= 1)
+            return depth;
     }
 }

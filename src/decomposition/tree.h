@@ -1,4 +1,5 @@
-/* One rank's subtree: its leaves, bisected where the fewest patches lie. */
+/* The merges on one rank: one subtree of its leaves, or one tree for each of its blocks. Boxes are bisected where the
+ * fewest patches lie. At a coarser level the leaves are the blocks of the level below, and boxes are halved. */
 #ifndef MRCM_DECOMPOSITION_TREE_H
 #define MRCM_DECOMPOSITION_TREE_H
 
@@ -19,18 +20,29 @@ typedef struct {
     int axis, cut; /* the high child starts at this layer of leaves */
 } Node;
 
+/* The depth of unknowns between blocks, which no merge eliminates, and of a block's own root. */
+enum { BETWEEN_BLOCKS, BLOCK_ROOT };
+
 /* The nodes on this rank, and the branches above them. */
 typedef struct {
     Box leaves;
-    int count; /* nodes, children first; a rank with one leaf has one node, and an idle rank none */
+    int count; /* nodes, children first; a tree of one leaf has one node, and an idle rank none */
     Node *node;
-    int height; /* the depth of this rank's root */
+    int roots, *root; /* the subtree's, or each own block's in grid order */
+    bool has_blocks;
+    Tiling blocks; /* of all leaves */
+    int height;    /* the depth of the subtree's root; the branches above it follow */
     const Branch *path[DEEPEST_BRANCH];
 } Tree;
 
+/* The rank's subtree. Without patches, boxes are halved. */
 int tree_create(Arena *arena, const Partition *partition, int rank, const Patches *patches, Tree *tree);
+/* The same for each block among `leaves`, which are whole blocks. */
+int tree_create_blocks(Arena *arena, const Tiling *blocks, Box leaves, const Patches *patches, Tree *tree);
 /* The depth of the lowest node that holds a box of leaves, one of which is this rank's. That node
  * eliminates whatever those leaves alone share. */
 int tree_depth_of(const Tree *tree, Box span);
+/* The same for blocks that are halved, on any rank. */
+int tree_depth_in_halves(const Tiling *blocks, Box span);
 
 #endif

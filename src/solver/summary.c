@@ -43,6 +43,8 @@ static void report_method(const Solver *solver, Report *report) {
         report_number(report, setup->method.rule.tau, "tau");
     report_text(report, layout->kernels->name, "kernels");
     report_text(report, setup->local.across_lanes ? "lanes" : "cholmod", "factor");
+    report_number(report, setup->method.levels, "levels");
+    interface_describe(&setup->interface, report);
     tiling_report(&layout->tiling, report);
     report_number(report, counts[0] / 2, "interface_unknowns");
     report_number(report, counts[0] + counts[1], "local_solves");

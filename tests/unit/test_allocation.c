@@ -114,6 +114,10 @@ TEST(converged_mode_with_an_update_and_a_trace) {
     fail_each_in_turn((const char *[]){"share-above", "0", NULL});
 }
 
+TEST(levels_with_leaves_factored_across_the_lanes) {
+    fail_each_in_turn((const char *[]){"leaf", "1x3x2", "levels", "2", "factor", "lanes", NULL});
+}
+
 TEST(multiscale_mode) {
     fail_each_in_turn((const char *[]){"mode", "multiscale", "space", "linear", NULL});
 }
@@ -125,6 +129,7 @@ static int remove_entry(const char *path, const struct stat *about, int kind, st
 
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(converged_mode_with_an_update_and_a_trace),
+                                       cmocka_unit_test(levels_with_leaves_factored_across_the_lanes),
                                        cmocka_unit_test(multiscale_mode)};
     const bool parallel = getenv("OMPI_COMM_WORLD_SIZE");
 #if SUITESPARSE_MAIN_VERSION < 7

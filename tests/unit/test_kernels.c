@@ -292,6 +292,31 @@ static void check_front(const Kernels *kernels, int inner, int size, bool single
     arena_release(&arena);
 }
 
+static void check_network(const Kernels *kernels, int n, uint64_t seed) {
+    Context context = {0};
+    Arena arena = {.context = &context};
+    double *x = random_array(&arena, n, -0.5, &seed), *y = arena_take(&arena, n, sizeof *y),
+           *right = arena_take(&arena, n, sizeof *right);
+    float *ties = arena_take(&arena, (size_t)n * n, sizeof *ties), *tie = ties;
+    REQUIRE(y && right && ties);
+    for (int j = 0; j < n; j++)
+        for (int i = j + 1; i < n; i++, tie++) {
+            *tie = (float)-random_unit(&seed);
+            right[i] += 3.0 * *tie * (x[j] - x[i]);
+            right[j] += 3.0 * *tie * (x[i] - x[j]);
+        }
+    kernels->network(n, 3, ties, x, y);
+    for (int i = 0; i < n; i++)
+        assert_near(y[i], right[i], 1e-12);
+    arena_release(&arena);
+}
+
+TEST(networks) {
+    for (int trial = 0; trial < 3 * 40; trial++)
+        if (kernels_find(SETS[trial % 3]))
+            check_network(kernels_find(SETS[trial % 3]), 1 + trial / 3, trial);
+}
+
 TEST(stencil) {
     for_each_sample(check_stencil);
     for_each_sample(check_energy);
@@ -318,8 +343,8 @@ TEST(fronts_of_every_size_class) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(stencil), cmocka_unit_test(smoother),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(stencil),     cmocka_unit_test(smoother),
                                        cmocka_unit_test(leaf_solves), cmocka_unit_test(gather_and_ports),
-                                       cmocka_unit_test(fronts_of_every_size_class)};
+                                       cmocka_unit_test(networks),    cmocka_unit_test(fronts_of_every_size_class)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

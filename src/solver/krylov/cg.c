@@ -11,13 +11,29 @@ static CgOutcome judge_direction(const Cg *cg) {
                                                                                                      : CG_IMPRECISE;
 }
 
+static void choose_beta(const CgOperator *a, bool flexible, int count, Cg *const *cg) {
+    Cg *continuing[MOST_SYSTEMS];
+    int total = 0;
+    for (int c = 0; c < count; c++) {
+        cg[c]->beta = 0;
+        if (cg[c]->previous_rz > 0)
+            continuing[total++] = cg[c];
+    }
+    if (flexible && total > 0)
+        a->cross(a->data, total, continuing);
+    for (int c = 0; c < total; c++) {
+        Cg *each = continuing[c];
+        each->beta = flexible ? -each->zAd / each->dAd        /* beta = -z . A d / d . A d */
+                              : each->rz / each->previous_rz; /* beta = r . z / (r . z before) */
+    }
+}
+
 void cg_iterate(const CgOperator *a, const CgPreconditioner *m, int count, Cg *const *cg) {
     Cg *stepping[MOST_SYSTEMS];
     int steps = 0;
     assert(count <= MOST_SYSTEMS);
-    m->apply(m->data, count, cg);   /* z = M^-1 r */
-    for (int c = 0; c < count; c++) /* beta = r . z / (r . z before) */
-        cg[c]->beta = cg[c]->previous_rz > 0 ? cg[c]->rz / cg[c]->previous_rz : 0;
+    m->apply(m->data, count, cg); /* z = M^-1 r */
+    choose_beta(a, m->varies, count, cg);
     a->turn(a->data, count, cg); /* d = z + beta d */
     for (int c = 0; c < count; c++) {
         Cg *each = cg[c];

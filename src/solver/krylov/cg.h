@@ -22,6 +22,7 @@ typedef struct {
     double rz, previous_rz;   /* r . z; the second is 0 to start afresh */
     double alpha, beta;
     double dAd, gross_dAd; /* the second is the same sum without its cancellation */
+    double zAd;            /* of the new z and the old d */
     double norm;           /* of r */
     double change;         /* the largest in the last step, over the largest entry of x */
     CgOutcome outcome;
@@ -33,14 +34,16 @@ typedef void CgOperation(void *data, int count, Cg *const *cg);
 /* A symmetric matrix A that is positive, or semi-definite with consistent right-hand sides. */
 typedef struct {
     void *data;
-    CgOperation *turn; /* d = z + beta d; sets dAd and gross_dAd */
-    CgOperation *step; /* x += alpha d and r -= alpha A d; sets norm and change */
+    CgOperation *turn;  /* d = z + beta d; sets dAd and gross_dAd */
+    CgOperation *step;  /* x += alpha d and r -= alpha A d; sets norm and change */
+    CgOperation *cross; /* sets zAd; for a preconditioner that varies */
 } CgOperator;
 
 /* A symmetric positive definite M. */
 typedef struct {
     void *data;
     CgOperation *apply; /* z = M^-1 r; sets rz */
+    bool varies;        /* it is not quite linear, so each direction is made conjugate to the last explicitly */
 } CgPreconditioner;
 
 /* Collective: one iteration of each. */

@@ -11,7 +11,7 @@ typedef struct {
     const Kernels *kernels; /* for the ports' dense algebra */
     double shift;           /* the share added to each leaf's diagonal after a breakdown */
     bool single;            /* factors may be stored in single precision */
-    bool across_lanes; /* our own kernel factors a whole batch, in place of CHOLMOD */
+    bool across_lanes;      /* our own kernel factors a whole batch, in place of CHOLMOD */
     bool keeps_factors;     /* or else a batch is factored again for each solve */
     bool keeps_robin;       /* for the fluxes at the ports */
 } LocalProblems;

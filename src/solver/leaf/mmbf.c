@@ -142,8 +142,8 @@ static int store_algebra(Arena *arena, const Ports *ports, Leaf *leaf) {
     return MRCM_OK;
 }
 
-int leaf_condense(Arena *arena, const Layout *layout, const Kernels *kernels, const Ports *ports, const Factors *factors,
-                  const double *values, Workspace *work, Leaf *leaf) {
+int leaf_condense(Arena *arena, const Layout *layout, const Kernels *kernels, const Ports *ports,
+                  const Factors *factors, const double *values, Workspace *work, Leaf *leaf) {
     const size_t n = ports->count, half = (n + MAX_LANES - 1) / MAX_LANES * MAX_LANES, gram = (n + ports->modes) * half,
                  total = gram + (2 * n + 1) * half;
     TRY(store_algebra(arena, ports, leaf));

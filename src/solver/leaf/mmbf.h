@@ -6,7 +6,7 @@
 #include "solver/leaf/workspace.h"
 
 /* Computes S from the leaf's ports and its fresh factor `values`, and stores the leaf's algebra. */
-int leaf_condense(Arena *arena, const Layout *layout, const Kernels *kernels, const Ports *ports, const Factors *factors,
-                  const double *values, Workspace *work, Leaf *leaf);
+int leaf_condense(Arena *arena, const Layout *layout, const Kernels *kernels, const Ports *ports,
+                  const Factors *factors, const double *values, Workspace *work, Leaf *leaf);
 
 #endif

@@ -1,6 +1,7 @@
 #include "solver/leaf/ports.h"
 
 #include "base/sets.h"
+#include "decomposition/keys.h"
 
 #include <assert.h>
 #include <string.h>
@@ -230,8 +231,9 @@ static void list_wells(const PortSource *source, const Leaf *leaf, Ports *ports)
 
 static void list_groups(const PortSource *source, const Leaf *leaf, int anchors, Ports *ports) {
     if (anchors > 0)
-        insert_group((PortGroup){{key_of_anchors(&source->layout->tiling, leaf->at), .depth = DEEPEST}, ANCHORS},
-                     ports);
+        insert_group(
+            (PortGroup){{key_of_anchors(box_of(source->layout->tiling.leaves), leaf->at), .depth = DEEPEST}, ANCHORS},
+            ports);
     FOR_CONNECTIONS (connection, leaf) {
         const bool inside = is_inside(source->layout, leaf, connection);
         const Group group = {connection->key, .depth = inside ? DEEPEST : connection->depth, .paired = inside};

@@ -46,12 +46,14 @@ int workspace_factor(const Shape *shape, const Leaf *leaf, Workspace *work, doub
     return MRCM_OK;
 }
 
-void workspace_factor_batch(const Layout *layout, const Batch *batch, double shift, Workspace *work, double weakest[MAX_LANES]) {
+void workspace_factor_batch(const Layout *layout, const Batch *batch, double shift, Workspace *work,
+                            double weakest[MAX_LANES]) {
     const size_t lanes = layout->lanes;
     for (size_t lane = 0; lane < lanes; lane++)
         for (size_t c = 0; c < (size_t)batch->shape->cells; c++)
             work->cells[c * lanes + lane] = work->ports[lane].diagonal[c];
-    layout->kernels->factor(&batch->shape->plan, batch->t, work->cells, shift, work->batch_scratch, work->batch_factor, weakest);
+    layout->kernels->factor(&batch->shape->plan, batch->t, work->cells, shift, work->batch_scratch, work->batch_factor,
+                            weakest);
 }
 
 void workspace_solve(const Layout *layout, const Shape *shape, const double *values, Workspace *work, double *x) {

@@ -7,12 +7,12 @@
 /* One thread's scratch. */
 typedef struct {
     Factorizer factorizer;
-    Ports ports[MAX_LANES]; /* CHOLMOD takes a leaf at a time, and needs the first only */
+    Ports ports[MAX_LANES];               /* CHOLMOD takes a leaf at a time, and needs the first only */
     double *batch_factor, *batch_scratch; /* for factoring across the lanes */
-    double *ghosts, *cells, *faces; /* a batch's outer faces, its cells, and all its faces */
-    double *lane_factors;           /* the factor of each lane, before packing */
-    double *dense;                  /* grows with the ports */
-    Factors spare;                  /* a batch's, when factors are not kept */
+    double *ghosts, *cells, *faces;       /* a batch's outer faces, its cells, and all its faces */
+    double *lane_factors;                 /* the factor of each lane, before packing */
+    double *dense;                        /* grows with the ports */
+    Factors spare;                        /* a batch's, when factors are not kept */
     void *spare_storage;
     Lookahead ahead; /* what the pass will want after this batch */
     double leaf_seconds;
@@ -27,7 +27,8 @@ void workspace_assemble(const Layout *layout, const Leaf *leaf, double shift, Wo
 /* Factors that matrix, and copies a simplicial factor out to `values`. */
 int workspace_factor(const Shape *shape, const Leaf *leaf, Workspace *work, double *values, double *weakest);
 /* Factors all of a batch's leaves into batch_factor, each with the diagonal of its own lane's ports. */
-void workspace_factor_batch(const Layout *layout, const Batch *batch, double shift, Workspace *work, double weakest[MAX_LANES]);
+void workspace_factor_batch(const Layout *layout, const Batch *batch, double shift, Workspace *work,
+                            double weakest[MAX_LANES]);
 /* x = A^-1 x with a leaf's fresh factor; x has a right-hand side in each lane. */
 void workspace_solve(const Layout *layout, const Shape *shape, const double *values, Workspace *work, double *x);
 

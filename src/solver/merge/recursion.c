@@ -7,19 +7,23 @@
 
 static const Condensed NOTHING;
 
+static Condensed *leaf_of(const Recursion *recursion, int64_t index) {
+    return recursion->layout ? &recursion->layout->leaf[index].condensed : &recursion->subdomain[index];
+}
+
 static void children_of(const Recursion *recursion, int node, const Condensed *child[2]) {
     for (int c = 0; c < 2; c++) {
         const Child each = recursion->tree->node[node].child[c];
         child[c] = each.kind == MERGE  ? &recursion->front[each.index].outer
-                   : each.kind == LEAF ? &recursion->layout->leaf[each.index].condensed
+                   : each.kind == LEAF ? leaf_of(recursion, each.index)
                                        : &NOTHING;
     }
 }
 
-/* One child of a node, if it is a leaf. */
+/* One child of a node, if it is a leaf of the finest level. */
 static const Leaf *leaf_under(const Recursion *recursion, int node, int c) {
     const Child child = recursion->tree->node[node].child[c];
-    return child.kind == LEAF ? &recursion->layout->leaf[child.index] : NULL;
+    return child.kind == LEAF && recursion->layout ? &recursion->layout->leaf[child.index] : NULL;
 }
 
 static int list_batches(Recursion *recursion, MergeTask *task) {
@@ -57,21 +61,27 @@ static MergeTask *list_tasks(Recursion *recursion, int index) {
     return task;
 }
 
-int recursion_create(Arena *arena, const Tree *tree, Layout *layout, const Kernels *kernels, bool single,
-                     Recursion *recursion) {
+static void list_all_tasks(Recursion *recursion) {
+    recursion->tasks = 0;
+    for (int root = 0; root < recursion->tree->roots; root++) {
+        MergeTask *task = list_tasks(recursion, recursion->tree->root[root]);
+        if (task)
+            task->root = root;
+    }
+}
+
+int recursion_create(Arena *arena, const Tree *tree, Layout *layout, Condensed *subdomain, const Kernels *kernels,
+                     bool single, Recursion *recursion) {
     *recursion = (Recursion){.arena = arena,
                              .tree = tree,
                              .layout = layout,
+                             .subdomain = subdomain,
                              .site = {arena, {{.context = arena->context}}, kernels, single}};
     TAKE(arena, recursion->front, tree->count);
-    if (tree->count == 0)
-        return MRCM_OK;
-    list_tasks(recursion, tree->count - 1);
-    const int tasks = recursion->tasks;
-    recursion->tasks = 0;
-    TAKE(arena, recursion->task, tasks);
-    list_tasks(recursion, tree->count - 1);
-    for (int j = 0; j < tasks; j++)
+    list_all_tasks(recursion);
+    TAKE(arena, recursion->task, recursion->tasks);
+    list_all_tasks(recursion);
+    for (int j = 0; j < recursion->tasks; j++)
         TRY(list_batches(recursion, &recursion->task[j]));
     return MRCM_OK;
 }
@@ -107,7 +117,8 @@ static int merge_node(Recursion *recursion, const MergeTask *task, int index) {
     const Condensed *child[2];
     children_of(recursion, index, child);
     Front *front = &recursion->front[index];
-    front->lasting = index == task->last && (recursion->keeps_schur || task->parent == task);
+    const bool is_root = index == task->last && task->parent == task, is_block = is_root && recursion->tree->has_blocks;
+    front->lasting = is_root ? !is_block : index == task->last && recursion->keeps_schur;
     TRY(front_plan(recursion->arena, child, node->depth, front));
     TRY(front_reserve(&LOCAL_SITE, &recursion->site, child, front));
     TRY(front_eliminate(child, front));
@@ -115,6 +126,10 @@ static int merge_node(Recursion *recursion, const MergeTask *task, int index) {
     for (int c = 0; c < 2; c++)
         if (node->child[c].kind == MERGE && (!recursion->keeps_schur || node->child[c].index >= task->first))
             front_drop_schur(&recursion->front[node->child[c].index]);
+    if (is_block) {
+        recursion->keep_block(recursion->block_data, task->root, &front->outer);
+        front_drop_schur(front);
+    }
     return MRCM_OK;
 }
 
@@ -130,11 +145,11 @@ static void run_merges(Recursion *recursion, const MergeTask *task) {
 
 /* The paper's algorithm: every leaf's MMBFs, and then each merge as soon as its children are done. */
 static void run_tasks(Recursion *recursion, BatchTask *condense, void *data) {
-    Batch *batches = recursion->layout->batch;
+    Batch *batches = recursion->layout ? recursion->layout->batch : NULL;
 #pragma omp parallel num_threads(recursion->arena->context->threads)
 #pragma omp single
     {
-        for (int b = 0; b < layout_batch_count(recursion->layout); b++) {
+        for (int b = 0; batches && b < layout_batch_count(recursion->layout); b++) {
             if (!batches[b].stale)
                 continue;
 #pragma omp task depend(out : batches[b])
@@ -154,31 +169,37 @@ static void run_tasks(Recursion *recursion, BatchTask *condense, void *data) {
 }
 
 static void place_vectors(Recursion *recursion) {
-    const Layout *layout = recursion->layout;
     int64_t offset = 0;
-    for (Leaf *leaf = layout->leaf; leaf < layout->leaf + box_size(layout->leaves); leaf++) {
-        leaf->condensed.up = offset;
-        leaf->condensed.down = offset + leaf->condensed.size;
-        offset += 2 * (int64_t)leaf->condensed.size;
+    for (int64_t l = 0; l < box_size(recursion->tree->leaves); l++) {
+        Condensed *leaf = leaf_of(recursion, l);
+        leaf->up = offset;
+        leaf->down = offset + leaf->size;
+        offset += 2 * (int64_t)leaf->size;
     }
     for (int node = 0; node < recursion->tree->count; node++)
         offset = front_place(&recursion->front[node], offset);
     recursion->length = top_place(&recursion->top, offset);
 }
 
-int recursion_merge(Recursion *recursion, int levels, double share_above, BatchTask *condense, void *data) {
+static int merge_above_ranks(Recursion *recursion, int levels, double share_above) {
     Context *context = recursion->arena->context;
-    Front *root = recursion->tree->count > 0 ? &recursion->front[recursion->tree->count - 1] : NULL;
-    mark_stale_tasks(recursion);
-    run_tasks(recursion, condense, data);
-    TRY(agree(context));
-    pool_release(&recursion->site.pool);
+    Front *root = recursion->tree->roots > 0 ? &recursion->front[recursion->tree->root[0]] : NULL;
     const double start = wall_time(), waiting = context->traffic.seconds;
     TRY(top_merge(recursion->tree, levels, &recursion->site, share_above, root ? &root->outer : &NOTHING,
                   &recursion->top));
     recursion->seconds += wall_time() - start - (context->traffic.seconds - waiting);
     if (root && !recursion->keeps_schur)
         front_drop_schur(root);
+    return MRCM_OK;
+}
+
+int recursion_merge(Recursion *recursion, int levels, double share_above, BatchTask *condense, void *data) {
+    mark_stale_tasks(recursion);
+    run_tasks(recursion, condense, data);
+    TRY(agree(recursion->arena->context));
+    pool_release(&recursion->site.pool);
+    if (!recursion->tree->has_blocks)
+        TRY(merge_above_ranks(recursion, levels, share_above));
     recursion->has_schur = recursion->keeps_schur;
     place_vectors(recursion);
     return MRCM_OK;
@@ -204,23 +225,22 @@ static void carry_down(const Recursion *recursion, const MergeTask *task, int co
     }
 }
 
-void recursion_solve(Recursion *recursion, int count, double *const *interface) {
-    Context *context = recursion->arena->context;
-    const double start = wall_time(), waiting = context->traffic.seconds;
-#pragma omp parallel num_threads(context->threads)
+void recursion_up(const Recursion *recursion, int count, double *const *interface) {
+#pragma omp parallel num_threads(recursion->arena->context->threads)
 #pragma omp single
     for (int j = 0; j < recursion->tasks; j++) {
         const MergeTask *task = &recursion->task[j];
 #pragma omp task depend(in : *task->child[0], *task->child[1]) depend(out : *task)
         carry_up(recursion, task, count, interface);
     }
-    top_solve(&recursion->top, count, interface);
-#pragma omp parallel num_threads(context->threads)
+}
+
+void recursion_down(const Recursion *recursion, int count, double *const *interface) {
+#pragma omp parallel num_threads(recursion->arena->context->threads)
 #pragma omp single
     for (int j = recursion->tasks - 1; j >= 0; j--) {
         const MergeTask *task = &recursion->task[j];
 #pragma omp task depend(in : *task->parent) depend(out : *task)
         carry_down(recursion, task, count, interface);
     }
-    recursion->seconds += timeline_add(context, "interface solve", start, 0) - (context->traffic.seconds - waiting);
 }

@@ -10,34 +10,48 @@ typedef struct MergeTask {
     int first, last;
     struct MergeTask *child[2], *parent; /* each points at the task itself where there is none */
     int batches, *batch;                 /* those that hold its leaves */
+    int root;                            /* its place among the tree's roots, if it ends in one */
     bool stale;
 } MergeTask;
 
-/* The merges of one rank's subtree, and those above it. */
+/* Finds the S of a batch's stale leaves. */
+typedef void BatchTask(void *data, Batch *batch);
+/* Takes what it needs of a block's S, which is then dropped. A failure is recorded in the context. */
+typedef void RootTask(void *data, int root, const Condensed *block);
+
+/* The merges of one rank's tree, and those above it. */
 typedef struct {
     Arena *arena;
     const Tree *tree;
-    Layout *layout;
+    Layout *layout;       /* holds the leaves of the finest level, */
+    Condensed *subdomain; /* or else this does, over the tree's box */
     LocalSite site;
     Front *front; /* of each node */
     int tasks;
     MergeTask *task; /* children first */
-    Top top;
+    Top top;         /* none above blocks */
+    RootTask *keep_block;
+    void *block_data;
     bool keeps_schur; /* each task's S outlives its parent's merge, for later updates */
     bool has_schur;
     int64_t length; /* of an interface vector */
     double seconds; /* in merges and their solves, as wall time */
 } Recursion;
 
-int recursion_create(Arena *arena, const Tree *tree, Layout *layout, const Kernels *kernels, bool single,
-                     Recursion *recursion);
+/* One of `layout` and `subdomain` is NULL. For a tree of blocks, the caller then sets keep_block. */
+int recursion_create(Arena *arena, const Tree *tree, Layout *layout, Condensed *subdomain, const Kernels *kernels,
+                     bool single, Recursion *recursion);
 void recursion_release(Recursion *recursion);
 
-/* Finds the S of a batch's stale leaves. */
-typedef void BatchTask(void *data, Batch *batch);
 /* Collective: runs `condense` on the stale batches, and merges whatever lies above them. */
 int recursion_merge(Recursion *recursion, int levels, double share_above, BatchTask *condense, void *data);
-/* Collective: from every leaf's h to its P, in each of `count` interface vectors. */
-void recursion_solve(Recursion *recursion, int count, double *const *interface);
+/* From every leaf's h to that of the rank's roots, in each of `count` interface vectors. */
+void recursion_up(const Recursion *recursion, int count, double *const *interface);
+/* From the roots' P to every leaf's. */
+void recursion_down(const Recursion *recursion, int count, double *const *interface);
+
+static inline const Condensed *recursion_root(const Recursion *recursion, int root) {
+    return &recursion->front[recursion->tree->root[root]].outer;
+}
 
 #endif

@@ -40,7 +40,7 @@ static int add_one_solve(Setup *setup, bool driven, VectorSet *set, Case *rhs) {
     Solving solving = {&setup->local, rhs};
     sweep_all(&setup->sweeper, "leaves up", particular_solutions, set, &solving);
     well_ports_load(&setup->a, 1, vector_wells(set, SCRATCH), set->interface);
-    recursion_solve(&setup->recursion, 1, &set->interface);
+    interface_solve(&setup->interface, 1, &set->interface);
     well_ports_read(&setup->a, set->interface, vector_wells(set, CORRECTION));
     sweep_all(&setup->sweeper, "leaves down", add_solution, set, &solving);
     fluxes_add_terms(&setup->a, driven, set, CORRECTION, rhs);

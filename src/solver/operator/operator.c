@@ -194,6 +194,38 @@ static void turn(void *data, int count, Cg *const *cg) {
     }
 }
 
+static void cross_batch(Visit *visit) {
+    const void *z = visit->part[CORRECTION], *minus_ad = visit->part[SCRATCH];
+    double sum = 0;
+    visit->kernels->residual(&visit->stencil, &visit->ghosts, visit->part[DIRECTION], 0, visit->layout->zeros,
+                             visit->part[SCRATCH]);
+    add_terms(visit, DIRECTION, -1, SCRATCH);
+#pragma omp simd reduction(+ : sum)
+    for (size_t i = 0; i < visit->length; i++)
+        sum += precision_get(visit->precision, z, i) * precision_get(visit->precision, minus_ad, i);
+    visit->sums->sum[0] = -sum;
+}
+
+/* z . A d. The far pressures of d are still those of the last turn. */
+static void cross(void *data, int count, Cg *const *cg) {
+    const Operator *a = data;
+    const VectorSets sets = vectors_of(count, cg);
+    double sums[MOST_SYSTEMS];
+    for (int colour = RED; colour <= BLACK; colour++)
+        sweep(a->sweeper,
+              (Pass){"conjugate", colour, DIRECTION, cross_batch,
+                     USES_CORRECTION | USES_DIRECTION | USES_SCRATCH | USES_STENCIL},
+              &sets, NULL);
+    for (int c = 0; c < count; c++)
+        sums[c] = vectors_sum(a->sweeper->layout, sets.set[c], 0);
+    comm_sum(a->sweeper->context, sums, count);
+    for (int c = 0; c < count; c++) {
+        memset(vector_wells(sets.set[c], SCRATCH), 0, a->problem->terms.wells * sizeof(double));
+        add_well_rows(a, sets.set[c], DIRECTION, 1, SCRATCH);
+        cg[c]->zAd = sums[c] + operator_well_dot(a, sets.set[c], CORRECTION, SCRATCH);
+    }
+}
+
 /* x += alpha d, r -= alpha A d */
 static void step_batch(Visit *visit) {
     const double alpha = cg_of(visit)->alpha;
@@ -240,5 +272,5 @@ static void step(void *data, int count, Cg *const *cg) {
 }
 
 CgOperator operator_for_cg(Operator *a) {
-    return (CgOperator){a, turn, step};
+    return (CgOperator){a, turn, step, cross};
 }

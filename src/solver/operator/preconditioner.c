@@ -63,7 +63,7 @@ static void solve_interface(const Preconditioner *m, const VectorSets *sets) {
         well_ports_load(m->a, set->scale, vector_wells(set, RESIDUAL), set->interface); /* the wells' rows of r - A z */
         well_ports_add_inflows(m->a, set);
     }
-    recursion_solve(m->recursion, sets->count, interface); /* P, from h */
+    interface_solve(m->interface, sets->count, interface); /* P, from h */
     for (int c = 0; c < sets->count; c++)
         well_ports_read(m->a, interface[c], vector_wells(sets->set[c], CORRECTION));
 }
@@ -105,7 +105,7 @@ void preconditioner_improve(Preconditioner *m, VectorSet *set) {
         change[w] = set->scale * vector_wells(set, RESIDUAL)[w] - terms->well[w].conductance * z[w];
     well_ports_load(m->a, 1, change, set->interface);
     well_ports_add_inflows(m->a, set);
-    recursion_solve(m->recursion, 1, &set->interface);
+    interface_solve(m->interface, 1, &set->interface);
     well_ports_read(m->a, set->interface, change);
     for (int w = 0; w < terms->wells; w++)
         z[w] += change[w];
@@ -113,5 +113,5 @@ void preconditioner_improve(Preconditioner *m, VectorSet *set) {
 }
 
 CgPreconditioner preconditioner_for_cg(Preconditioner *m) {
-    return (CgPreconditioner){m, apply};
+    return (CgPreconditioner){m, apply, !interface_is_exact(m->interface)};
 }

@@ -2,20 +2,21 @@
  *     z  = omega B^-1 r
  *     z += C (r - A z)
  *     z += omega B^-1 (r - A z).
- * B and C are symmetric, and so the whole is. Floating regions are grounded in B and C, and not in A. */
+ * B and C are symmetric, and so the whole is; with levels, C is only nearly linear.
+ * Floating regions are grounded in B and C, and not in A. */
 #ifndef MRCM_SOLVER_OPERATOR_PRECONDITIONER_H
 #define MRCM_SOLVER_OPERATOR_PRECONDITIONER_H
 
 #include "solver/leaf/local_solve.h"
-#include "solver/merge/recursion.h"
+#include "solver/levels/interface.h"
 #include "solver/operator/smoother.h"
 
-/* The parts of those three lines. C is the leaves' step up, the recursion, and the leaves' step down. */
+/* The parts of those three lines. C is the leaves' step up, the interface solve, and the leaves' step down. */
 typedef struct {
     const Operator *a;
     const Smoother *smoother;
     const LocalProblems *local;
-    Recursion *recursion;
+    const Interface *interface;
 } Preconditioner;
 
 /* It works on each set's r times its scale. */

@@ -21,23 +21,29 @@ static void sort_three(double x[3]) {
     x[2] = most;
 }
 
-/* The cost of a cell. A leaf costs as its flops,
- * plus a fixed amount; the merges as the cube of the unknowns on the grid's cross-section. */
-static double cost_of(const Tiling *tiling, double merge_factor) {
+LeafCosts leaf_costs(Texture texture, double fineness, bool in_levels) {
+    const double merge_factor =
+        (1 + ROUGH_MERGE_COST * texture.roughness) * pow(fmax(texture.open, 0.1), 1.5) * pow(fineness, 3);
+    return (LeafCosts){merge_factor, in_levels};
+}
+
+/* A leaf costs as its flops,
+ * plus a fixed amount; the merges as the cube of the unknowns on the grid's cross-section, or with levels a fixed
+ * amount for each leaf. */
+double tiling_cost(const Tiling *tiling, LeafCosts costs) {
     double edge[3], count[3];
     for (int axis = 0; axis < 3; axis++)
         edge[axis] = tiling->cells[axis] / (count[axis] = tiling->leaves[axis]);
     sort_three(edge);
     sort_three(count);
-    const double volume = edge[0] * edge[1] * edge[2], cells = volume * count[0] * count[1] * count[2];
-    return FACTOR_COST * fmin(volume, 2 * pow(edge[0] * edge[1], 1.5)) + LEAF_COST / volume +
-           MERGE_COST * merge_factor * pow(count[0] * count[1], 3) * count[2] / count[1] / cells;
+    const double volume = edge[0] * edge[1] * edge[2];
+    const double merges = fmin(count[0] * count[0] * count[1], costs.in_levels ? LEVEL_LEAVES : INFINITY);
+    return FACTOR_COST * fmin(volume, 2 * pow(edge[0] * edge[1], 1.5)) +
+           (LEAF_COST + MERGE_COST * costs.merge_factor * merges) / volume;
 }
 
 /* Tries leaves of the rock's own proportions, a twentieth longer each time. */
-Tiling default_tiling(const int cells[3], Texture texture, double fineness) {
-    const double merge_factor =
-        (1 + ROUGH_MERGE_COST * texture.roughness) * pow(fmax(texture.open, 0.1), 1.5) * pow(fineness, 3);
+Tiling default_tiling(const int cells[3], Texture texture, LeafCosts costs) {
     Tiling best = {0};
     double least = INFINITY;
     for (int step = 0; step < 200; step++) {
@@ -50,9 +56,9 @@ Tiling default_tiling(const int cells[3], Texture texture, double fineness) {
         }
         if (step > 0 && volume > MOST_LEAF_CELLS)
             break;
-        if (cost_of(&tiling, merge_factor) >= least)
+        if (tiling_cost(&tiling, costs) >= least)
             continue;
-        least = cost_of(&tiling, merge_factor);
+        least = tiling_cost(&tiling, costs);
         best = tiling;
     }
     return best;

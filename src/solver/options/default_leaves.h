@@ -4,8 +4,17 @@
 
 #include "decomposition/texture.h"
 
-/* The default leaves: those for which a model of the leaves' and the merges' cost is least. `fineness`
- * is the factor by which a tau below the usual multiplies the patches. */
-Tiling default_tiling(const int cells[3], Texture texture, double fineness);
+/* A model of what the leaves and the merges cost. */
+typedef struct {
+    double merge_factor; /* beside smooth rock with one patch a sheet */
+    bool in_levels;
+} LeafCosts;
+
+/* `fineness` is the factor by which a tau below the usual multiplies the patches. */
+LeafCosts leaf_costs(Texture texture, double fineness, bool in_levels);
+/* For a cell, in the unit of tuning.h. */
+double tiling_cost(const Tiling *tiling, LeafCosts costs);
+/* The leaves that cost least. */
+Tiling default_tiling(const int cells[3], Texture texture, LeafCosts costs);
 
 #endif

@@ -59,6 +59,8 @@ static int read_option(Context *context, Options *o, const char *name, const cha
         return read_real(context, text, 1e-30, 1 - 1e-9, "between 0 and 1", &o->tolerance);
     if (strcmp(name, "max-iterations") == 0)
         return read_whole(context, text, INT_MAX, &o->max_iterations);
+    if (strcmp(name, "levels") == 0)
+        return read_whole(context, text, MOST_LEVELS, &o->levels);
     if (strcmp(name, "leaf") == 0)
         return parse_counts(context, text, o->leaf);
     if (strcmp(name, "subdomains") == 0)
@@ -146,6 +148,8 @@ void options_describe(const Options *options, const Space *space, Report *report
         report_note(report, "alpha, patches and degrees do not apply to the adaptive space, and were not used");
     if (!space->adaptive && options->tau >= 0)
         report_note(report, "tau applies to the adaptive space only, and was not used");
+    if (options->levels > 1 && (options->mode == MULTISCALE || !space->adaptive))
+        report_note(report, "levels apply to converged mode with the adaptive space only, and were not used");
     if (options->mode == CONVERGED && options->compare)
         report_note(report, "compare applies to multiscale mode only, and was not used");
 }

@@ -9,18 +9,28 @@
 #include <math.h>
 #include <omp.h>
 
-static int share_leaves(const Model *model, Setup *setup) {
+static int share_out(const Model *model, const Tiling *tiling, Arena *arena, Partition *partition) {
     Context *context = model->context;
-    const Tiling *tiling = &setup->method.tiling;
     const bool weighed = context->ranks > 1;
     Arena scratch = {.context = context};
     Workload workload;
     int status = agree_on(context, weighed ? workload_of(&scratch, model, tiling, &workload) : MRCM_OK);
     if (status == MRCM_OK)
-        status = partition_create(&setup->partition_arena, tiling, weighed ? &workload : NULL, context->ranks,
-                                  &setup->partition);
+        status = partition_create(arena, tiling, weighed ? &workload : NULL, context->ranks, partition);
     arena_release(&scratch);
     return status;
+}
+
+/* With levels, a rank owns whole blocks. */
+static int share_leaves(const Model *model, Setup *setup) {
+    const Method *method = &setup->method;
+    Arena *arena = &setup->partition_arena;
+    if (method->levels == 1)
+        return share_out(model, &method->tiling, arena, &setup->partition);
+    const Tiling cells_in_blocks = method_cells_in_blocks(method);
+    TRY(share_out(model, &cells_in_blocks, arena, &setup->block_partition));
+    return agree_on(model->context,
+                    partition_of_leaves(arena, &setup->block_partition, method->blocks, &setup->partition));
 }
 
 static Box own_leaves(const Setup *setup) {
@@ -87,7 +97,19 @@ static int decompose(Setup *setup) {
     TRY(status);
     TRY(patches_create(arena, tiling, own_leaves(setup), &setup->problem, &setup->patches));
     TRY(grow_patches(setup));
+    if (setup->method.levels > 1)
+        return tree_create_blocks(arena, setup->method.blocks, own_leaves(setup), &setup->patches, &setup->tree);
     return tree_create(arena, &setup->partition, setup->context->rank, &setup->patches, &setup->tree);
+}
+
+static LevelRule level_rule(const Setup *setup) {
+    const double largest = setup->problem.regions.largest_half;
+    return (LevelRule){setup->method.levels - 1,
+                       setup->method.blocks,
+                       LEVEL_TAU,
+                       CONVERGED_GAMMA,
+                       largest > 0 ? ldexp(1, ilogb(largest)) : 1,
+                       setup->options.share_above};
 }
 
 static int lay_out(Setup *setup) {
@@ -96,8 +118,9 @@ static int lay_out(Setup *setup) {
     TRY(connections_create(arena, &setup->partition, &setup->patches, &setup->tree, &connections));
     TRY(layout_batches(arena, &setup->problem, connections, setup->precision, &setup->layout));
     TRY(halo_create(arena, &setup->patches, &setup->layout, &setup->sweeper.halo));
-    TRY(recursion_create(arena, &setup->tree, &setup->layout, setup->options.kernels, setup->local.single,
+    TRY(recursion_create(arena, &setup->tree, &setup->layout, NULL, setup->options.kernels, setup->local.single,
                          &setup->recursion));
+    TRY(interface_create(&setup->recursion, level_rule(setup), &setup->block_partition, &setup->interface));
     TRY(make_workspaces(&setup->local, &setup->sweeper));
     if (setup->local.keeps_factors)
         TRY(make_factor_storage(&setup->local, &setup->sweeper));
@@ -138,6 +161,26 @@ static double mark_stale_batches(const Layout *layout) {
     return total;
 }
 
+/* Only wells under rate control are unknowns of the levels. */
+static int factor_levels(Setup *setup) {
+    Context *context = setup->context;
+    const Terms *terms = &setup->problem.terms;
+    const double start = wall_time(), waiting = context->traffic.seconds;
+    Box *well_leaves = NULL;
+    int wells = 0;
+    if (interface_is_exact(&setup->interface))
+        return MRCM_OK;
+    TRY(take_agreed(context, terms->wells * sizeof *well_leaves, &well_leaves));
+    for (int w = 0; w < terms->wells; w++) {
+        well_leaves[w] = tiling_leaves(&setup->method.tiling, terms->well[w].cells);
+        wells = terms->well[w].is_unknown ? w + 1 : wells;
+    }
+    const int status = interface_factor(&setup->interface, wells, well_leaves);
+    memory_release(well_leaves);
+    setup->recursion.seconds += timeline_add(context, "levels", start, 0) - (context->traffic.seconds - waiting);
+    return status;
+}
+
 static int factor_stale_leaves(Setup *setup) {
     setup->factored_leaves = mark_stale_batches(&setup->layout);
     setup->smoother.is_current[FULL] = setup->smoother.is_current[SINGLE] = false;
@@ -147,6 +190,7 @@ static int factor_stale_leaves(Setup *setup) {
         return MRCM_OK;
     setup->recursion.keeps_schur = setup->options.updates;
     TRY(recursion_merge(&setup->recursion, setup->partition.levels, setup->options.share_above, condense_batch, setup));
+    TRY(factor_levels(setup));
     return agree_on(setup->context, finish_factoring(&setup->sweeper));
 }
 
@@ -154,6 +198,7 @@ static void release_build(Setup *setup) {
     for (int t = 0; t < setup->sweeper.threads; t++)
         workspace_release(&setup->sweeper.workspace[t]);
     layout_release(&setup->layout);
+    interface_release(&setup->interface);
     recursion_release(&setup->recursion);
     arena_release(&setup->terms_arena);
     arena_release(&setup->arena);
@@ -163,6 +208,7 @@ static void release_build(Setup *setup) {
                      setup->method,
                      setup->partition_arena,
                      setup->partition,
+                     setup->block_partition,
                      setup->problem,
                      .arena = {.context = setup->context},
                      .terms_arena = {.context = setup->context}};
@@ -177,14 +223,16 @@ static bool suits_single(const Setup *setup, double highest_contrast) {
 }
 
 static void connect_parts(Setup *setup, double shift) {
-    setup->local = (LocalProblems){.arena = &setup->arena,
-                                   .source = {&setup->layout, &setup->problem.rock, &setup->problem.terms,
-                                              &setup->problem.links, &setup->patches, &setup->tree, &setup->space},
-                                   .kernels = setup->options.kernels,
-                                   .shift = shift,
-                                   .single = shift == 0 && suits_single(setup, SINGLE_CONTRAST),
-                                   .across_lanes = setup->options.factor_in_lanes && !tiling_is_supernodal(&setup->method.tiling), .keeps_factors = true,
-                                   .keeps_robin = setup->options.mode == MULTISCALE};
+    setup->local =
+        (LocalProblems){.arena = &setup->arena,
+                        .source = {&setup->layout, &setup->problem.rock, &setup->problem.terms, &setup->problem.links,
+                                   &setup->patches, &setup->tree, &setup->space},
+                        .kernels = setup->options.kernels,
+                        .shift = shift,
+                        .single = shift == 0 && suits_single(setup, SINGLE_CONTRAST),
+                        .across_lanes = setup->options.factor_in_lanes && !tiling_is_supernodal(&setup->method.tiling),
+                        .keeps_factors = true,
+                        .keeps_robin = setup->options.mode == MULTISCALE};
     setup->precision = setup->local.single && !tiling_is_supernodal(&setup->method.tiling) ? SINGLE : FULL;
     setup->sweeper = (Sweeper){setup->context, &setup->layout};
     setup->a = (Operator){&setup->sweeper, &setup->problem};

@@ -13,7 +13,7 @@ typedef struct {
     Space space;
     Method method;
     Arena partition_arena;
-    Partition partition;
+    Partition partition, block_partition; /* of the leaves; of their blocks, if there are levels */
     Problem problem;
     /* Made by setup_build. */
     bool is_built;
@@ -25,6 +25,7 @@ typedef struct {
     Layout layout;
     LocalProblems local;
     Recursion recursion;
+    Interface interface;
     Sweeper sweeper;
     Operator a;
     Smoother smoother;      /* in converged mode only */
@@ -44,7 +45,7 @@ void setup_release(Setup *setup);
 int setup_vectors(Arena *arena, const Setup *setup, VectorName first, VectorSet *set);
 
 static inline Preconditioner setup_preconditioner(Setup *setup) {
-    return (Preconditioner){&setup->a, &setup->smoother, &setup->local, &setup->recursion};
+    return (Preconditioner){&setup->a, &setup->smoother, &setup->local, &setup->interface};
 }
 
 #endif
