@@ -241,6 +241,7 @@ int hypre_run(Arena *arena, const Model *model, System *system, const char *sett
     HYPRE_PCGSetup(h.cg, h.a, h.v[0], h.v[1]);
     outcome->setup = comm_max_one(context, wall_time() - start);
     solve_cases(arena, model, system, &h, task, x, outcome);
+    outcome->pressure = x;
     destroy(&h);
     return MRCM_OK;
 }

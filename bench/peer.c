@@ -1,4 +1,5 @@
-/* One solver on one model: "peer SOLVER TOLERANCE CASES TIME_LIMIT MODEL [options]". */
+/* One solver on one model: "peer SOLVER TOLERANCE CASES TIME_LIMIT REFERENCE MODEL [options]". SOLVER is
+ * "mrcm:FACTOR" or a setting of hypre. A REFERENCE above 0 is the tolerance of a solve that the fluxes are held to. */
 #include "base/comm.h"
 #include "base/parse.h"
 #include "bench/worker.h"
@@ -7,6 +8,8 @@
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
+
+static const char OURS[] = "mrcm:";
 
 /* NaN in the cells that no fixed pressure reaches, which hypre must not be given. */
 static int mark_cut_off_cells(Arena *arena, const Model *model, double *marks) {
@@ -23,13 +26,12 @@ static int mark_cut_off_cells(Arena *arena, const Model *model, double *marks) {
 }
 
 static int check_cases(Arena *arena, mrcm_solver *solver, Model *model, System *system, int cases, Outcome *outcome) {
-    double *pressure = NULL;
-    TAKE(arena, pressure, box_size(model->block));
+    TAKE(arena, outcome->pressure, box_size(model->block));
     for (int number = 0; number < cases; number++) {
         TRY(mrcm_solver_select(solver, number));
-        TRY(mrcm_solver_get(solver, MRCM_PRESSURE, pressure));
+        TRY(mrcm_solver_get(solver, MRCM_PRESSURE, outcome->pressure));
         system_set_case(model, number, system);
-        outcome->residual = fmax(outcome->residual, system_residual(arena->context, system, pressure));
+        outcome->residual = fmax(outcome->residual, system_residual(arena->context, system, outcome->pressure));
         outcome->iterations =
             MAX(outcome->iterations, (int)mrcm_report_number(mrcm_solver_report(solver), "iterations"));
     }
@@ -37,13 +39,14 @@ static int check_cases(Arena *arena, mrcm_solver *solver, Model *model, System *
 }
 
 /* mrcm's clock runs from permeability to pressures and fluxes, so its assembly counts. */
-static int run_mrcm(Arena *arena, Model *model, System *system, const char *tolerance, Task task, Outcome *outcome) {
+static int run_mrcm(Arena *arena, Model *model, System *system, char *const *arguments, Task task, Outcome *outcome) {
     Context *context = model->context;
     mrcm_solver *solver = NULL;
     MPI_Barrier(context->comm);
     double start = wall_time();
     TRY(mrcm_solver_create(model, &solver));
-    TRY(mrcm_solver_set(solver, "tol", tolerance));
+    TRY(mrcm_solver_set(solver, "factor", arguments[0] + strlen(OURS)));
+    TRY(mrcm_solver_set(solver, "tol", arguments[1]));
     TRY(mrcm_solver_setup(solver));
     outcome->setup = comm_max_one(context, wall_time() - start);
     for (int number = 0; number < task.cases && task.cases > 1; number++) {
@@ -63,6 +66,24 @@ static int run_mrcm(Arena *arena, Model *model, System *system, const char *tole
     return MRCM_OK;
 }
 
+/* The largest error of any flux that follows from `pressure`, over the through-flow. */
+static int find_flux_error(Arena *arena, Model *model, const System *system, const char *tolerance,
+                           const double *pressure, double *error) {
+    mrcm_solver *solver = NULL;
+    double *change = NULL;
+    TAKE(arena, change, box_size(model->block));
+    TRY(mrcm_solver_create(model, &solver));
+    TRY(mrcm_solver_set(solver, "tol", tolerance));
+    TRY(mrcm_solver_solve(solver));
+    TRY(mrcm_solver_get(solver, MRCM_PRESSURE, change));
+    for (int64_t c = 0; c < box_size(model->block); c++)
+        change[c] -= pressure[c];
+    TRY(system_largest_flux(arena, system, change, error));
+    *error /= mrcm_report_number(mrcm_solver_report(solver), "through_flow");
+    mrcm_solver_destroy(solver);
+    return MRCM_OK;
+}
+
 /* Memory is the growth of the peak past the benchmark's own copy of the system, over all ranks. */
 int run_peer(Context *context, int count, char **arguments) {
     Arena arena = {.context = context};
@@ -70,24 +91,26 @@ int run_peer(Context *context, int count, char **arguments) {
     System system;
     Outcome outcome = {0};
     Model *model = NULL;
-    double *marks = NULL;
-    if (count < 5 || !parse_number(arguments[1], &task.tolerance) || !parse_integer(arguments[2], 1, 64, &task.cases) ||
-        !parse_number(arguments[3], &task.time_limit))
-        return REFUSE(context, "usage: peer SOLVER TOLERANCE CASES TIME_LIMIT MODEL [options]");
-    TRY(load_from_arguments(context, count - 4, arguments + 4, &model));
+    double *marks = NULL, reference = 0, flux_error = 0;
+    if (count < 6 || !parse_number(arguments[1], &task.tolerance) || !parse_integer(arguments[2], 1, 64, &task.cases) ||
+        !parse_number(arguments[3], &task.time_limit) || !parse_number(arguments[4], &reference))
+        return REFUSE(context, "usage: peer SOLVER TOLERANCE CASES TIME_LIMIT REFERENCE MODEL [options]");
+    TRY(load_from_arguments(context, count - 5, arguments + 5, &model));
     TAKE(&arena, marks, box_size(model->block));
     TRY(mark_cut_off_cells(&arena, model, marks));
     TRY(system_assemble(&arena, model, marks, &system));
     const double before = memory_peak();
-    TRY(strcmp(arguments[0], "mrcm") == 0 ? run_mrcm(&arena, model, &system, arguments[1], task, &outcome)
-                                          : hypre_run(&arena, model, &system, arguments[0], task, &outcome));
+    TRY(strncmp(arguments[0], OURS, strlen(OURS)) == 0
+            ? run_mrcm(&arena, model, &system, arguments, task, &outcome)
+            : hypre_run(&arena, model, &system, arguments[0], task, &outcome));
     const double memory = comm_sum_one(context, (outcome.memory > 0 ? outcome.memory : memory_peak()) - before);
+    if (reference > 0)
+        TRY(find_flux_error(&arena, model, &system, arguments[4], outcome.pressure, &flux_error));
     if (context->rank == 0)
-        printf("{\"cells\": %lld, \"links\": %zu, \"setup\": %.6g, \"solve\": %.6g, \"iterations\": %d, \"residual\": "
-               "%.6g, "
-               "\"memory\": %.0f}\n",
+        printf("{\"cells\": %lld, \"links\": %zu, \"setup\": %.6g, \"solve\": %.6g, \"iterations\": %d, "
+               "\"residual\": %.6g, \"flux_error\": %.6g, \"memory\": %.0f}\n",
                (long long)box_size(model->grid), system.links, outcome.setup, outcome.solve, outcome.iterations,
-               isfinite(outcome.residual) ? outcome.residual : 1e300, memory);
+               isfinite(outcome.residual) ? outcome.residual : 1e300, flux_error, memory);
     arena_release(&arena);
     mrcm_model_destroy(model);
     return MRCM_OK;

@@ -148,3 +148,24 @@ double system_residual(Context *context, const System *system, const double *pre
     comm_sum(context, sums, 2);
     return sqrt(sums[0] / sums[1]);
 }
+
+/* fmax passes over the NaN of cells that take no part. */
+int system_largest_flux(Arena *arena, const System *system, const double *change, double *largest) {
+    double *p = NULL, (*ends)[2] = NULL, most = 0;
+    TAKE(arena, p, box_size(system->box));
+    TAKE(arena, ends, system->links);
+    TRY(comm_move(arena->context, change, system->block, system->block, p, system->box));
+    FOR_BOX (at, system->block) {
+        const double *row = system->stencil + 7 * box_index(system->block, at), *here = p + box_index(system->box, at);
+        for (int axis = 0; axis < 3; axis++)
+            if (row[1 + 2 * axis] != 0)
+                most = fmax(most, fabs(row[1 + 2 * axis] * (*here - here[-box_stride(system->box, axis)])));
+    }
+    system_link_values(arena->context, system, change, ends);
+    for (size_t l = 0; l < system->links; l++)
+        most = fmax(most, fabs(system->link[l].transmissibility * (ends[l][0] - ends[l][1])));
+    FOR_TERMS (term, &system->terms)
+        most = fmax(most, fabs(term->conductance * change[box_index(system->block, term->cell)]));
+    *largest = comm_max_one(arena->context, most);
+    return MRCM_OK;
+}

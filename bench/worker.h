@@ -30,10 +30,13 @@ int model_set_case(Model *model, const System *system, int number);
 void system_link_values(Context *context, const System *system, const double *values, double (*ends)[2]);
 /* Collective: |b - A p| / |b|. */
 double system_residual(Context *context, const System *system, const double *pressure);
+/* Collective: the largest flux, through a face, a link or a term, that a change of pressure drives. */
+int system_largest_flux(Arena *arena, const System *system, const double *change, double *largest);
 
 typedef struct {
     double setup, solve, residual, memory;
     int iterations;
+    double *pressure; /* of the last case */
 } Outcome;
 
 typedef struct {

@@ -42,10 +42,8 @@ def worker(*arguments: object, ranks: int = 1, threads: int = 1) -> Any:
     return run_json([*mpirun(ranks, threads), BUILD / "mrcm-bench-worker", *arguments], threads)
 
 
-def fastest(repeats: int, *arguments: object, ranks: int = 1, threads: int = 1, pinned: bool = True) -> Any:
-    """The report of the fastest of several solves."""
-    runs = [mrcm("solve", *arguments, ranks=ranks, threads=threads, pinned=pinned) for _ in range(repeats)]
-    return min(runs, key=seconds_of)
+def median_run(reports: Sequence[Any]) -> Any:
+    return sorted(reports, key=seconds_of)[(len(reports) - 1) // 2]
 
 
 def seconds_of(report: Any) -> float:

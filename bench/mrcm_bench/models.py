@@ -8,6 +8,7 @@ import numpy as np
 
 from .faulted import write_deck
 from .launch import BenchError
+from .rocks import Array
 
 FIELDS = {
     "reek": "faulted/reek/model/2_R001_REEK-0.DATA",
@@ -16,7 +17,7 @@ FIELDS = {
 }
 PUBLIC = {"spe10": "spe10-model2/kx.npy", "berea": "berea/berea_128x128x128_u8.raw", **FIELDS}
 NAMES = ["uniform", "lognormal", "spe10", "spe10-mirrored", "spe10-tiled", "berea", "2d", "thin", "two-valued"]
-NAMES += [*FIELDS, "faulted"]
+NAMES += ["turning", *FIELDS, "faulted"]
 
 
 def add_data_argument(parser: argparse.ArgumentParser) -> None:
@@ -39,6 +40,16 @@ def _spe10(name: str, data: Path, scratch: Path) -> list[str]:
     return [str(paths[0]), "--kz", str(paths[1]), "--cell", "20,10,2"]
 
 
+def turning_rock(edge: int) -> Array:
+    """Regions, about a third of the edge across, that each conduct 1e4 times better along one axis than the others."""
+    waves = np.fft.fftfreq(edge) * edge * np.pi / 5
+    weights = np.exp(-(waves[:, None, None] ** 2 + waves[:, None] ** 2 + waves**2) / 2)
+    noises = [np.random.default_rng(seed).standard_normal((edge,) * 3) for seed in (1, 2, 3)]
+    smooth = np.array([np.fft.ifftn(np.fft.fftn(noise - noise.mean()) * weights).real for noise in noises])
+    smooth /= smooth.std(axis=(1, 2, 3), keepdims=True)
+    return np.where(smooth == smooth.max(axis=0), 1, 1e-4)
+
+
 def model_arguments(name: str, data: Path, scratch: Path, edge: int = 128) -> list[str] | None:
     """The command-line words for a model, or None if its public data is not there."""
     cube, smaller = "x".join([str(edge)] * 3), edge * 3 // 4
@@ -55,6 +66,9 @@ def model_arguments(name: str, data: Path, scratch: Path, edge: int = 128) -> li
     if name == "faulted":
         write_deck(scratch / "FAULTED.DATA", (edge * 5 // 4, edge * 5 // 4, max(edge * 5 // 16, 4)))
         return [str(scratch / "FAULTED.DATA")]
+    if name == "turning":
+        np.save(scratch / "turning.npy", turning_rock(edge))
+        return [str(scratch / "turning.npy")]
     if name == "two-valued":
         np.save(scratch / "two.npy", np.where(np.random.default_rng(1).random((smaller,) * 3) < 0.3, 1e4, 1e-4))
     return {

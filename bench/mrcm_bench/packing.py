@@ -1,19 +1,30 @@
-"""One problem over every split of a node into ranks and threads, pinned and not."""
+"""One problem over every split of a node into ranks and threads, pinned and not.
+
+The splits take turns, and each keeps its median run. So does one separate solve on each core, side by side, which
+shows how much the node's memory and caches allow.
+"""
 
 import argparse
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from statistics import mean, median
 
-from .launch import fastest, machine, mpirun, seconds_of
+from .launch import machine, median_run, mpirun, mrcm, seconds_of
 from .tables import plot, print_table, write_csv
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--cores", type=int, help="default: all that this process may use")
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--out", type=Path, default=Path("packing"), help="the folder for the CSV and the plots")
     parser.add_argument(
         "model", nargs=argparse.REMAINDER, help="as for mrcm solve; default: lognormal --grid 128x128x128"
     )
+
+
+def side_by_side(cores: int, model: list[str]) -> float:
+    with ThreadPoolExecutor(cores) as pool:
+        return mean(pool.map(lambda _: seconds_of(mrcm("solve", *model, "--pin", "none")), range(cores)))
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -21,18 +32,18 @@ def run(arguments: argparse.Namespace) -> None:
     model = arguments.model or ["lognormal", "--grid", "128x128x128"]
     splits = [(ranks, cores // ranks) for ranks in range(1, cores + 1) if cores % ranks == 0]
     jobs = [(ranks, threads, pinned) for ranks, threads in dict.fromkeys([(1, 1), *splits]) for pinned in (True, False)]
-    reports = {
-        (ranks, threads, pinned): fastest(
-            arguments.repeats,
-            *model,
-            "--pin",
-            "cores" if pinned else "none",
-            ranks=ranks,
-            threads=threads,
-            pinned=pinned,
+    rounds, separate = [], []
+    for _ in range(arguments.repeats):
+        rounds.append(
+            [
+                mrcm(
+                    "solve", *model, "--pin", "cores" if pinned else "none", ranks=ranks, threads=threads, pinned=pinned
+                )
+                for ranks, threads, pinned in jobs
+            ]
         )
-        for ranks, threads, pinned in jobs
-    }
+        separate.append(side_by_side(cores, model))
+    reports = dict(zip(jobs, map(median_run, zip(*rounds))))
     rows = [
         {
             "ranks x threads": f"{ranks} x {threads}",
@@ -47,6 +58,9 @@ def run(arguments: argparse.Namespace) -> None:
         for (ranks, threads, pinned), report in reports.items()
     ]
     print_table(rows, f"Set-up plus solve on {machine()['processor']}; imbalance is the busiest rank over the mean")
+    print(
+        f"\n{cores} separate solves give a speed-up of {cores * seconds_of(reports[1, 1, True]) / median(separate):.2f}"
+    )
     write_csv(rows, arguments.out / "packing.csv")
     for column, name in (("seconds", "time"), ("imbalance", "imbalance"), ("MiB a rank", "memory")):
         plot(rows, arguments.out / f"{name}.png", "ranks x threads", [column], ["placement"], column)

@@ -1,7 +1,9 @@
 """mrcm beside hypre, on the same system, cores and tolerance.
 
 Every hypre setting runs once, and gives up at three times the best so far. Then mrcm, PFMG and the best
-BoomerAMG take turns, and each keeps its median run. Residuals are recomputed by the benchmark.
+BoomerAMG take turns, and each keeps its median run; the spread is the range of its times over the median.
+Residuals are recomputed by the benchmark. A flux error is the largest of any flux that follows from the solver's
+pressure, over the through-flow, beside a solve to 1e-13.
 On several cores all run as MPI ranks, and mrcm also runs as one rank of that many threads.
 """
 
@@ -16,7 +18,8 @@ from .models import NAMES, add_data_argument, model_arguments
 from .tables import print_table
 
 AMG = [f"amg:{levels}:{threshold}" for levels in (1, 2, 0) for threshold in (0.25, 0.5)]
-THREADED = "mrcm, threads"
+THREADS, LANES = ", threads", ", lanes"
+REFERENCE_TOLERANCE = 1e-13
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,7 +38,9 @@ class Contest:
         self.model, self.cores, self.tolerance, self.cases = model, cores, tolerance, cases
         self.runs: dict[str, Any] = {}
         self.all_runs: dict[str, list[Any]] = {}
-        self.ours = ["mrcm", THREADED] if cores > 1 else ["mrcm"]
+        self.flux_errors: dict[str, float] = {}
+        self.defaults = ["mrcm", "mrcm" + THREADS] if cores > 1 else ["mrcm"]
+        self.ours = self.defaults + [solver + LANES for solver in self.defaults if cases == 1]
 
     def seconds(self, solver: str, run: Any) -> float:
         """Infinite unless the solver converged. A true residual may pass hypre's own a little."""
@@ -49,20 +54,30 @@ class Contest:
     def best(self, solvers: list[str]) -> str:
         return min(solvers, key=self.time)
 
-    def enter(self, solver: str, limit: float = math.inf) -> None:
-        name, ranks, threads = ("mrcm", 1, self.cores) if solver == THREADED else (solver, self.cores, 1)
-        job = ["peer", name, self.tolerance, self.cases, limit, *self.model]
+    def spread(self, solver: str) -> str:
+        times = [self.seconds(solver, run) for run in self.all_runs[solver]]
+        return (
+            f"{(max(times) - min(times)) / self.time(solver):.0%}" if 1 < len(times) and max(times) < math.inf else ""
+        )
+
+    def enter(self, solver: str, limit: float = math.inf, judge_fluxes: bool = False) -> None:
+        name = f"mrcm:{'lanes' if LANES in solver else 'cholmod'}" if solver in self.ours else solver
+        ranks, threads = (1, self.cores) if THREADS in solver else (self.cores, 1)
+        job = ["peer", name, self.tolerance, self.cases, limit, REFERENCE_TOLERANCE * judge_fluxes, *self.model]
         runs = self.all_runs.setdefault(solver, [])
         runs.append(worker(*job, ranks=ranks, threads=threads))
         self.runs[solver] = sorted(runs, key=lambda run: self.seconds(solver, run))[(len(runs) - 1) // 2]
+        if judge_fluxes:
+            self.flux_errors[solver] = runs[-1]["flux_error"]
 
     def hold(self, repeats: int) -> None:
         for solver in [*self.ours, *AMG, "pfmg"]:
             if solver != "pfmg" or not self.runs["mrcm"]["links"]:
                 self.enter(solver, 3 * self.time(self.best(AMG)))
-        finalists = [self.best(AMG)] + ["pfmg"] * (self.time("pfmg") < 1.5 * self.time(self.best(AMG)))
-        for solver in [*self.ours, *finalists] * (repeats - 1):
-            self.enter(solver)
+        rivals = [self.best(AMG)] + ["pfmg"] * (self.time("pfmg") < 1.5 * self.time(self.best(AMG)))
+        for turn in range(repeats - 1):
+            for solver in self.ours + rivals:
+                self.enter(solver, judge_fluxes=turn == 0 and self.cases == 1 and solver in ["mrcm", *rivals])
         if any(math.isinf(self.time(solver)) for solver in self.ours):
             raise BenchError(f"mrcm did not converge on {' '.join(self.model)}")
 
@@ -75,26 +90,31 @@ class Contest:
                 "solve s": run["solve"],
                 "iterations": run["iterations"],
                 "true residual": run["residual"],
+                "flux error": self.flux_errors.get(solver),
                 "MiB": round(run["memory"] / 2**20),
                 "time / best hypre": self.time(solver) / best if self.time(solver) < math.inf else "gave up",
+                "spread": self.spread(solver),
             }
             for solver, run in self.runs.items()
         ]
 
 
 def summary_row(name: str, contest: Contest, solver: str) -> dict[str, Any]:
-    ours, amg, pfmg = contest.time(solver), contest.time(contest.best(AMG)), contest.time("pfmg")
+    best = contest.best(AMG)
+    ours, lanes, amg, pfmg = map(contest.time, (solver, solver + LANES, best, "pfmg"))
+    no_pfmg = None if pfmg < math.inf else "gave up" if "pfmg" in contest.runs else "no links"
     return {
         "model": name,
         "cells": contest.runs["mrcm"]["cells"],
-        "cores": f"{contest.cores} threads" if solver == THREADED else contest.cores,
+        "cores": f"{contest.cores} threads" if THREADS in solver else contest.cores,
         "mrcm s": ours,
+        "spread": contest.spread(solver),
         "iterations": contest.runs[solver]["iterations"],
-        "PFMG s": pfmg if pfmg < math.inf else "gave up" if "pfmg" in contest.runs else "no links",
-        "BoomerAMG s": amg,
-        "setting": contest.best(AMG),
+        "setting": best,
         "against BoomerAMG": amg / ours,
-        "against the best": min(amg, pfmg) / ours,
+        "the same, lanes": amg / lanes,
+        "against PFMG": no_pfmg or pfmg / ours,
+        "the same with lanes": no_pfmg or pfmg / lanes,
     }
 
 
@@ -109,7 +129,7 @@ def run(arguments: argparse.Namespace) -> None:
                 print_table(
                     contest.details(), f"{name} on {cores} core(s); amg:L:T has L aggressive levels and threshold T"
                 )
-                rows.extend(summary_row(name, contest, solver) for solver in contest.ours)
+                rows.extend(summary_row(name, contest, solver) for solver in contest.defaults)
     if not rows:
         raise BenchError("no model was run")
     print_table(rows, f"Set-up plus solve to {arguments.tol:g} on {machine()['processor']}; above 1, mrcm is faster")

@@ -20,11 +20,14 @@ def bench(*words):
 def test_peers_all_reach_the_tolerance(model, edge):
     rows = [
         line.split("|")
-        for line in bench("peers", "--models", model, "--edge", edge, "--repeats", 1, "--cores", 2).splitlines()
+        for line in bench("peers", "--models", model, "--edge", edge, "--repeats", 2, "--cores", 2).splitlines()
     ]
-    solvers = ("mrcm", "mrcm, threads", "amg:1:0.25")
-    residuals = {row[1].strip(): float(row[5]) for row in rows if len(row) == 9 and row[1].strip() in solvers}
+    solvers = ("mrcm", "mrcm, threads", "mrcm, lanes", "amg:1:0.25")
+    details = [row for row in rows if len(row) == 11 and row[1].strip().startswith(("mrcm", "amg", "pfmg"))]
+    residuals = {row[1].strip(): float(row[5]) for row in details if row[1].strip() in solvers}
     assert len(residuals) == len(solvers) and max(residuals.values()) < 2e-8
+    flux_errors = [float(row[6]) for row in details if row[6].strip()]
+    assert len(flux_errors) >= 2 and 0 < min(flux_errors) and max(flux_errors) < 1e-6
 
 
 def test_a_build_agrees_with_itself():
