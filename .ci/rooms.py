@@ -20,7 +20,7 @@ ROOMS = """
     io/file io/field io/eclipse io/formats io/schedule io/reader io/results cli
 """.split()
 # These may include nothing but themselves and what is listed.
-APART = {"kernels": [], "topology": [], "cli": ["mrcm.h"]}
+APART: dict[str, list[str]] = {"kernels": [], "topology": [], "cli": ["mrcm.h"]}
 
 
 def name_of(path: Path) -> str:

@@ -167,6 +167,8 @@ int64_t mrcm_model_pack(const mrcm_model *model, void *bytes, int64_t room);
 /* A copy of the model from each rank's bytes. They are for copies and for passing a model between processes: the
  * same version of the library must have packed them, and they are checked against damage only. */
 int mrcm_model_unpack(mrcm_context *context, const void *bytes, int64_t size, mrcm_model **model);
+/* Makes the block's cells inactive for good, and takes their porosity, where `marks` is not zero. */
+int mrcm_model_deactivate(mrcm_model *model, const double *marks);
 
 /* ---- Transmissibilities, in the deck's sense: the rate is T (p1 - p2) / viscosity, in the model's units. One at a
  * cell that a file marks as inactive is dropped with a note; a cell of zero permeability does take part. ---- */
@@ -196,6 +198,9 @@ void mrcm_reader_destroy(mrcm_reader *reader);
 int mrcm_reader_set(mrcm_reader *reader, const char *option, const char *value);
 /* `source` is a file, a number or "lognormal". */
 int mrcm_reader_load(mrcm_reader *reader, const char *source, mrcm_model **model);
+/* Adds the reader's boundaries, points, wells and transmissibilities to a model that is already in memory. If the
+ * reader has a map, the model's permeabilities count as mapped from labels. */
+int mrcm_reader_amend(const mrcm_reader *reader, mrcm_model *model);
 
 /* ---- Solver ---- */
 

@@ -1,5 +1,4 @@
-#include "io/reader/amend.h"
-
+/* Changes to a model that is already in memory. */
 #include "io/reader/reader.h"
 #include "model/faces.h"
 
