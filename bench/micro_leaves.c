@@ -32,20 +32,21 @@ static void factor_again(void *data) {
 
 static void condense_again(void *data) {
     const LeafTrial *trial = data;
+    const Condenser condenser = local_condenser(&trial->setup->local);
     Workspace *work = trial->setup->sweeper.workspace;
     for (int t = 0; t < trial->times; t++)
-        leaf_condense(&trial->setup->arena, &trial->setup->layout, trial->setup->options.kernels, work->ports,
-                      &trial->setup->layout.batch[trial->leaf->batch].factors, work->lane_factors, work, trial->leaf);
+        leaf_condense(&condenser, work->ports, &trial->setup->layout.batch[trial->leaf->batch].factors,
+                      work->lane_factors, work, trial->leaf);
 }
 
 /* An inner leaf passes no flow when all its ports have one pressure. */
 static double response_error(const Condensed *leaf) {
     double worst = 0;
     for (ptrdiff_t i = 0; i < leaf->size; i++) {
-        double sum = 0;
+        double sum = leaf->packed.diagonal[i];
         for (ptrdiff_t j = 0; j < leaf->size; j++)
-            sum += leaf->schur[i * leaf->size + j];
-        worst = fmax(worst, fabs(sum) / leaf->schur[i * leaf->size + i]);
+            sum += i == j ? 0 : symmetric_entry(&leaf->packed, MAX(i, j), MIN(i, j));
+        worst = fmax(worst, fabs(sum) / leaf->packed.diagonal[i]);
     }
     return worst;
 }

@@ -41,46 +41,6 @@ bool KERNEL(eliminate)(int inner, int size, double *panel, double *schur) {
     return true;
 }
 
-static void swap_in_largest(ptrdiff_t n, ptrdiff_t width, ptrdiff_t j, double *rows) {
-    ptrdiff_t best = j;
-    for (ptrdiff_t i = j + 1; i < n; i++)
-        if (fabs(rows[i * width + j]) > fabs(rows[best * width + j]))
-            best = i;
-    for (ptrdiff_t c = 0; c < width && best != j; c += WIDTH) {
-        const Part kept = *(Part *)(rows + j * width + c);
-        *(Part *)(rows + j * width + c) = *(Part *)(rows + best * width + c);
-        *(Part *)(rows + best * width + c) = kept;
-    }
-}
-
-bool KERNEL(gauss)(int n, int half, double *rows) {
-    const ptrdiff_t width = 2 * (ptrdiff_t)half;
-    for (ptrdiff_t j = 0; j < n; j++) {
-        swap_in_largest(n, width, j, rows);
-        double *pivot_row = rows + j * width;
-        const double inverse = 1 / pivot_row[j];
-        if (!isfinite(inverse))
-            return false;
-        const ptrdiff_t first = j / WIDTH * WIDTH;
-        for (ptrdiff_t c = first; c < width; c += WIDTH)
-            *(Part *)(pivot_row + c) *= inverse;
-        for (double *row = pivot_row + width; row < rows + n * width; row += width) {
-            const double multiple = row[j];
-            for (ptrdiff_t c = first; c < width; c += WIDTH)
-                *(Part *)(row + c) -= multiple * *(Part *)(pivot_row + c);
-        }
-    }
-    for (ptrdiff_t j = n - 2; j >= 0; j--) {
-        double *row = rows + j * width;
-        add_product(half, n - 1 - j, -1, row + width + half, width, row + j + 1, 1, row + half);
-    }
-    return true;
-}
-
-void KERNEL(symmetric)(int n, double scale, const double *s, const double *x, double *y) {
-    add_product(n, n, scale, s, n, x, 1, y);
-}
-
 void KERNEL(network)(int n, double scale, const float *ties, const double *x, double *y) {
     for (ptrdiff_t j = 0; j < n; ties += n - ++j) {
         const double own = x[j];

@@ -101,6 +101,19 @@ typedef struct {
     const FactorFace *face;
 } FactorPlan;
 
+/* The half transmissibilities k * scale * shape on the two sides of faces that are normal to one axis. They lie in
+ * arrays over a box of cells, and a missing shape counts as 1. */
+typedef struct {
+    const double *k, *shape[2]; /* the low cell's towards the face, and the high cell's */
+    ptrdiff_t stride[3];        /* in that box */
+    ptrdiff_t across;           /* from the low cell to the high one */
+    ptrdiff_t first[MAX_LANES]; /* the low cell of each lane's first face */
+    double scale[MAX_LANES];
+} Halves;
+
+/* t = the two halves in series, for a box of n faces that lie `step` entries apart. */
+typedef void SeriesKernel(const Halves *halves, const int n[3], const ptrdiff_t step[3], double *t);
+
 /* out = scale rhs - A x, summed from face fluxes so that constants cancel exactly. */
 typedef void ResidualKernel(const Stencil *a, const Ghosts *ghosts, const void *x, double scale, const double *rhs,
                             void *out);
@@ -161,10 +174,44 @@ typedef struct {
 
 /* Forward: w = L^-1 w. Backward: w = L'^-1 w, given its last size - inner entries. */
 typedef void FrontSolveKernel(const Panel *panel, double *w);
-/* Row-major [F | X] becomes [. | F^-1 X]. Each half is `half` wide, a multiple of MAX_LANES. */
-typedef bool GaussKernel(int n, int half, double *rows);
-/* y += scale * S x, for a full symmetric S. */
-typedef void SymmetricKernel(int n, double scale, const double *s, const double *x, double *y);
+
+/* A symmetric matrix, padded with zeros to whole quads. Each four columns hold the rows from the first of them down,
+ * one column after another. The diagonal is kept apart, and the rest is in `single` or else in `full`. */
+enum { QUAD = 4 };
+typedef struct {
+    int size;
+    double *diagonal;
+    float *single;
+    double *full;
+} Symmetric;
+
+static inline ptrdiff_t in_quads(ptrdiff_t size) {
+    return (size + QUAD - 1) & -QUAD;
+}
+
+static inline size_t symmetric_entries(ptrdiff_t padded) {
+    return padded * (padded + QUAD) / 2;
+}
+
+/* Where row 0 of column j would lie. */
+static inline ptrdiff_t symmetric_column(ptrdiff_t padded, ptrdiff_t j) {
+    const ptrdiff_t first = j & -QUAD;
+    return j * (padded - first) + first * (first + QUAD) / 2 - first;
+}
+
+/* The entry in row i below column j. */
+static inline double symmetric_entry(const Symmetric *s, ptrdiff_t i, ptrdiff_t j) {
+    const ptrdiff_t index = symmetric_column(in_quads(s->size), j) + i;
+    return s->single ? s->single[index] : s->full[index];
+}
+
+/* y = S x, for padded vectors. */
+typedef void SymmetricKernel(const Symmetric *s, const double *x, double *y);
+/* The sweep operator, on the unknowns (1) whose `least_pivot` is positive; a smaller pivot is raised to that. `a` is
+ * laid out as a Symmetric, with its diagonal in place, and becomes [-A11^-1, A11^-1 A12; ., A22 - A21 A11^-1 A12].
+ * `scratch` holds SWEEP_VECTORS padded vectors. */
+enum { SWEEP_VECTORS = 3 * QUAD };
+typedef void SweepOperatorKernel(int size, const double *least_pivot, double *a, double *scratch);
 /* y += scale * S x, where S has zero row sums, and `ties` holds its entries below the diagonal, column by column. It
  * is summed from differences of x, so that constants cancel exactly. */
 typedef void NetworkKernel(int n, double scale, const float *ties, const double *x, double *y);
@@ -189,12 +236,13 @@ typedef struct {
     const char *name;
     int lanes;
     const PassKernels *pass[PRECISIONS];
+    SeriesKernel *series;
     FactorKernel *factor;
     PackKernel *pack;
     GramKernel *gram;
     EliminateKernel *eliminate;
     FrontSolveKernel *front_forward, *front_backward;
-    GaussKernel *gauss;
+    SweepOperatorKernel *sweep;
     SymmetricKernel *symmetric;
     NetworkKernel *network;
 } Kernels;

@@ -173,12 +173,13 @@ DotKernel PASS(dot);
 ScaleKernel PASS(scale);
 CombineKernel PASS(combine);
 
+SeriesKernel KERNEL(series);
 FactorKernel KERNEL(factor);
 PackKernel KERNEL(pack);
 GramKernel KERNEL(gram);
 EliminateKernel KERNEL(eliminate);
 FrontSolveKernel KERNEL(front_forward), KERNEL(front_backward);
-GaussKernel KERNEL(gauss);
+SweepOperatorKernel KERNEL(sweep);
 SymmetricKernel KERNEL(symmetric);
 NetworkKernel KERNEL(network);
 

@@ -43,25 +43,8 @@ Box box_grow(Box box, Box limit) {
     return box_meet(box, limit);
 }
 
-Box box_side(Box box, int side) {
-    if (box_is_empty(box))
-        return EMPTY;
-    if (side % 2)
-        box.lo[side / 2] = box.hi[side / 2] - 1;
-    else
-        box.hi[side / 2] = box.lo[side / 2] + 1;
-    return box;
-}
-
 Box box_boundary(Box box, Box grid, int side) {
     return box_meet(box, box_side(grid, side));
-}
-
-Box box_faces(Box box, int axis) {
-    if (box_is_empty(box))
-        return EMPTY;
-    box.hi[axis]++;
-    return box;
 }
 
 Box box_own_faces(Box box, Box grid, int axis) {

@@ -109,11 +109,26 @@ Box box_join(Box a, Box b);
 /* One more layer on every side, within `limit`. */
 Box box_grow(Box box, Box limit);
 /* The layer of the box's own cells on one side. */
-Box box_side(Box box, int side);
+static inline Box box_side(Box box, int side) {
+    if (box_is_empty(box))
+        return (Box){{0, 0, 0}, {0, 0, 0}};
+    if (side % 2)
+        box.lo[side / 2] = box.hi[side / 2] - 1;
+    else
+        box.hi[side / 2] = box.lo[side / 2] + 1;
+    return box;
+}
+
 /* The same layer where it lies on that side of `grid` too, and an empty box otherwise. */
 Box box_boundary(Box box, Box grid, int side);
 /* The faces normal to `axis` of the box's cells. */
-Box box_faces(Box box, int axis);
+static inline Box box_faces(Box box, int axis) {
+    if (box_is_empty(box))
+        return (Box){{0, 0, 0}, {0, 0, 0}};
+    box.hi[axis]++;
+    return box;
+}
+
 /* Those faces without the last layer, unless the grid ends there: boxes that tile the grid then tile its faces. */
 Box box_own_faces(Box box, Box grid, int axis);
 /* Each cell as its 2 x 2 x 2 corners. */

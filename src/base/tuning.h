@@ -34,6 +34,17 @@ static const double MERGE_COST = 0.3, ROUGH_MERGE_COST = 30;
 /* Below this tau, patches multiply in proportion, up to so many times. */
 static const double ONE_PATCH_TAU = 14, MOST_FINENESS = 8;
 
+/* ---- The tree: `peers` on turning rock and on the fields ---- */
+
+/* What an entry of a merge's factor costs over a solve, and an entry of its S, in flops of the merge. */
+static const double FLOPS_A_FACTOR_ENTRY = 400, FLOPS_A_SCHUR_ENTRY = 50;
+/* Merges that follow the patches are looked for from so many unknowns a leaf, and from this cost a leaf. */
+static const double PAIRING_UNKNOWNS = 4, PAIRING_COST = 1e6;
+/* A cell has turned if its reaches along two axes, each over the rock's mean, differ by this factor. */
+static const double TURNED_REACH = 8;
+/* How many times more a leaf, the merges and the levels cost in rock that has turned everywhere. */
+static const double TURNED_FACTOR_COST = 3, TURNED_MERGE_COST = 50, TURNED_LEVEL_COST = 50;
+
 /* ---- Levels: `peers` on the tiled SPE10, and `growth` ---- */
 
 enum { MOST_LEVELS = 12 };
@@ -69,8 +80,6 @@ enum { SUPERNODAL_SECTION = 256 };
 enum { SMALL_SUPERNODE = 24, MEDIUM_SUPERNODE = 32 };
 /* The leaf solve fetches ahead once in a run of strips, so a run is kept to about this many values. */
 enum { LONGEST_RUN = 96 };
-/* From this many ports, LAPACK finds a leaf's S faster than our own elimination. */
-enum { MANY_PORTS = 160 };
 /* Subtrees of up to this many merges are one task: OpenMP's lock makes smaller tasks dear. */
 enum { SMALL_SUBTREE = 32 };
 /* Below the first count of flops a call to BLAS costs more than it saves; above the second, tile tasks pay. */

@@ -6,17 +6,17 @@ static bool has_neighbour(const Tiling *tiling, const int leaf[3], int side) {
     return box_holds(box_of(tiling->leaves), box_shifted(box_around(leaf), side).lo);
 }
 
-static Connection across_side(const Partition *partition, const Patches *patches, const Tree *tree, const int leaf[3],
-                              int side) {
+static Connection across_side(const Partition *partition, const Patches *patches, const Tree *tree, int rank,
+                              const int leaf[3], int side) {
     const Box own = box_around(leaf), other = box_shifted(own, side), pair = box_join(own, other);
+    const bool is_own = box_holds(patches->leaves, other.lo);
     return (Connection){.key = key_of_sheet(box_of(patches->tiling.leaves), pair.lo, side_axis(side)),
                         .sheet = patches_sheet(patches, leaf, side),
-                        .other = box_holds(patches->leaves, other.lo) ? (int)box_index(patches->leaves, other.lo)
-                                                                      : OTHER_RANK,
-                        .rank = partition_owner(partition, other.lo),
+                        .other = is_own ? (int)box_index(patches->leaves, other.lo) : OTHER_RANK,
+                        .rank = is_own ? rank : partition_owner(partition, other.lo),
                         .side = side,
                         .faces = (int)box_size(box_side(tiling_cells(&patches->tiling, own), side)),
-                        .depth = tree_depth_of(tree, pair)};
+                        .depth = tree_depth_between(tree, leaf, other.lo)};
 }
 
 /* Whether an end of a bundle gives one of this rank's leaves a connection. A bundle inside a leaf gives one. */
@@ -29,14 +29,14 @@ static Connection along_bundle(const Partition *partition, const Patches *patche
                                int end) {
     const Bundle *bundle = &patches->bundles.bundle[b];
     const int *other = bundle->leaf[!end];
-    return (Connection){
-        .key = key_of_pair(box_of(patches->tiling.leaves), bundle->leaf[0], bundle->leaf[1]),
-        .sheet = patches->first_sheet[3] + b,
-        .other = box_holds(patches->leaves, other) ? (int)box_index(patches->leaves, other) : OTHER_RANK,
-        .rank = partition_owner(partition, other),
-        .side = NO_SIDE,
-        .faces = bundle->count,
-        .depth = tree_depth_of(tree, box_join(box_around(bundle->leaf[0]), box_around(bundle->leaf[1])))};
+    return (Connection){.key = key_of_pair(box_of(patches->tiling.leaves), bundle->leaf[0], bundle->leaf[1]),
+                        .sheet = patches->first_sheet[3] + b,
+                        .other =
+                            box_holds(patches->leaves, other) ? (int)box_index(patches->leaves, other) : OTHER_RANK,
+                        .rank = partition_owner(partition, other),
+                        .side = NO_SIDE,
+                        .faces = bundle->count,
+                        .depth = tree_depth_between(tree, bundle->leaf[0], bundle->leaf[1])};
 }
 
 /* Leaves first[l] at the end of leaf l's connections. */
@@ -73,7 +73,7 @@ int connections_create(Arena *arena, const Partition *partition, const Patches *
         box_position(patches->leaves, l, leaf);
         for (int side = 5; side >= 0; side--)
             if (has_neighbour(&patches->tiling, leaf, side))
-                all[--first[l]] = across_side(partition, patches, tree, leaf, side);
+                all[--first[l]] = across_side(partition, patches, tree, arena->context->rank, leaf, side);
     }
     *connections = (Connections){first, all};
     return MRCM_OK;

@@ -19,7 +19,7 @@ int patches_create(Arena *arena, const Tiling *tiling, Box leaves, const Problem
     return MRCM_OK;
 }
 
-/* Reads the faces between the layer of cells `low` and the next along `axis`. */
+/* Reads the faces between the layer of cells `low` and the next along `axis`. A closed face needs no ties. */
 static void sheet_load(const Rock *given, Box low, int axis, Sheet *sheet) {
     const Rock rock = *given;
     const int tangent[2] = {tangent_axis(axis, 0), tangent_axis(axis, 1)},
@@ -32,7 +32,7 @@ static void sheet_load(const Rock *given, Box low, int axis, Sheet *sheet) {
             const int64_t cell = first + u * step[0] + v * step[1];
             const bool has_next[2] = {u + 1 < n[0], v + 1 < n[1]};
             sheet->faces.weight[f] = rock_face(&rock, axis, cell, across);
-            for (int way = 0; way < 2; way++)
+            for (int way = 0; way < 2 && sheet->faces.weight[f] > 0; way++)
                 for (int side = 0; side < 2; side++)
                     sheet->in_plane[way][2 * f + side] =
                         has_next[way] ? rock_face(&rock, tangent[way], cell + side * across, step[way]) : 0;
@@ -43,7 +43,7 @@ static void sheet_load(const Rock *given, Box low, int axis, Sheet *sheet) {
 static void apply_roles(const Problem *problem, Box layer, Sheet *sheet) {
     int f = 0;
     FOR_BOX (at, layer) {
-        const Role role = problem_role(problem, at);
+        const Role role = sheet->faces.weight[f] > 0 ? problem_role(problem, at) : DEAD;
         sheet->faces.weight[f] = role == DEAD ? 0 : sheet->faces.weight[f];
         sheet->floating[f++] = role == FLOATING;
     }

@@ -47,9 +47,24 @@ void sample_window(const Model *model, int window, Sample *sample) {
         }
 }
 
+static double turned_share(const Sample *sample, const int grid[3], const double mean_reach[3]) {
+    double turned = 0, active = 0;
+    for (int s = 0; s < SAMPLES; s++) {
+        double least = INFINITY, largest = 0;
+        for (int axis = 0; axis < 3; axis++) {
+            const double reach = sqrt(sample->half[s][axis][0]) / mean_reach[axis];
+            least = grid[axis] > 1 && reach > 0 ? fmin(least, reach) : least;
+            largest = grid[axis] > 1 ? fmax(largest, reach) : largest;
+        }
+        turned += largest > TURNED_REACH * least;
+        active += largest > 0;
+    }
+    return turned / fmax(active, 1);
+}
+
 /* Pressure spreads as the square root of the transmissibility. */
 Texture texture_from(const Sample *sample, const int grid[3]) {
-    Texture texture = {{1e-9, 1e-9, 1e-9}, 0, 0};
+    Texture texture = {{1e-9, 1e-9, 1e-9}};
     double steps = 0, pairs = 0;
     for (int s = 0; s < SAMPLES; s++) {
         double reach[3], sum = 0;
@@ -69,6 +84,7 @@ Texture texture_from(const Sample *sample, const int grid[3]) {
     for (int axis = 0; axis < 3; axis++)
         texture.reach[axis] /= total;
     texture.roughness = pairs > 0 ? fmin(pow(fmax(steps / pairs - SMOOTH_STEP, 0) / ROUGHENING_STEPS, 2), 1) : 0;
+    texture.turned = turned_share(sample, grid, texture.reach);
     return texture;
 }
 

@@ -1,5 +1,7 @@
 #include "decomposition/tree.h"
 
+#include "decomposition/pairing.h"
+
 #include <assert.h>
 #include <math.h>
 
@@ -16,75 +18,116 @@ static int64_t patches_on_plane(const Patches *patches, Box box, int axis, int a
     return sum;
 }
 
+/* The high half starts at this layer of leaves. */
+typedef struct {
+    int axis, at;
+} Cut;
+
 /* The fewest patches for the balance that they buy, among the cuts in the middle third. */
-static void choose_cut(const Patches *patches, Box box, Node *node) {
-    double best = INFINITY;
+static Cut lightest_cut(const Patches *patches, Box box) {
+    double least = INFINITY;
+    Cut best = {0};
     for (int axis = 2; axis >= 0; axis--) {
         const int width = box_width(box, axis), margin = MAX((width + 1) / 3, 1);
         for (int low = margin; low <= width - margin; low++) {
             const double balance = (double)low * (width - low) / ((double)width * width);
             const double cost =
                 ((double)patches_on_plane(patches, box, axis, box.lo[axis] + low) + 1.0 / width) / balance;
-            if (cost >= best)
+            if (cost >= least)
                 continue;
-            best = cost;
-            node->axis = axis;
-            node->cut = box.lo[axis] + low;
+            least = cost;
+            best = (Cut){axis, box.lo[axis] + low};
         }
     }
+    return best;
 }
 
-static void halve(Box box, Node *node) {
-    node->axis = 2;
+static Cut halving_cut(Box box) {
+    int longest = 2;
     for (int axis = 1; axis >= 0; axis--)
-        node->axis = box_width(box, axis) > box_width(box, node->axis) ? axis : node->axis;
-    node->cut = box.lo[node->axis] + box_width(box, node->axis) / 2;
+        longest = box_width(box, axis) > box_width(box, longest) ? axis : longest;
+    return (Cut){longest, box.lo[longest] + box_width(box, longest) / 2};
 }
 
-static Child bisect(const Patches *patches, Box box, int depth, Tree *tree) {
+/* The merges of a rank's leaves, before they are laid out as nodes. */
+typedef struct {
+    const Patches *patches;
+    Box leaves;
+    int count;
+    Pair *pair;
+} Pairs;
+
+/* Returns the box's number as a subdomain. */
+static int bisect(Box box, Pairs *pairs) {
     if (box_size(box) == 1)
-        return (Child){LEAF, (int)box_index(tree->leaves, box.lo)};
-    Node node = {.first = tree->count, .depth = depth};
+        return (int)box_index(pairs->leaves, box.lo);
+    const Cut cut = pairs->patches ? lightest_cut(pairs->patches, box) : halving_cut(box);
     Box low = box, high = box;
-    if (patches)
-        choose_cut(patches, box, &node);
-    else
-        halve(box, &node);
-    low.hi[node.axis] = high.lo[node.axis] = node.cut;
-    node.child[0] = bisect(patches, low, depth + 1, tree);
-    node.child[1] = bisect(patches, high, depth + 1, tree);
+    low.hi[cut.axis] = high.lo[cut.axis] = cut.at;
+    const int first = bisect(low, pairs), second = bisect(high, pairs);
+    pairs->pair[pairs->count] = (Pair){{first, second}};
+    return (int)box_size(pairs->leaves) + pairs->count++;
+}
+
+static Child add_node(Node node, Tree *tree) {
+    for (int c = 0; c < 2; c++)
+        if (node.child[c].kind != NO_CHILD)
+            *(node.child[c].kind == LEAF ? &tree->node_of[node.child[c].index]
+                                         : &tree->node[node.child[c].index].parent) = tree->count;
+    assert(tree->count < box_size(tree->leaves));
     tree->node[tree->count] = node;
     return (Child){MERGE, tree->count++};
 }
 
-static void add_root(const Patches *patches, Box box, int depth, Tree *tree) {
-    const Child child = bisect(patches, box, depth, tree);
-    if (child.kind == LEAF) {
-        tree->node[tree->count] = (Node){{child, {NO_CHILD}}, tree->count, depth, .cut = INT32_MAX};
-        tree->count++;
-    }
-    assert(tree->count <= box_size(tree->leaves));
+static Child add_subtree(const Pairs *pairs, int subdomain, int depth, Tree *tree) {
+    const int leaves = (int)box_size(tree->leaves);
+    if (subdomain < leaves)
+        return (Child){LEAF, subdomain};
+    Node node = {.first = tree->count, .depth = depth};
+    for (int c = 0; c < 2; c++)
+        node.child[c] = add_subtree(pairs, pairs->pair[subdomain - leaves].child[c], depth + 1, tree);
+    return add_node(node, tree);
+}
+
+static void add_root(const Pairs *pairs, int subdomain, int depth, Tree *tree) {
+    const Child child = add_subtree(pairs, subdomain, depth, tree);
+    if (child.kind == LEAF)
+        add_node((Node){{child, {NO_CHILD}}, tree->count, depth}, tree);
     tree->root[tree->roots++] = tree->count - 1;
 }
 
+static int make_room(Arena *arena, const Patches *patches, int64_t roots, Tree *tree, Pairs *pairs) {
+    *pairs = (Pairs){patches, tree->leaves};
+    tree->entry_share = 1;
+    TAKE(arena, pairs->pair, box_size(tree->leaves));
+    TAKE(arena, tree->node, box_size(tree->leaves));
+    TAKE(arena, tree->node_of, box_size(tree->leaves));
+    TAKE(arena, tree->root, roots);
+    return MRCM_OK;
+}
+
 int tree_create(Arena *arena, const Partition *partition, int rank, const Patches *patches, Tree *tree) {
+    Pairs pairs;
     *tree = (Tree){.leaves = partition_leaves(partition, rank)};
     tree->height = partition_path(partition, rank, tree->path);
-    TAKE(arena, tree->node, box_size(tree->leaves));
-    TAKE(arena, tree->root, 1);
-    if (!box_is_empty(tree->leaves))
-        add_root(patches, tree->leaves, tree->height, tree);
+    TRY(make_room(arena, patches, 1, tree, &pairs));
+    if (box_is_empty(tree->leaves))
+        return MRCM_OK;
+    const int whole = bisect(tree->leaves, &pairs);
+    if (patches)
+        TRY(pairing_improve(arena->context, patches, pairs.pair, &tree->entry_share));
+    add_root(&pairs, whole, tree->height, tree);
     return MRCM_OK;
 }
 
 int tree_create_blocks(Arena *arena, const Tiling *blocks, Box leaves, const Patches *patches, Tree *tree) {
     const Box own = tiling_leaves(blocks, leaves);
+    Pairs pairs;
     *tree = (Tree){.leaves = leaves, .has_blocks = true, .blocks = *blocks};
     assert(box_is_empty(leaves) || box_equal(tiling_cells(blocks, own), leaves));
-    TAKE(arena, tree->node, box_size(leaves));
-    TAKE(arena, tree->root, box_size(own));
+    TRY(make_room(arena, patches, box_size(own), tree, &pairs));
     FOR_BOX (block, own)
-        add_root(patches, tiling_cells(blocks, box_around(block)), BLOCK_ROOT, tree);
+        add_root(&pairs, bisect(tiling_cells(blocks, box_around(block)), &pairs), BLOCK_ROOT, tree);
     return MRCM_OK;
 }
 
@@ -95,20 +138,39 @@ static bool encloses(Box box, Box span) {
     return true;
 }
 
+/* The depth of the branch that parts a span which is not all this rank's. */
+static int depth_above_ranks(const Tree *tree, Box span) {
+    int depth = 0;
+    while (depth < tree->height && encloses(tree->path[depth + 1]->leaves, span))
+        depth++;
+    return tree->has_blocks ? BETWEEN_BLOCKS : depth;
+}
+
+/* Of the lowest node whose subtree holds the nodes first .. last. */
+static int depth_over_nodes(const Tree *tree, int first, int last) {
+    const Node *node = &tree->node[last];
+    for (; node->first > first; node = &tree->node[node->parent])
+        if (tree->has_blocks && node->depth == BLOCK_ROOT)
+            return BETWEEN_BLOCKS;
+    return node->depth;
+}
+
 int tree_depth_of(const Tree *tree, Box span) {
-    for (int depth = 0; depth < tree->height; depth++)
-        if (!encloses(tree->path[depth + 1]->leaves, span))
-            return depth;
-    const Box blocks = tree->has_blocks ? tiling_leaves(&tree->blocks, span) : (Box){0};
-    if (box_size(blocks) > 1)
-        return BETWEEN_BLOCKS;
-    const int64_t root = tree->has_blocks ? box_index(tiling_leaves(&tree->blocks, tree->leaves), blocks.lo) : 0;
-    for (const Node *node = &tree->node[tree->root[root]];;) {
-        const bool high = span.lo[node->axis] >= node->cut;
-        if ((!high && span.hi[node->axis] > node->cut) || node->child[high].kind != MERGE)
-            return node->depth;
-        node = &tree->node[node->child[high].index];
+    int first = tree->count, last = 0;
+    if (!encloses(tree->leaves, span))
+        return depth_above_ranks(tree, span);
+    FOR_BOX (leaf, span) {
+        first = MIN(first, tree->node_of[box_index(tree->leaves, leaf)]);
+        last = MAX(last, tree->node_of[box_index(tree->leaves, leaf)]);
     }
+    return depth_over_nodes(tree, first, last);
+}
+
+int tree_depth_between(const Tree *tree, const int first[3], const int second[3]) {
+    if (!box_holds(tree->leaves, first) || !box_holds(tree->leaves, second))
+        return depth_above_ranks(tree, box_join(box_around(first), box_around(second)));
+    const int a = tree->node_of[box_index(tree->leaves, first)], b = tree->node_of[box_index(tree->leaves, second)];
+    return depth_over_nodes(tree, MIN(a, b), MAX(a, b));
 }
 
 int tree_depth_in_halves(const Tiling *blocks, Box span) {
@@ -117,10 +179,8 @@ int tree_depth_in_halves(const Tiling *blocks, Box span) {
     if (box_size(block) > 1)
         return BETWEEN_BLOCKS;
     for (int depth = BLOCK_ROOT;; depth++) {
-        Node node;
-        halve(box, &node);
-        const bool high = span.lo[node.axis] >= node.cut;
-        (high ? box.lo : box.hi)[node.axis] = node.cut;
+        const Cut cut = halving_cut(box);
+        (span.lo[cut.axis] >= cut.at ? box.lo : box.hi)[cut.axis] = cut.at;
         if (!encloses(box, span) || box_size(box) <= 1)
             return depth;
     }

@@ -1,5 +1,6 @@
 /* The merges on one rank: one subtree of its leaves, or one tree for each of its blocks. Boxes are bisected where the
- * fewest patches lie. At a coarser level the leaves are the blocks of the level below, and boxes are halved. */
+ * fewest patches lie, unless pairing.h finds cheaper merges. At a coarser level the leaves are the blocks of the level
+ * below, and boxes are halved. */
 #ifndef MRCM_DECOMPOSITION_TREE_H
 #define MRCM_DECOMPOSITION_TREE_H
 
@@ -15,9 +16,9 @@ typedef struct {
 /* One merge of the subtree. */
 typedef struct {
     Child child[2];
-    int first;     /* the subtree is the nodes first .. this one */
-    int depth;     /* from the root of the whole tree */
-    int axis, cut; /* the high child starts at this layer of leaves */
+    int first; /* the subtree is the nodes first .. this one */
+    int depth; /* from the root of the whole tree */
+    int parent;
 } Node;
 
 /* The depth of unknowns between blocks, which no merge eliminates, and of a block's own root. */
@@ -28,7 +29,9 @@ typedef struct {
     Box leaves;
     int count; /* nodes, children first; a tree of one leaf has one node, and an idle rank none */
     Node *node;
-    int roots, *root; /* the subtree's, or each own block's in grid order */
+    int *node_of;       /* each leaf */
+    double entry_share; /* of its factors, beside those of bisected boxes */
+    int roots, *root;   /* the subtree's, or each own block's in grid order */
     bool has_blocks;
     Tiling blocks; /* of all leaves */
     int height;    /* the depth of the subtree's root; the branches above it follow */
@@ -42,6 +45,8 @@ int tree_create_blocks(Arena *arena, const Tiling *blocks, Box leaves, const Pat
 /* The depth of the lowest node that holds a box of leaves, one of which is this rank's. That node
  * eliminates whatever those leaves alone share. */
 int tree_depth_of(const Tree *tree, Box span);
+/* The same for two leaves. */
+int tree_depth_between(const Tree *tree, const int first[3], const int second[3]);
 /* The same for blocks that are halved, on any rank. */
 int tree_depth_in_halves(const Tiling *blocks, Box span);
 

@@ -2,6 +2,7 @@
 #include "unit.h"
 
 #include "solver/leaf/factor.h"
+#include "solver/leaf/response.h"
 #include "solver/merge/cholesky.h"
 
 static const char *const SETS[] = {"plain", "avx2", "avx512"};
@@ -311,6 +312,74 @@ static void check_network(const Kernels *kernels, int n, uint64_t seed) {
     arena_release(&arena);
 }
 
+/* A dense definite matrix, and the same in the layout of a Symmetric. */
+static double *random_definite(Arena *arena, ptrdiff_t n, uint64_t *seed, double **packed) {
+    const ptrdiff_t padded = in_quads(n);
+    double *a = random_array(arena, n * n, -0.5, seed);
+    *packed = arena_take(arena, symmetric_entries(padded), sizeof(double));
+    REQUIRE(*packed);
+    for (ptrdiff_t j = 0; j < n; j++) {
+        a[j * n + j] += (double)n;
+        for (ptrdiff_t i = 0; i < n; i++)
+            a[j * n + i] = a[MIN(i, j) * n + MAX(i, j)];
+        memcpy(*packed + symmetric_column(padded, j) + j / QUAD * QUAD, a + j * n + j / QUAD * QUAD,
+               (n - j / QUAD * QUAD) * sizeof *a);
+    }
+    return a;
+}
+
+/* Rounding must keep each row's sum, which a large constant in x would show. */
+static void check_symmetric(const Kernels *kernels, int n, Precision precision, uint64_t seed) {
+    Context context = {0};
+    Arena arena = {.context = &context};
+    double *packed = NULL, *a = random_definite(&arena, n, &seed, &packed);
+    double *x = random_array(&arena, in_quads(n), 1e6, &seed), *y = random_array(&arena, in_quads(n), 0, &seed);
+    void *storage = arena_take(&arena, response_bytes(n, precision), 1);
+    REQUIRE(storage);
+    const Symmetric s = response_store(n, precision, packed, storage);
+    kernels->symmetric(&s, x, y);
+    for (ptrdiff_t i = 0; i < n; i++) {
+        double sum = 0;
+        for (ptrdiff_t j = 0; j < n; j++)
+            sum += a[i * n + j] * x[j];
+        assert_true(fabs(y[i] - sum) < 1e-6);
+    }
+    arena_release(&arena);
+}
+
+/* For y = A x, the swept matrix takes (y1, x2) to (-x1, y2). */
+static void check_sweep(const Kernels *kernels, int n, uint64_t seed) {
+    Context context = {0};
+    Arena arena = {.context = &context};
+    const ptrdiff_t padded = in_quads(n);
+    double *m = NULL, *a = random_definite(&arena, n, &seed, &m), *x = random_array(&arena, n, -0.5, &seed);
+    double *y = random_array(&arena, n, 0, &seed), *least = random_array(&arena, n, 0, &seed);
+    for (ptrdiff_t i = 0; i < n; i++) {
+        least[i] = least[i] < 0.8 ? 1e-15 : 0;
+        y[i] = 0;
+        for (ptrdiff_t j = 0; j < n; j++)
+            y[i] += a[i * n + j] * x[j];
+    }
+    kernels->sweep(n, least, m, random_array(&arena, SWEEP_VECTORS * padded, 0, &seed));
+    for (ptrdiff_t i = 0; i < n; i++) {
+        double sum = 0;
+        for (ptrdiff_t j = 0; j < n; j++)
+            sum += m[symmetric_column(padded, MIN(i, j)) + MAX(i, j)] * (least[j] > 0 ? y[j] : x[j]);
+        assert_near(sum, least[i] > 0 ? -x[i] : y[i], 1e-12);
+    }
+    arena_release(&arena);
+}
+
+TEST(symmetric_matrices) {
+    for (int trial = 0; trial < 3 * 30; trial++) {
+        const Kernels *kernels = kernels_find(SETS[trial % 3]);
+        for (Precision precision = FULL; kernels && precision < PRECISIONS; precision++)
+            check_symmetric(kernels, 1 + trial / 3, precision, trial);
+        if (kernels)
+            check_sweep(kernels, 1 + trial / 3, trial);
+    }
+}
+
 TEST(networks) {
     for (int trial = 0; trial < 3 * 40; trial++)
         if (kernels_find(SETS[trial % 3]))
@@ -331,6 +400,29 @@ TEST(leaf_solves) {
     for_each_sample(check_leaf_solves);
 }
 
+static void check_series(Sample *s) {
+    const int *n = s->shape.n;
+    const double *k = random_floats(s, 4000, 0), *low = random_floats(s, 4000, 0), *high = random_floats(s, 4000, 0);
+    for (int shaped = 0; shaped < 2; shaped++) {
+        Halves halves = {k, {shaped ? low : NULL, shaped ? high : NULL}, {1, 11, 130}, 11};
+        for (size_t l = 0; l < s->lanes; l++) {
+            halves.first[l] = random_below(&s->seed, 1000);
+            halves.scale[l] = random_below(&s->seed, 3);
+        }
+        s->kernels->series(&halves, n, (ptrdiff_t[]){1, n[0], (ptrdiff_t)n[0] * n[1]}, s->y);
+        FOR_BOX (at, box_of(n))
+            for (size_t l = 0; l < s->lanes; l++) {
+                const ptrdiff_t c = halves.first[l] + at[0] + 11L * at[1] + 130L * at[2];
+                const double a = k[c] * (shaped ? low[c] : 1), b = k[c + 11] * (shaped ? high[c + 11] : 1);
+                assert_near(s->y[box_index(box_of(n), at) * s->lanes + l], halves.scale[l] / (1 / a + 1 / b), 1e-14);
+            }
+    }
+}
+
+TEST(faces_in_series) {
+    for_each_sample(check_series);
+}
+
 TEST(gather_and_ports) {
     for_each_sample(check_gather_and_ports);
 }
@@ -343,8 +435,9 @@ TEST(fronts_of_every_size_class) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(stencil),     cmocka_unit_test(smoother),
-                                       cmocka_unit_test(leaf_solves), cmocka_unit_test(gather_and_ports),
-                                       cmocka_unit_test(networks),    cmocka_unit_test(fronts_of_every_size_class)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(stencil),         cmocka_unit_test(smoother),
+                                       cmocka_unit_test(leaf_solves),     cmocka_unit_test(gather_and_ports),
+                                       cmocka_unit_test(networks),        cmocka_unit_test(symmetric_matrices),
+                                       cmocka_unit_test(faces_in_series), cmocka_unit_test(fronts_of_every_size_class)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -31,7 +31,8 @@ static void add_sheet(const Rig *rig, const Leaf *leaf, const Connection *connec
     FOR_BOX (at, layer) {
         const int node = CELLS + first + label[box_index(layer, at)];
         const double t = face_on(rock, at, connection->side),
-                     half = rock_half(rock, connection->side, box_index(rock->box, at));
+                     half = rig->setup->space.even_halves ? 2 * t
+                                                          : rock_half(rock, connection->side, box_index(rock->box, at));
         dense_connect(n, box_index(leaf->cells, at), node, 1 / (1 / half + gamma / t), network);
         dense_connect(n, node, node + ports, -t / gamma, network);
     }
@@ -52,13 +53,15 @@ static double *network_of(Rig *rig, const Leaf *leaf) {
     return network;
 }
 
-TEST(the_response_is_the_schur_complement_of_the_robin_network) {
+static void check_response(const char *mode, double tolerance) {
     Rig rig;
     rig_create((int[]){12, 12, 12}, 3, &rig);
+    OK(mrcm_solver_set(rig.solver, "mode", mode));
     OK(mrcm_solver_set(rig.solver, "tau", "8"));
     OK(mrcm_solver_setup(rig.solver));
     const Leaf *leaf = middle_leaf(&rig);
     const ptrdiff_t ports = leaf->condensed.size, n = CELLS + 2 * ports, first = CELLS + ports;
+    const Symmetric *s = &leaf->condensed.packed;
     assert_true(ports > 12 && ports < 96);
     double *network = network_of(&rig, leaf);
     dense_eliminate(n, CELLS, network, NULL);
@@ -67,9 +70,16 @@ TEST(the_response_is_the_schur_complement_of_the_robin_network) {
         network[e] = e % n < CELLS ? 0 : -network[e];
     dense_eliminate(n, first, network, NULL);
     for (ptrdiff_t i = 0; i < ports; i++)
-        for (ptrdiff_t j = 0; j < ports; j++)
-            assert_near(leaf->condensed.schur[i * ports + j], -network[(first + i) * n + first + j], 1e-10);
+        for (ptrdiff_t j = 0; j <= i; j++)
+            assert_near(i == j ? s->diagonal[i] : symmetric_entry(s, i, j), -network[(first + i) * n + first + j],
+                        tolerance);
     rig_destroy(&rig);
+}
+
+/* Converged mode rounds S to single precision. */
+TEST(the_response_is_the_schur_complement_of_the_robin_network) {
+    check_response("multiscale", 1e-10);
+    check_response("converged", 1e-7);
 }
 
 TEST(weights_average_over_each_port) {

@@ -2,8 +2,7 @@
 #ifndef MRCM_SOLVER_LEAF_CONDENSED_H
 #define MRCM_SOLVER_LEAF_CONDENSED_H
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "kernels/kernels.h"
 
 /* Interface unknowns that live and die together: those of one connection, a leaf's anchors, or a well's pressure.
  * The merge at `depth` eliminates them. Lists of groups are sorted deepest first, and then by key. */
@@ -25,8 +24,9 @@ static inline int group_order(const Group *a, const Group *b) {
 typedef struct {
     int groups, size;
     Group *group;
-    double *schur;    /* S: column-major, of which the lower triangle counts; a leaf has both */
+    double *schur;    /* S: column-major, of which the lower triangle counts */
     int64_t up, down; /* where h and P lie in an interface vector */
+    Symmetric packed; /* a finest leaf has its S here instead */
 } Condensed;
 
 #endif

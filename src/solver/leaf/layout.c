@@ -63,9 +63,12 @@ int layout_shapes(Arena *arena, cholmod_common *common, const Tiling *tiling, Bo
 }
 
 bool leaf_is_live(const Problem *problem, const Leaf *leaf) {
-    FOR_BOX (at, leaf->cells)
-        if (problem_role(problem, at) != DEAD)
-            return true;
+    FOR_ROWS (at, leaf->cells)
+        for (int64_t c = box_index(problem->regions.own, at), end = c + box_width(leaf->cells, 0); c < end; c++) {
+            const int piece = regions_piece_of(&problem->regions, c);
+            if (piece >= 0 && problem->role[piece] != DEAD)
+                return true;
+        }
     return false;
 }
 

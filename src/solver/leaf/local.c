@@ -2,7 +2,6 @@
 
 #include "base/timeline.h"
 #include "base/tuning.h"
-#include "solver/leaf/mmbf.h"
 
 #include <string.h>
 
@@ -115,6 +114,7 @@ static int factor_batch(const LocalProblems *local, Batch *batch, bool condense,
     const Shape *shape = batch->shape;
     const size_t stride = shape_factor_values(shape);
     Factoring job = {local, batch, condense, work, factors};
+    const Condenser condenser = local_condenser(local);
     bool fits_single[MAX_LANES];
     if (local->across_lanes)
         TRY(factor_across_lanes(&job));
@@ -131,7 +131,7 @@ static int factor_batch(const LocalProblems *local, Batch *batch, bool condense,
         if (!condense)
             continue;
         const Ports *ports = &work->ports[local->across_lanes ? lane : 0];
-        TRY(leaf_condense(local->arena, layout, local->kernels, ports, factors, values, work, leaf));
+        TRY(leaf_condense(&condenser, ports, factors, values, work, leaf));
         batch->most_ports = MAX(batch->most_ports, leaf->condensed.size);
     }
     for (int lane = batch->count; lane < layout->lanes; lane++)

@@ -2,7 +2,7 @@
 #ifndef MRCM_SOLVER_LEAF_LOCAL_H
 #define MRCM_SOLVER_LEAF_LOCAL_H
 
-#include "solver/leaf/workspace.h"
+#include "solver/leaf/mmbf.h"
 
 /* What the local problems are made from, and how their factors are stored. */
 typedef struct {
@@ -15,6 +15,11 @@ typedef struct {
     bool keeps_factors;     /* or else a batch is factored again for each solve */
     bool keeps_robin;       /* for the fluxes at the ports */
 } LocalProblems;
+
+static inline Condenser local_condenser(const LocalProblems *local) {
+    return (Condenser){local->arena, local->source.layout, local->kernels, local->source.space->adaptive,
+                       local->single ? SINGLE : FULL};
+}
 
 /* The storage that factors_carve lays out for a batch of this shape. */
 size_t factors_bytes(const LocalProblems *local, const Shape *shape);

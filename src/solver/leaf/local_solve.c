@@ -18,26 +18,42 @@ static void solve_batch(const PassKernels *kernels, const Shape *shape, const Fa
         kernels->leaf_solve(&shape->pattern, &factors->packed, &work->ahead, work->cells);
 }
 
-/* Zeroed room for a value at each port of each lane, followed by room for one lane's. */
+/* Zeroed room for a value at each port of each lane, followed by room for two padded vectors of one lane. */
 static double *port_values(const Layout *layout, const Batch *batch, Workspace *work, double **one_lane) {
     const size_t count = (size_t)(batch->most_ports + layout->modes) * layout->lanes;
     *one_lane = work->dense + count;
     return memset(work->dense, 0, count * sizeof(double));
 }
 
+size_t leaves_scratch(const Layout *layout, int most_ports) {
+    return (size_t)(most_ports + layout->modes) * layout->lanes + 2 * in_quads(most_ports + 1);
+}
+
+/* Returns S x, which lies after x and its padding. */
+static const double *times_response(const LocalProblems *local, const Leaf *leaf, double *x) {
+    const ptrdiff_t n = leaf->condensed.size;
+    for (ptrdiff_t p = n; p < n + QUAD - 1; p++)
+        x[p] = 0;
+    local->kernels->symmetric(&leaf->condensed.packed, x, x + in_quads(n));
+    return x + in_quads(n);
+}
+
 /* h = D y + S J y, for y = W' A^-1 f. */
 static void respond(const LocalProblems *local, const Leaf *leaf, const double *y, double *gained, double *h) {
     const PortAlgebra *algebra = &leaf->algebra;
     const size_t modes = local->source.layout->modes, lanes = local->source.layout->lanes, n = leaf->condensed.size;
-    for (size_t p = 0; p < n; p++)
-        h[p] = gained[p] = 0;
-    for (size_t m = 0; m < modes; m++)
-        for (size_t p = 0; p < n; p++) {
-            const double mean = y[(algebra->block[p] + m) * lanes];
-            h[p] += algebra->direct[p * modes + m] * mean;
-            gained[p] += algebra->gain[p * modes + m] * mean;
+    for (size_t p = 0; p < n; p++) {
+        double direct = 0, gain = 0;
+        for (size_t m = 0; m < modes; m++) {
+            direct += algebra->direct[p * modes + m] * y[(algebra->block[p] + m) * lanes];
+            gain += algebra->gain[p * modes + m] * y[(algebra->block[p] + m) * lanes];
         }
-    local->kernels->symmetric((int)n, 1, leaf->condensed.schur, gained, h);
+        h[p] = direct;
+        gained[p] = gain;
+    }
+    const double *through = times_response(local, leaf, gained);
+    for (size_t p = 0; p < n; p++)
+        h[p] += through[p];
 }
 
 static bool is_zero(size_t bytes, const char *x) {
@@ -66,17 +82,16 @@ void leaves_up(const LocalProblems *local, const LocalLoad *load, Workspace *wor
 }
 
 /* -s = D P - J' Q, for Q = h - S P. */
-static void find_port_sources(const LocalProblems *local, const Leaf *leaf, const double *interface, double *q,
+static void find_port_sources(const LocalProblems *local, const Leaf *leaf, const double *interface, double *scratch,
                               double *minus_s) {
     const PortAlgebra *algebra = &leaf->algebra;
     const size_t modes = local->source.layout->modes, lanes = local->source.layout->lanes, n = leaf->condensed.size;
-    const double *pressure = interface + leaf->condensed.down;
-    memcpy(q, interface + leaf->condensed.up, n * sizeof *q);
-    local->kernels->symmetric((int)n, -1, leaf->condensed.schur, pressure, q);
+    const double *pressure = interface + leaf->condensed.down, *h = interface + leaf->condensed.up;
+    const double *driven = times_response(local, leaf, memcpy(scratch, pressure, n * sizeof *scratch));
     for (size_t m = 0; m < modes; m++)
         for (size_t p = 0; p < n; p++)
             minus_s[(algebra->block[p] + m) * lanes] +=
-                algebra->direct[p * modes + m] * pressure[p] - algebra->gain[p * modes + m] * q[p];
+                algebra->direct[p * modes + m] * pressure[p] - algebra->gain[p * modes + m] * (h[p] - driven[p]);
 }
 
 /* u = r p + W s */
@@ -98,13 +113,13 @@ void leaves_down(const LocalProblems *local, const LocalLoad *load, Workspace *w
     Batch *batch = load->batch;
     const size_t lanes = layout->lanes, faces = shape_faces(batch->shape);
     const Factors *factors = local_factors(local, batch, work);
-    double *q = NULL, *minus_s = port_values(layout, batch, work, &q);
+    double *scratch = NULL, *minus_s = port_values(layout, batch, work, &scratch);
     void *x = memcpy(work->cells, load->f, bytes_of(local, load));
     if (!factors)
         return;
     for (int lane = 0; lane < batch->count; lane++) {
         const Leaf *leaf = batch->leaf[lane];
-        find_port_sources(local, leaf, load->interface, q, minus_s + lane);
+        find_port_sources(local, leaf, load->interface, scratch, minus_s + lane);
         for (const InnerWeight *w = leaf->algebra.inner_weight, *end = w + leaf->algebra.inner_weights; w < end; w++)
             precision_add(load->precision, x, w->cell * lanes + lane, w->weight * minus_s[w->port * lanes + lane]);
     }

@@ -17,5 +17,7 @@ void leaves_up(const LocalProblems *local, const LocalLoad *load, Workspace *wor
 /* The leaves' pressures for their P, in the workspace's cells. If `outflow` is given, it gets each port face's
  * rate out of its leaf; that needs full precision. */
 void leaves_down(const LocalProblems *local, const LocalLoad *load, Workspace *work, double *outflow);
+/* The doubles that both need in the workspace's `dense`. */
+size_t leaves_scratch(const Layout *layout, int most_ports);
 
 #endif

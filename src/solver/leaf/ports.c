@@ -151,8 +151,11 @@ static int add_sheet(const PortSource *source, const Leaf *leaf, const Connectio
                            .weight = factors->weight + place,
                            .port = factors->port + place};
     assert(view.faces == shape_side_faces(shape, side));
-    load_halves(source->rock, layer, side, ports->half);
-    if (source->space->adaptive)
+    if (!source->space->even_halves)
+        load_halves(source->rock, layer, side, ports->half);
+    if (source->space->even_halves)
+        space_even(source->space->gamma, &view, ports);
+    else if (source->space->adaptive)
         space_adaptive(source->space->gamma, &view, ports);
     else
         TRY(space_polynomial(source->space, source->rock, &view, ports));
@@ -168,18 +171,7 @@ static bool lies_in(const Leaf *leaf, const Bundle *bundle, int end) {
     return box_holds(box_around(leaf->at), bundle->leaf[end]);
 }
 
-/* A link is a face with halves of 2 T in the adaptive space, so r = T / (1/2 + gamma). A port's algebra then follows
- * from its sum of T, which lies in its D until now. */
-static void close_link_port(double gamma, int port, Ports *ports) {
-    const size_t row = (size_t)port * ports->modes;
-    const double sum_t = ports->conductance[row];
-    ports->algebra.direct[row] = ports->conductance[row] = sum_t / (0.5 + gamma); /* D = sum r */
-    ports->algebra.gain[row] = gamma / (0.5 + gamma); /* J = rho D, for rho = gamma / sum T */
-    ports->resistance[row] = 0.5 / sum_t;             /* Z = 1/D - rho */
-    ports->algebra.block[port] = port;
-}
-
-/* A patch has a port for each end that lies in this leaf. */
+/* A link is a face with halves of 2 T. A patch has a port for each end that lies in this leaf. */
 static void add_bundle(const PortSource *source, const Leaf *leaf, const Connection *connection, Ports *ports) {
     const Bundle *bundle = patches_bundle(source->patches, connection->sheet);
     const Member *members = source->patches->bundles.member + bundle->first;
@@ -199,7 +191,7 @@ static void add_bundle(const PortSource *source, const Leaf *leaf, const Connect
     for (InnerWeight *w = first; w < next; w++)
         w->weight /= ports->conductance[(size_t)w->port * ports->modes]; /* W = r / D */
     for (int port = ports->count; port < ports->count + count; port++)
-        close_link_port(gamma, port, ports);
+        space_close_even_port(gamma, port, ports);
     algebra->inner_weights += (int)(next - first);
     algebra->patch_ports += count;
     ports->count += count;
@@ -243,14 +235,30 @@ static void list_groups(const PortSource *source, const Leaf *leaf, int anchors,
     list_wells(source, leaf, ports);
 }
 
-void ports_clear_lane(const Layout *layout, const Shape *shape, int lane, Factors *factors) {
-    const size_t lanes = layout->lanes, end = shape_faces(shape) * lanes;
-    for (size_t i = lane; i < end * layout->modes; i += lanes)
-        factors->weight[i] = 0;
-    for (size_t i = lane; i < end; i += lanes)
+static void clear_side(const Layout *layout, const Shape *shape, int lane, int side, Factors *factors) {
+    const size_t lanes = layout->lanes, mode_stride = shape_faces(shape) * lanes;
+    for (size_t i = shape->side_start[side] * lanes + lane; i < shape->side_start[side + 1] * lanes; i += lanes) {
+        for (size_t mode = 0; mode < (size_t)layout->modes; mode++)
+            factors->weight[mode * mode_stride + i] = 0;
         factors->port[i] = 0;
-    for (size_t i = lane; i < end && factors->robin; i += lanes)
-        factors->robin[i] = 0;
+        if (factors->robin)
+            factors->robin[i] = 0;
+    }
+}
+
+void ports_clear_lane(const Layout *layout, const Shape *shape, int lane, Factors *factors) {
+    for (int side = 0; side < 6; side++)
+        clear_side(layout, shape, lane, side, factors);
+}
+
+/* Adaptive patches write every face of their side. */
+static void clear_unwritten_sides(const PortSource *source, const Leaf *leaf, Factors *factors) {
+    bool written[6] = {false};
+    FOR_SHEETS (connection, leaf)
+        written[connection->side] = source->space->adaptive && source->patches->count[connection->sheet] > 0;
+    for (int side = 0; side < 6; side++)
+        if (!written[side])
+            clear_side(source->layout, source->layout->batch[leaf->batch].shape, leaf->lane, side, factors);
 }
 
 static int make_room_for(const PortSource *source, const Leaf *leaf, int anchors, Ports *ports) {
@@ -289,7 +297,7 @@ int ports_describe(const PortSource *source, const Leaf *leaf, Factors *factors,
     memset(ports->diagonal, 0, shape->cells * sizeof(double));
     const int anchors = source->space->alpha > 1 ? ports_ground_components(layout, leaf, conductance, ports) : 0;
     TRY(make_room_for(source, leaf, anchors, ports));
-    ports_clear_lane(layout, shape, leaf->lane, factors);
+    clear_unwritten_sides(source, leaf, factors);
     list_groups(source, leaf, anchors, ports);
     for (PortGroup *group = ports->group; group < ports->group + ports->groups; group++) {
         const int before = ports->count;

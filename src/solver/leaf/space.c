@@ -38,6 +38,41 @@ void space_adaptive(double gamma, const PortSide *side, Ports *ports) {
     ports->count += side->patches;
 }
 
+void space_close_even_port(double gamma, int port, Ports *ports) {
+    const size_t row = (size_t)port * ports->modes;
+    const double inverse = 1 / (0.5 + gamma), sum_t = ports->conductance[row];
+    ports->algebra.direct[row] = ports->conductance[row] = sum_t * inverse; /* D = sum r */
+    ports->algebra.gain[row] = gamma * inverse;                             /* J = rho D, for rho = gamma / sum T */
+    ports->resistance[row] = 0.5 / sum_t;                                   /* Z = 1/D - rho */
+    ports->algebra.block[port] = port;
+}
+
+/* A face that is in no patch is closed, and borrows the port before it, which keeps runs of one port long. */
+void space_even(double gamma, const PortSide *given, Ports *ports) {
+    const PortSide side = *given;
+    const int first = ports->count;
+    const double inverse = 1 / (0.5 + gamma);
+    double *sum_t = ports->conductance + first, *t = ports->robin, run = 0;
+    size_t patch = 0;
+    for (size_t f = 0; f < (size_t)side.faces; f++) {
+        if (side.label[f] != patch && side.label[f] != NO_PATCH) {
+            sum_t[patch] += run;
+            patch = side.label[f];
+            run = 0;
+        }
+        run += t[f] = side.label[f] == NO_PATCH ? 0 : transmissibility(&side, (int)f);
+        side.port[f * side.lanes] = (uint16_t)(first + patch);
+    }
+    sum_t[patch] += run;
+    for (int port = first; port < first + side.patches; port++)
+        space_close_even_port(gamma, port, ports);
+    for (size_t f = 0; f < (size_t)side.faces; f++) {
+        side.weight[f * side.lanes] = 2 * ports->resistance[side.port[f * side.lanes]] * t[f]; /* W = T / sum T */
+        t[f] *= inverse;
+    }
+    ports->count += side.patches;
+}
+
 /* One patch of a polynomial or user space. Function m is basis[m * faces ..]. */
 typedef struct {
     int faces, modes;

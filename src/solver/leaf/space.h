@@ -45,6 +45,11 @@ typedef struct {
     uint16_t *port;
 } PortSide;
 
+/* With halves of 2 T, r = T / (1/2 + gamma), and a port's algebra follows from its sum of T. That lies in its D until
+ * the port is closed. */
+void space_close_even_port(double gamma, int port, Ports *ports);
+/* The adaptive space with such halves: appends the side's ports, and fills ports->robin. */
+void space_even(double gamma, const PortSide *side, Ports *ports);
 /* Both append the side's ports, and fill ports->robin from ports->half. */
 void space_adaptive(double gamma, const PortSide *side, Ports *ports);
 int space_polynomial(const Space *space, const Rock *rock, const PortSide *side, Ports *ports);

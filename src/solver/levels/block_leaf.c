@@ -1,5 +1,6 @@
 #include "solver/levels/block_leaf.h"
 
+#include <cblas.h>
 #include <string.h>
 
 void dpotrf_(const char *triangle, const int *n, double *a, const int *lead, int *info, size_t triangle_length);
@@ -59,15 +60,21 @@ int block_factor(LocalSite *site, double unit, const int *port, const double *ro
     return status;
 }
 
+/* y -= G^-1 x */
+static void subtract_inverse(const Block *block, const double *x, double *y) {
+    const int n = block->ports;
+    cblas_dgemv(CblasColMajor, CblasNoTrans, n, n, -1, block->inverse, MAX(n, 1), x, 1, 1, y, 1);
+}
+
 void block_up(const Kernels *kernels, const Block *block) {
     double *means = memset(block->work + block->size, 0, block->ports * sizeof *means);
     double *h = memset(block_h(block), 0, block->ports * sizeof *h);
-    kernels->front_forward(&block->panel, block->work);             /* L^-1 f, and -W' A^-1 f */
-    kernels->symmetric(block->ports, -1, block->inverse, means, h); /* h = G^-1 W' A^-1 f */
+    kernels->front_forward(&block->panel, block->work); /* L^-1 f, and -W' A^-1 f */
+    subtract_inverse(block, means, h);                  /* h = G^-1 W' A^-1 f */
 }
 
 void block_down(const Kernels *kernels, const Block *block) {
     double *u = memcpy(block->work + block->size, block_h(block), block->ports * sizeof *u);
-    kernels->symmetric(block->ports, -1, block->inverse, block_p(block), u); /* u = h - G^-1 P */
-    kernels->front_backward(&block->panel, block->work);                     /* x = A^-1 (f - W u) */
+    subtract_inverse(block, block_p(block), u);          /* u = h - G^-1 P */
+    kernels->front_backward(&block->panel, block->work); /* x = A^-1 (f - W u) */
 }

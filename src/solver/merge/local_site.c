@@ -28,18 +28,30 @@ static int reserve(void *data, __attribute__((unused)) const Condensed *const ch
     return front->panel.full ? MRCM_OK : MRCM_ERROR_MEMORY;
 }
 
-/* F[map[i], map[j]] += S[i, j], for the columns j from `first` to `end`. The second port of a pair
- * also takes the entry above its diagonal, which falls on the diagonal of F. */
+/* Column j of F holds the rows from `*skipped` on. */
+static double *column_of(const Front *front, ptrdiff_t j, ptrdiff_t *skipped) {
+    const ptrdiff_t inner = front->panel.inner;
+    *skipped = j < inner ? 0 : inner;
+    return j < inner ? front->panel.full + j * front->panel.size : front->outer.schur + (j - inner) * front->outer.size;
+}
+
+/* F[map[i], map[j]] += S[i, j], for the columns j from `first` to `end`. */
 static void add_columns(const Condensed *child, const int *map, int first, int end, Front *front) {
-    const ptrdiff_t n = child->size, inner = front->panel.inner;
-    for (ptrdiff_t j = first; j < end; j++) {
-        const bool in_panel = map[j] < inner;
-        double *column = in_panel ? front->panel.full + (ptrdiff_t)map[j] * front->panel.size
-                                  : front->outer.schur + (map[j] - inner) * front->outer.size;
+    for (ptrdiff_t j = first, n = child->size, skipped = 0; j < end; j++) {
+        double *column = column_of(front, map[j], &skipped);
         const double *from = child->schur + j * n;
-        const ptrdiff_t skipped = in_panel ? 0 : inner;
-        for (ptrdiff_t i = j - (j > 0 && map[j - 1] == map[j]); i < n; i++)
+        for (ptrdiff_t i = j; i < n; i++)
             column[map[i] - skipped] += from[i];
+    }
+}
+
+/* The same for a leaf. The entry between the two ports of a pair falls on the diagonal of F, as does its mirror. */
+static void add_packed(const Symmetric s, const int *map, Front *front) {
+    for (ptrdiff_t j = 0, skipped = 0; j < s.size; j++) {
+        double *column = column_of(front, map[j], &skipped);
+        column[map[j] - skipped] += s.diagonal[j] + (j > 0 && map[j - 1] == map[j] ? symmetric_entry(&s, j, j - 1) : 0);
+        for (ptrdiff_t i = j + 1; i < s.size; i++)
+            column[map[i] - skipped] += symmetric_entry(&s, i, j);
     }
 }
 
@@ -56,7 +68,10 @@ static void add_child(const Condensed *child, const int *map, Front *front) {
 
 static void assemble(__attribute__((unused)) void *data, const Condensed *const child[2], Front *front) {
     for (int c = 0; c < 2; c++)
-        add_child(child[c], front->map[c], front);
+        if (child[c]->packed.size > 0)
+            add_packed(child[c]->packed, front->map[c], front);
+        else
+            add_child(child[c], front->map[c], front);
 }
 
 /* Numbers below single precision's range would be slow to load, and are as good as zero. */

@@ -22,14 +22,14 @@ static void sort_three(double x[3]) {
 }
 
 LeafCosts leaf_costs(Texture texture, double fineness, bool in_levels) {
-    const double merge_factor =
-        (1 + ROUGH_MERGE_COST * texture.roughness) * pow(fmax(texture.open, 0.1), 1.5) * pow(fineness, 3);
-    return (LeafCosts){merge_factor, in_levels};
+    const double merge_factor = (1 + ROUGH_MERGE_COST * texture.roughness + TURNED_MERGE_COST * texture.turned) *
+                                pow(fmax(texture.open, 0.1), 1.5) * pow(fineness, 3);
+    return (LeafCosts){1 + TURNED_FACTOR_COST * texture.turned, merge_factor,
+                       in_levels ? LEVEL_COST * (1 + TURNED_LEVEL_COST * texture.turned) : 0};
 }
 
-/* A leaf costs as its flops,
- * plus a fixed amount; the merges as the cube of the unknowns on the grid's cross-section, or with levels a fixed
- * amount for each leaf. */
+/* A leaf costs as its flops, plus a fixed amount; the merges as the cube of the unknowns on the grid's cross-section,
+ * or with levels a fixed amount for each leaf. */
 double tiling_cost(const Tiling *tiling, LeafCosts costs) {
     double edge[3], count[3];
     for (int axis = 0; axis < 3; axis++)
@@ -37,8 +37,8 @@ double tiling_cost(const Tiling *tiling, LeafCosts costs) {
     sort_three(edge);
     sort_three(count);
     const double volume = edge[0] * edge[1] * edge[2];
-    const double merges = fmin(count[0] * count[0] * count[1], costs.in_levels ? LEVEL_LEAVES : INFINITY);
-    return FACTOR_COST * fmin(volume, 2 * pow(edge[0] * edge[1], 1.5)) +
+    const double merges = fmin(count[0] * count[0] * count[1], costs.levels > 0 ? LEVEL_LEAVES : INFINITY);
+    return costs.levels + costs.leaf_factor * FACTOR_COST * fmin(volume, 2 * pow(edge[0] * edge[1], 1.5)) +
            (LEAF_COST + MERGE_COST * costs.merge_factor * merges) / volume;
 }
 

@@ -6,8 +6,8 @@
 
 /* A model of what the leaves and the merges cost. */
 typedef struct {
-    double merge_factor; /* beside smooth rock with one patch a sheet */
-    bool in_levels;
+    double leaf_factor, merge_factor; /* beside smooth rock with one patch a sheet */
+    double levels;                    /* what they cost a cell, or 0 if the merges are exact */
 } LeafCosts;
 
 /* `fineness` is the factor by which a tau below the usual multiplies the patches. */

@@ -67,7 +67,7 @@ int method_choose(Context *context, const Options *options, const int grid[3], T
     const double exact_cost = choose_leaves(options, grid, texture, false, method);
     if (options->mode != CONVERGED || !method->rule.adaptive || options->levels == 1)
         return MRCM_OK;
-    const double cost = LEVEL_COST + choose_leaves(options, grid, texture, true, &in_levels);
+    const double cost = choose_leaves(options, grid, texture, true, &in_levels);
     if ((options->levels == 0 && cost >= exact_cost) || box_size(box_of(in_levels.tiling.leaves)) > INT32_MAX)
         return MRCM_OK;
     *method = in_levels;

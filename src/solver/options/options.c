@@ -120,7 +120,7 @@ Space options_space(const Options *o, const int grid[3]) {
     const bool polynomial = o->basis.function || (o->space == UNSET ? has_polynomial_options(o) : o->space != ADAPTIVE);
     const double gamma = o->mode == MULTISCALE ? MULTISCALE_GAMMA : CONVERGED_GAMMA;
     if (!polynomial)
-        return (Space){.adaptive = true, .modes = 1, .gamma = gamma};
+        return (Space){.adaptive = true, .even_halves = o->mode == CONVERGED, .modes = 1, .gamma = gamma};
     const int degree = MAX(o->space - CONSTANT, 0);
     Space space = {.pressure_degree = o->pressure_degree >= 0 ? o->pressure_degree : degree,
                    .flux_degree = o->flux_degree >= 0 ? o->flux_degree : degree,

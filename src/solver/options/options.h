@@ -33,6 +33,7 @@ typedef struct {
 /* The interface space that the options ask for. */
 typedef struct {
     bool adaptive;
+    bool even_halves; /* each side of a face counts as 2 T, which serves a preconditioner as well as the true half */
     int pressure_degree, flux_degree;
     int modes;           /* the most that a patch can have */
     double alpha, gamma; /* the Robin parameters of the polynomial spaces and of the adaptive one and of links */

@@ -1,6 +1,7 @@
 #include "solver/setup/coefficients.h"
 
 #include <math.h>
+#include <string.h>
 
 /* What a pass over the coefficients needs; the last three only after a change. */
 typedef struct {
@@ -10,46 +11,56 @@ typedef struct {
     atomic_bool same_faces;
 } Loading;
 
-/* One row of `count` faces normal to `axis`, whose first has the cell `at` on its high side. */
-static inline void load_row(const Rock *rock, int axis, const int at[3], int count, size_t lanes, double *t) {
-    const int64_t cell = box_index(rock->box, at), step = box_stride(rock->box, axis);
-    const bool at_low = at[axis] == 0, at_high = at[axis] + (axis == 0 ? count - 1 : 0) == rock->grid.hi[axis];
-    const int first = !at_low ? 0 : axis == 0 ? 1 : count, end = !at_high ? count : axis == 0 ? count - 1 : 0;
-    for (int i = 0; i < first; i++)
-        t[i * lanes] = 0;
-    for (int i = first; i < end; i++)
-        t[i * lanes] = rock_face(rock, axis, cell + i - step, step);
-    for (int i = end; i < count; i++)
-        t[i * lanes] = 0;
-}
-
-static void close_dead_cells(const Problem *problem, const Shape *shape, const Leaf *leaf, size_t lanes, double *t) {
-    FOR_BOX (at, leaf->cells) {
-        if (problem_role(problem, at) != DEAD)
+/* The faces normal to `axis` of all lanes, in `layers` layers from `first` on. A face on the grid's side and an empty
+ * lane get a scale of zero, and any cells that exist. */
+static void load_layers(const Rock *rock, const Visit *visit, int axis, int first, int layers, double *t) {
+    const Batch *batch = visit->batch;
+    const Box faces = box_faces(box_of(batch->shape->n), axis);
+    const ptrdiff_t step[3] = {1, box_stride(faces, 1), box_stride(faces, 2)};
+    int n[3] = {faces.hi[0], faces.hi[1], faces.hi[2]};
+    Halves halves = {rock->k[axis],
+                     {rock->shape[2 * axis + 1], rock->shape[2 * (size_t)axis]},
+                     {1, box_stride(rock->box, 1), box_stride(rock->box, 2)},
+                     box_stride(rock->box, axis)};
+    n[axis] = layers;
+    for (int lane = 0; lane < batch->count; lane++) {
+        const int *corner = batch->leaf[lane]->cells.lo, layer = corner[axis] + first;
+        if (layer == 0 || layer == rock->grid.hi[axis])
             continue;
-        for (int axis = 0; axis < 3; axis++) {
-            const Box faces = box_faces(leaf->cells, axis);
-            const int64_t low = shape->t_start[axis] + box_index(faces, at);
-            if (shape->t_start[axis + 1] > shape->t_start[axis])
-                t[low * lanes] = t[(low + box_stride(faces, axis)) * lanes] = 0;
-        }
+        halves.first[lane] = box_index(rock->box, corner) + (first - 1) * halves.across;
+        halves.scale[lane] = rock->scale[axis];
     }
+    visit->layout->kernels->series(&halves, n, step,
+                                   t + (batch->shape->t_start[axis] + first * step[axis]) * visit->layout->lanes);
 }
 
-static void load_leaf(const Visit *visit, const Leaf *leaf, size_t lanes, double *t) {
-    const Problem *problem = ((const Loading *)visit->data)->problem;
-    const Rock rock = problem->rock;
-    double *row = t;
-#pragma GCC unroll 3
-    for (int axis = 0; axis < 3; axis++) {
-        const Box faces = visit->layout->flat[axis] ? (Box){0} : box_faces(leaf->cells, axis);
-        FOR_ROWS (at, faces) {
-            load_row(&rock, axis, at, box_width(faces, 0), lanes, row);
-            row += box_width(faces, 0) * lanes;
+/* An inactive cell's faces are closed already. */
+static void close_dead_cells(const Problem *problem, const Shape *shape, const Leaf *leaf, size_t lanes, double *t) {
+    FOR_ROWS (at, leaf->cells)
+        for (int64_t cell = box_index(problem->regions.own, at); at[0] < leaf->cells.hi[0]; at[0]++, cell++) {
+            const int piece = regions_piece_of(&problem->regions, cell);
+            for (int axis = 0; axis < 3 && piece >= 0 && problem->role[piece] == DEAD; axis++) {
+                const Box faces = box_faces(leaf->cells, axis);
+                const int64_t low = shape->t_start[axis] + box_index(faces, at);
+                if (shape->t_start[axis + 1] > shape->t_start[axis])
+                    t[low * lanes] = t[(low + box_stride(faces, axis)) * lanes] = 0;
+            }
         }
+}
+
+static void load_faces(const Visit *visit, double *t) {
+    const Problem *problem = ((const Loading *)visit->data)->problem;
+    const Batch *batch = visit->batch;
+    for (int axis = 0; axis < 3; axis++) {
+        const int width = batch->shape->n[axis];
+        if (visit->layout->flat[axis])
+            continue;
+        load_layers(&problem->rock, visit, axis, 1, width - 1, t);
+        load_layers(&problem->rock, visit, axis, 0, 1, t);
+        load_layers(&problem->rock, visit, axis, width, 1, t);
     }
-    if (!problem->all_live)
-        close_dead_cells(problem, visit->batch->shape, leaf, lanes, t);
+    for (int lane = 0; lane < batch->count && !problem->all_live; lane++)
+        close_dead_cells(problem, batch->shape, batch->leaf[lane], visit->layout->lanes, t + lane);
 }
 
 static void round_batch(const Layout *layout, const Batch *batch) {
@@ -58,10 +69,8 @@ static void round_batch(const Layout *layout, const Batch *batch) {
 }
 
 static void load_batch(Visit *visit) {
-    const Batch *batch = visit->batch;
-    for (int lane = 0; lane < batch->count; lane++)
-        load_leaf(visit, batch->leaf[lane], visit->layout->lanes, batch->t + lane);
-    round_batch(visit->layout, batch);
+    load_faces(visit, visit->batch->t);
+    round_batch(visit->layout, visit->batch);
 }
 
 void coefficients_load(Sweeper *sweeper, const Problem *problem) {
@@ -83,14 +92,14 @@ static void track_leaf(const Visit *visit, const double *old, const double *new,
     const size_t lanes = visit->layout->lanes;
     double inner = 1;
     for (const InnerFace *face = shape->inner; face < shape->inner + shape->inner_faces; face++)
-        inner = MAX(inner, change_factor(old[face->t * lanes], new[face->t]));
+        inner = MAX(inner, change_factor(old[face->t * lanes], new[face->t * lanes]));
     leaf->stale |= drifts_too_far(&leaf->drift, inner, loading->drift);
     bool same_faces = isfinite(inner);
     FOR_SHEETS (connection, leaf) {
         const int *face = shape->side_t + shape->side_start[connection->side];
         double worst = 1;
         for (int f = 0; f < connection->faces; f++)
-            worst = MAX(worst, change_factor(old[face[f] * lanes], new[face[f]]));
+            worst = MAX(worst, change_factor(old[face[f] * lanes], new[face[f] * lanes]));
         same_faces &= isfinite(worst);
         if (drifts_too_far(&connection->drift, worst, loading->drift))
             leaf->stale = loading->patches->stale[connection->sheet] = true;
@@ -101,20 +110,15 @@ static void track_leaf(const Visit *visit, const double *old, const double *new,
 
 static void reload_batch(Visit *visit) {
     const Batch *batch = visit->batch;
-    const size_t lanes = visit->layout->lanes;
+    const size_t bytes = batch_faces(visit->layout, batch) * sizeof(double);
     double *fresh = visit->work->faces;
-    for (int lane = 0; lane < batch->count; lane++) {
-        bool same = true;
-        load_leaf(visit, batch->leaf[lane], 1, fresh);
-        for (int f = 0; f < batch->shape->t_start[3]; f++)
-            same &= fresh[f] == batch->t[f * lanes + lane];
-        if (same)
-            continue;
-        track_leaf(visit, batch->t + lane, fresh, batch->leaf[lane]);
-        for (int f = 0; f < batch->shape->t_start[3]; f++)
-            batch->t[f * lanes + lane] = fresh[f];
-        round_batch(visit->layout, batch);
-    }
+    load_faces(visit, fresh);
+    if (memcmp(fresh, batch->t, bytes) == 0)
+        return;
+    for (int lane = 0; lane < batch->count; lane++)
+        track_leaf(visit, batch->t + lane, fresh + lane, batch->leaf[lane]);
+    memcpy(batch->t, fresh, bytes);
+    round_batch(visit->layout, batch);
 }
 
 /* Returns the largest change. */

@@ -2,6 +2,7 @@
 
 #include "base/timeline.h"
 #include "base/tuning.h"
+#include "solver/leaf/local_solve.h"
 #include "solver/setup/coefficients.h"
 #include "solver/setup/footprint.h"
 #include "solver/setup/leaf_terms.h"
@@ -138,13 +139,13 @@ static void condense_batch(void *data, Batch *batch) {
 /* The leaf solves must find their scratch ready, since they cannot stop to agree on a failure. */
 static int finish_factoring(const Sweeper *sweeper) {
     const Layout *layout = sweeper->layout;
-    size_t most_ports = 0;
+    int most_ports = 0;
     for (int b = 0; b < layout_batch_count(layout); b++)
-        most_ports = MAX(most_ports, (size_t)layout->batch[b].most_ports);
+        most_ports = MAX(most_ports, layout->batch[b].most_ports);
     for (int64_t l = 0; l < layout_leaf_count(layout); l++)
         layout->leaf[l].stale = false;
     for (int t = 0; t < sweeper->threads; t++)
-        RESERVE(sweeper->context, sweeper->workspace[t].dense, (most_ports + layout->modes) * (layout->lanes + 1));
+        RESERVE(sweeper->context, sweeper->workspace[t].dense, leaves_scratch(layout, most_ports));
     return MRCM_OK;
 }
 
