@@ -34,10 +34,12 @@ INLINE void forward_strip(const Panel *panel, bool single, ptrdiff_t first, ptrd
             sum -= entries(panel, single, corner + j * size + i, WIDTH) * known[j];
         *(Part *)(w + i) = sum;
     }
-    Part rest = load_first(w + i, size - i);
-    for (ptrdiff_t j = 0; j < width; j++)
-        rest -= entries(panel, single, corner + j * size + i, size - i) * known[j];
-    store_first(w + i, size - i, rest);
+    for (; i < size; i++) {
+        double sum = w[i];
+        for (ptrdiff_t j = 0; j < width; j++)
+            sum -= entry(panel, single, corner + j * size + i) * known[j];
+        w[i] = sum;
+    }
 }
 
 INLINE void backward_strip(const Panel *panel, bool single, ptrdiff_t first, ptrdiff_t width, double *w) {

@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def solve(build: Path, ranks: int, *words: object) -> Any:
-    launcher = [*mpirun(ranks, pinned=False), "--oversubscribe"] if ranks > 1 else []
+    launcher = mpirun(ranks, pinned=False) if ranks > 1 else []
     return run_json([*launcher, build / "mrcm", "solve", *words, "--json"])
 
 

@@ -17,7 +17,12 @@ class BenchError(Exception):
 
 def mpirun(ranks: int, threads: int = 1, pinned: bool = True) -> list[str]:
     """The launcher's words for a job that has a core for each thread."""
-    return ["mpirun", "-n", str(ranks), *(["--map-by", f"slot:PE={threads}"] if pinned else ["--bind-to", "none"])]
+    return [
+        "mpirun",
+        "-n",
+        str(ranks),
+        *(["--map-by", f"slot:PE={threads}"] if pinned else ["--bind-to", "none", "--oversubscribe"]),
+    ]
 
 
 def run_json(command: Sequence[object], threads: int = 1) -> Any:

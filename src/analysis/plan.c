@@ -34,6 +34,7 @@ int plan_memory(Arena *arena, const Plan *plan, Partition *partition, double lar
 typedef struct {
     double messages, bytes;                            /* of the whole job */
     double leaves, merges, top, setup, solve, network; /* seconds of the slowest rank */
+    double leaf_flops, merge_flops;                    /* of that rank */
 } Forecast;
 
 static int count_neighbours(const Partition *partition, const Branch *branch, Box reach) {
@@ -143,12 +144,23 @@ static void add_rank(const Plan *plan, const Partition *partition, int rank, boo
                       0,
                       setup,
                       solve,
-                      (messages + reductions) * plan->latency + bytes / plan->bandwidth};
+                      (messages + reductions) * plan->latency + bytes / plan->bandwidth,
+                      profile->live * cells * profile->flops,
+                      merges.flops};
 }
 
+/* Seconds and flops along the slowest way through some steps. */
 typedef struct {
-    double setup, solve;
+    double setup, solve, flops;
 } Path;
+
+static Path slower_of(Path a, Path b) {
+    return (Path){fmax(a.setup, b.setup), fmax(a.solve, b.solve), fmax(a.flops, b.flops)};
+}
+
+static Path in_turn(Path a, Path b) {
+    return (Path){a.setup + b.setup, a.solve + b.solve, a.flops + b.flops};
+}
 
 /* Counts the messages of the merges above the ranks, and returns their slowest path. A shared merge
  * moves both children, and about 3 sqrt(ranks) copies of its panel inside ScaLAPACK. */
@@ -172,7 +184,7 @@ static Path add_top(const Plan *plan, const Partition *partition, const Branch *
                         (ranks + 6 * steps) * plan->latency;
     const double once = 16 * merge.entries / ranks / plan->rates[STREAM_RATE] + (2 + 4 * steps) * plan->latency +
                         16 * merge.unknowns / plan->bandwidth;
-    return (Path){fmax(low.setup, high.setup) + work + talk, fmax(low.solve, high.solve) + solves * once};
+    return in_turn(slower_of(low, high), (Path){work + talk, solves * once, merge.flops / ranks});
 }
 
 /* One rank's time for the steps between its blocks, and for the merges too if they are those of an upper tree.
@@ -202,7 +214,8 @@ static Path add_rank_of_level(const Plan *plan, const Partition *partition, int 
                   (steps * (tree_solve_seconds(plan, blocks) + 4 * blocks.moved / plan->rates[STREAM_RATE]) +
                    with_merges * plan->iterations * tree_solve_seconds(plan, merges)) /
                           cores_of(profile) +
-                      (messages + reductions) * plan->latency + bytes / plan->bandwidth};
+                      (messages + reductions) * plan->latency + bytes / plan->bandwidth,
+                  blocks.flops + with_merges * merges.flops};
 }
 
 /* The slowest path through all that lies above the ranks' own merges of the finest tree. */
@@ -213,12 +226,10 @@ static int add_levels(Arena *arena, const Plan *plan, Forecast *all, Path *path)
         Partition partition;
         Path slowest = {0, 0};
         TRY(profile_partition(arena, &level.profile, &partition));
-        for (int rank = 0; rank < level.profile.ranks; rank += step) {
-            const Path own = add_rank_of_level(&level, &partition, rank, is_upper, step, all);
-            slowest = (Path){fmax(slowest.setup, own.setup), fmax(slowest.solve, own.solve)};
-        }
+        for (int rank = 0; rank < level.profile.ranks; rank += step)
+            slowest = slower_of(slowest, add_rank_of_level(&level, &partition, rank, is_upper, step, all));
         const Path top = level.profile.levels == 1 ? add_top(&level, &partition, partition.branch, all) : (Path){0, 0};
-        *path = (Path){path->setup + slowest.setup + top.setup, path->solve + slowest.solve + top.solve};
+        *path = in_turn(*path, in_turn(slowest, top));
         if (level.profile.levels == 1)
             return MRCM_OK;
         level.profile = profile_above(&level.profile);
@@ -271,6 +282,8 @@ int plan_predict(Arena *arena, const Plan *plan, Report *report) {
     report_flag(report, keeps_factors, "factors_kept");
     report_number(report, round(largest[!keeps_factors] + PROCESS_BYTES + (profile->ranks > 1 ? MPI_BYTES : 0)),
                   "peak_memory_bytes");
+    report_number(report, round(all.leaf_flops), "flops.leaves");
+    report_number(report, round(all.merge_flops + top.flops), "flops.merges");
     report_number(report, round(all.messages), "messages");
     report_number(report, round(all.bytes), "message_bytes");
     for (int s = 0; s < LENGTH(seconds); s++)

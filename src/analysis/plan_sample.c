@@ -75,6 +75,7 @@ static void add_to_means(Plan *plan, const Solver *solver) {
         profile->ports[axis] += weight * (sample.ports[axis] - profile->ports[axis]);
     profile->links +=
         weight * ((double)setup->problem.links.count / (double)box_size(setup->problem.rock.grid) - profile->links);
+    profile->entry_share += weight * (setup->tree.entry_share - profile->entry_share);
     profile->spread += weight * (sample.spread - profile->spread);
     profile->live += weight * ((solver->setup.problem.regions.active > 0 ? sample.live : 0) - profile->live);
     profile->doubled += weight * (doubled_share(&setup->layout) - profile->doubled);

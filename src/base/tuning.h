@@ -28,9 +28,15 @@ static const double ROUGH_DAMPING = 0.1;
 
 enum { SHORTEST_EDGE = 3, LONGEST_EDGE = 40, MOST_LEAF_CELLS = 3000 };
 /* Of a leaf's factor, for each cell times the cells; and of a leaf of any size. */
-static const double FACTOR_COST = 1.1, LEAF_COST = 7000;
+static const double FACTOR_COST = 1.1, LEAF_COST = 4500;
+/* Of the iterations, for each cell along the widest leaf. In rough rock the patches set their count instead,
+ * at the second cost for each unit of tau. */
+static const double ITERATION_COST = 12, TAU_COST = 6;
 /* Of the merges, for the cube of the leaves on the grid's cross-section; and how many times more in rough rock. */
 static const double MERGE_COST = 0.3, ROUGH_MERGE_COST = 30;
+/* Rough rock's anisotropy varies, so with levels its leaves are nearer to cubes by this share along each axis. That
+ * costs more patches, which levels can afford, and keeps the iterations from growing with the grid. */
+static const double ROUGH_ROUNDING = 0.3;
 /* Below this tau, patches multiply in proportion, up to so many times. */
 static const double ONE_PATCH_TAU = 14, MOST_FINENESS = 8;
 
@@ -40,8 +46,9 @@ static const double ONE_PATCH_TAU = 14, MOST_FINENESS = 8;
 static const double FLOPS_A_FACTOR_ENTRY = 400, FLOPS_A_SCHUR_ENTRY = 50;
 /* Merges that follow the patches are looked for from so many unknowns a leaf, and from this cost a leaf. */
 static const double PAIRING_UNKNOWNS = 4, PAIRING_COST = 1e6;
-/* A cell has turned if its reaches along two axes, each over the rock's mean, differ by this factor. */
-static const double TURNED_REACH = 8;
+/* A cell has turned if its reaches along two axes, each over the rock's mean, differ by this factor. Up to this
+ * share of such cells are too scattered to form lines. */
+static const double TURNED_REACH = 15, SCATTERED_SHARE = 0.2;
 /* How many times more a leaf, the merges and the levels cost in rock that has turned everywhere. */
 static const double TURNED_FACTOR_COST = 3, TURNED_MERGE_COST = 50, TURNED_LEVEL_COST = 50;
 
@@ -58,12 +65,14 @@ enum { LEVEL_STEPS = 2 };
 enum { EXACT_SECTION = 150 };
 /* With levels, a leaf's merges cost as those of an exact cube of this many leaves. Levels must save this much a cell
  * to pay for their passes. */
-static const double LEVEL_LEAVES = 2000, LEVEL_COST = 80;
+static const double LEVEL_LEAVES = 2000, LEVEL_COST = 130;
 /* The least share of a block in an unknown's weight, and the least tie, over the weight, that is looked at. */
 static const double LEAST_SHARE = 1e-6, FAINTEST_TIE = 3e-3;
 
-/* ---- Ranks: `packing` ---- */
+/* ---- Ranks and threads: `packing` ---- */
 
+/* The share of a pass's batches that belong to no one thread. */
+static const double SHARED_BATCHES = 0.2;
 /* The work of a live cell, where a cell of a closed leaf, which is only stored and written, has 1. */
 enum { ACTIVE_WORK = 16 };
 /* What a cut's area counts for, beside the work of its busiest rank. */
@@ -82,6 +91,8 @@ enum { SMALL_SUPERNODE = 24, MEDIUM_SUPERNODE = 32 };
 enum { LONGEST_RUN = 96 };
 /* Subtrees of up to this many merges are one task: OpenMP's lock makes smaller tasks dear. */
 enum { SMALL_SUBTREE = 32 };
+/* In a solve, a subtree is one task if it is at most a thread's share over this. */
+enum { SOLVES_A_THREAD = 8 };
 /* Below the first count of flops a call to BLAS costs more than it saves; above the second, tile tasks pay. */
 static const double BLAS_FLOPS = 3e4, TILED_FLOPS = 2e7;
 enum { PANEL_TILE = 256, ROW_TILE = 384 };

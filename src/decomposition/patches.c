@@ -19,24 +19,28 @@ int patches_create(Arena *arena, const Tiling *tiling, Box leaves, const Problem
     return MRCM_OK;
 }
 
-/* Reads the faces between the layer of cells `low` and the next along `axis`. A closed face needs no ties. */
-static void sheet_load(const Rock *given, Box low, int axis, Sheet *sheet) {
+/* Reads the faces between the layer of cells `low` and the next along `axis`. A closed face needs no ties.
+ * Returns whether any is open. */
+static bool sheet_load(const Rock *given, Box low, int axis, Sheet *sheet) {
     const Rock rock = *given;
     const int tangent[2] = {tangent_axis(axis, 0), tangent_axis(axis, 1)},
               n[2] = {box_width(low, tangent[0]), box_width(low, tangent[1])};
     const int64_t first = box_index(rock.box, low.lo), across = box_stride(rock.box, axis);
     const int64_t step[2] = {box_stride(rock.box, tangent[0]), box_stride(rock.box, tangent[1])};
+    bool any_open = false;
     memcpy(sheet->n, n, sizeof n);
     for (int v = 0, f = 0; v < n[1]; v++)
         for (int u = 0; u < n[0]; u++, f++) {
             const int64_t cell = first + u * step[0] + v * step[1];
             const bool has_next[2] = {u + 1 < n[0], v + 1 < n[1]};
             sheet->faces.weight[f] = rock_face(&rock, axis, cell, across);
+            any_open |= sheet->faces.weight[f] > 0;
             for (int way = 0; way < 2 && sheet->faces.weight[f] > 0; way++)
                 for (int side = 0; side < 2; side++)
                     sheet->in_plane[way][2 * f + side] =
                         has_next[way] ? rock_face(&rock, tangent[way], cell + side * across, step[way]) : 0;
         }
+    return any_open;
 }
 
 /* Closes the faces of dead regions. An open face has one region on both sides, so either layer tells. */
@@ -70,7 +74,10 @@ static int grow_sheet(const Problem *problem, PatchRule rule, int axis, int64_t 
         return MRCM_OK;
     const Box high = box_side(tiling_cells(&patches->tiling, box_around(leaf)), 2 * axis);
     const Box low = box_shifted(high, 2 * axis);
-    sheet_load(&problem->rock, low, axis, sheet);
+    if (!sheet_load(&problem->rock, low, axis, sheet)) {
+        memset(sheet->faces.patch, -1, box_size(low) * sizeof *sheet->faces.patch);
+        return keep(problem->rock.arena.context, sheet->faces.patch, (int)box_size(low), 0, high.lo, place, patches);
+    }
     if (!problem->all_live || rule.whole)
         apply_roles(problem, box_holds(problem->rock.own, low.lo) ? low : high, sheet);
     const int tiles[2] = {rule.tiles[tangent_axis(axis, 0)], rule.tiles[tangent_axis(axis, 1)]};

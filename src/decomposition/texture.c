@@ -59,7 +59,7 @@ static double turned_share(const Sample *sample, const int grid[3], const double
         turned += largest > TURNED_REACH * least;
         active += largest > 0;
     }
-    return turned / fmax(active, 1);
+    return fmax(turned / fmax(active, 1) - SCATTERED_SHARE, 0) / (1 - SCATTERED_SHARE);
 }
 
 /* Pressure spreads as the square root of the transmissibility. */

@@ -16,7 +16,7 @@ typedef struct {
 typedef struct {
     double reach[3];  /* how far pressure spreads along each axis; they sum to 1 */
     double roughness; /* 0 for rock that is smooth from cell to cell, up to 1 */
-    double turned;    /* the share of the active cells whose anisotropy is far from the mean */
+    double turned;    /* 0 if few cells have an anisotropy that is far from the mean, up to 1 if all have */
     double open;      /* the share of cells that are active */
 } Texture;
 

@@ -20,23 +20,30 @@ void regions_named_cell(double name, Box grid, int at[3]) {
     box_position(grid, PLACES - 1 - (int64_t)name % PLACES, at);
 }
 
-static void name_pieces(const Rock *rock, Regions *regions) {
-    const int width = box_width(rock->own, 0);
-    FOR_ROWS (at, rock->own) {
-        const int64_t first = box_index(rock->box, at), place = PLACES - 1 - box_index(rock->grid, at);
-        const int64_t own_first = box_index(rock->own, at);
-        for (int i = 0; i < width; i++) {
+/* Places fall along a row, so only a cell that is stronger than the one before it in its piece can give a new name. */
+static void name_pieces(const Rock rock, Regions *regions) {
+    const int width = box_width(rock.own, 0);
+    int64_t active = 0;
+    FOR_ROWS (at, rock.own) {
+        const int64_t first = box_index(rock.box, at), place = PLACES - 1 - box_index(rock.grid, at);
+        const int64_t own_first = box_index(rock.own, at);
+        int64_t strongest = -1;
+        for (int i = 0, last = -1; i < width; i++) {
             const int piece = regions_piece_of(regions, own_first + i);
             if (piece < 0)
                 continue;
-            const bool passed = rock_is_passed(rock, own_first + i);
-            const double strength = rock->k[0][first + i] + rock->k[1][first + i] + rock->k[2][first + i];
-            const double name = (double)((passed ? 0 : exponent_bits(strength)) * PLACES + place - i);
-            if (name > regions->name[piece])
-                regions->name[piece] = name;
-            regions->active += !passed;
+            const bool passed = rock_is_passed(&rock, own_first + i);
+            const int64_t strength =
+                passed ? 0 : exponent_bits(rock.k[0][first + i] + rock.k[1][first + i] + rock.k[2][first + i]);
+            active += !passed;
+            if (piece == last && strength <= strongest)
+                continue;
+            last = piece;
+            strongest = strength;
+            regions->name[piece] = MAX(regions->name[piece], (double)(strength * PLACES + place - i));
         }
     }
+    regions->active = active;
 }
 
 /* Halves outside this range would overflow, or lose digits, in sums and quotients. */
@@ -60,9 +67,9 @@ static int refuse_extreme_half(const Rock *rock) {
 }
 
 /* The least and the largest of k * shape that are not closed, and the least of all. */
-static void find_extremes(const double *k, const double *shape, int64_t cells, double extremes[3]) {
+static void find_extremes(int threads, const double *k, const double *shape, int64_t cells, double extremes[3]) {
     double least_open = INFINITY, largest = 0, least = INFINITY;
-#pragma omp simd reduction(min : least_open, least) reduction(max : largest)
+#pragma omp parallel for simd num_threads(threads) reduction(min : least_open, least) reduction(max : largest)
     for (int64_t c = 0; c < cells; c++) {
         const double half = shape ? k[c] * shape[c] : k[c];
         least_open = MIN(least_open, half > 0 ? half : INFINITY);
@@ -79,7 +86,8 @@ static int inspect_halves(const Rock *rock, Regions *regions, bool *all_open) {
     for (int side = 0; side < 6; side++) {
         if (side == 0 || rock->shape[side] != rock->shape[side - 1] ||
             rock->k[side_axis(side)] != rock->k[side_axis(side - 1)])
-            find_extremes(rock->k[side_axis(side)], rock->shape[side], box_size(rock->box), extremes);
+            find_extremes(rock->arena.context->threads, rock->k[side_axis(side)], rock->shape[side],
+                          box_size(rock->box), extremes);
         regions->least_half = MIN(regions->least_half, extremes[0] * rock->scale[side_axis(side)]);
         regions->largest_half = MAX(regions->largest_half, extremes[1] * rock->scale[side_axis(side)]);
         *all_open &= extremes[2] > 0;
@@ -119,21 +127,51 @@ static void join_links(Box own, const OwnLinks *links, int *parent) {
     }
 }
 
-static void join_row(const Rock *rock, const int at[3], int *parent) {
-    const int64_t first = box_index(rock->box, at);
-    const int own_first = (int)box_index(rock->own, at);
-    const int64_t step[3] = {1, box_stride(rock->box, 1), box_stride(rock->box, 2)};
-    const int own_step[3] = {1, (int)box_stride(rock->own, 1), (int)box_stride(rock->own, 2)};
-    for (int i = 0; i < box_width(rock->own, 0); i++) {
-        const int64_t cell = first + i;
-        const int self = own_first + i;
-        parent[self] = rock->k[0][cell] > 0 || rock->k[1][cell] > 0 || rock->k[2][cell] > 0 ? self : -1;
-        for (int axis = 0; axis < 3 && parent[self] >= 0; axis++) {
-            const bool inside = axis == 0 ? i > 0 : at[axis] > rock->own.lo[axis];
-            if (inside && parent[self] != parent[self - own_step[axis]] && rock_half(rock, 2 * axis, cell) > 0 &&
-                rock_half(rock, 2 * axis + 1, cell - step[axis]) > 0)
-                sets_join(parent, self, self - own_step[axis]);
+static bool is_open_below(const Rock *rock, int axis, int64_t cell) {
+    return rock_half(rock, 2 * axis, cell) > 0 && rock_half(rock, 2 * axis + 1, cell - box_stride(rock->box, axis)) > 0;
+}
+
+static void join_slab(const Rock rock, Box slab, int *parent) {
+    const int width = box_width(slab, 0);
+    const int step[3] = {1, (int)box_stride(rock.own, 1), (int)box_stride(rock.own, 2)};
+    FOR_ROWS (at, slab) {
+        const int64_t first = box_index(rock.box, at);
+        const int own_first = (int)box_index(rock.own, at);
+        for (int i = 0; i < width; i++)
+            parent[own_first + i] =
+                rock.k[0][first + i] + rock.k[1][first + i] + rock.k[2][first + i] > 0 ? own_first + i : -1;
+        for (int i = 0, self = own_first; i < width; i++, self++) {
+            if (parent[self] < 0)
+                continue;
+#pragma GCC unroll 3
+            for (int axis = 0; axis < 3; axis++)
+                if ((axis == 0 ? i > 0 : at[axis] > slab.lo[axis]) && parent[self] != parent[self - step[axis]] &&
+                    is_open_below(&rock, axis, first + i))
+                    sets_join(parent, self, self - step[axis]);
         }
+    }
+}
+
+static Box slab_of(Box own, int axis, int slabs, int slab) {
+    const int lo = own.lo[axis], width = box_width(own, axis);
+    own.lo[axis] = lo + part_start(width, slabs, slab);
+    own.hi[axis] = lo + part_start(width, slabs, slab + 1);
+    return own;
+}
+
+/* Each thread joins the cells of one slab, and then the slabs are joined. */
+static void join_cells(const Rock *rock, int *parent) {
+    const int axis = box_width(rock->own, 2) > 1 ? 2 : 1,
+              slabs = MAX(MIN(rock->arena.context->threads, box_width(rock->own, axis)), 1);
+#pragma omp parallel for num_threads(slabs)
+    for (int slab = 0; slab < slabs; slab++)
+        join_slab(*rock, slab_of(rock->own, axis, slabs, slab), parent);
+    for (int slab = 1; slab < slabs; slab++) {
+        const Box seam = box_side(slab_of(rock->own, axis, slabs, slab), 2 * axis);
+        FOR_BOX (at, seam)
+            if (is_open_below(rock, axis, box_index(rock->box, at)))
+                sets_join(parent, (int)box_index(rock->own, at),
+                          (int)(box_index(rock->own, at) - box_stride(rock->own, axis)));
     }
 }
 
@@ -148,15 +186,14 @@ static int label_box(const Rock *rock, const Terms *terms, const OwnLinks *links
     regions->count = cells > 0;
     if (!all_open) {
         TAKE(&regions->arena, regions->label, cells);
-        FOR_ROWS (at, rock->own)
-            join_row(rock, at, regions->label);
+        join_cells(rock, regions->label);
         join_links(rock->own, links, regions->label);
         FOR_WELL_TERMS (term, terms)
             activate(rock->own, term->cell, regions->label);
         regions->count = sets_number(regions->label, (int)cells);
     }
     TAKE(&regions->arena, regions->name, regions->count);
-    name_pieces(rock, regions);
+    name_pieces(*rock, regions);
     return MRCM_OK;
 }
 

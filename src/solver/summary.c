@@ -53,6 +53,16 @@ static void report_method(const Solver *solver, Report *report) {
     report_number(report, comm_sum_one(setup->context, shared), "shared_merges");
 }
 
+/* Of the busiest rank, for a whole set-up. */
+static void report_flops(const Setup *setup, Report *report) {
+    double flops[2] = {0, interface_flops(&setup->interface)};
+    for (int b = 0; b < layout_batch_count(&setup->layout); b++)
+        flops[0] += setup->layout.batch[b].count * setup->layout.batch[b].shape->flops;
+    comm_max(setup->context, flops, 2);
+    report_number(report, round(flops[0]), "flops.leaves");
+    report_number(report, round(flops[1]), "flops.merges");
+}
+
 static void report_effort(const Solver *solver, Report *report) {
     static const char *const NAMES[] = {"setup", "solve", "mmbf", "interface", "mpi", "read", "write", "total"};
     Context *context = solver->model->context;
@@ -131,6 +141,7 @@ int summarize(const Solver *solver, Case *rhs) {
         report_text(report, rhs->precision == SINGLE ? "single" : "double", "preconditioner_precision");
     report_flow(solver, rhs, report);
     report_method(solver, report);
+    report_flops(&solver->setup, report);
     report_effort(solver, report);
     explain(solver, rhs, active, report);
     return agree(context);

@@ -95,3 +95,4 @@ def test_the_plan_follows_the_levels(ranks):
     plan, real = report("plan", *model, "--ranks", ranks, "--threads", 1), report("solve", *model, ranks=ranks)
     for key in ("levels", "peak_memory_bytes", "message_bytes"):
         assert plan[key] == pytest.approx(real[key], rel=0.15), key
+    assert plan["flops"] == pytest.approx(real["flops"], rel=0.3)

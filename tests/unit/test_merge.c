@@ -52,12 +52,12 @@ static void check_solves(const Sample *sample, const Front *front, double tolera
     const Condensed *const child[2] = {&sample->child[0], &sample->child[1]};
     const int all = sample->start[KINDS], inner = sample->count[INNER];
     double *p = random_array(sample->arena, all, 0, seed);
-    front_up(front, child, sample->interface);
+    front_up(front, sample->interface);
     for (int u = inner; u < all; u++) {
         assert_near(sample->interface[front->outer.up + u - inner], sample->h[u], tolerance);
         sample->interface[front->outer.down + u - inner] = p[u];
     }
-    front_down(front, child, sample->interface);
+    front_down(front, sample->interface);
     dense_substitute(all, inner, sample->front, sample->h, p);
     for (int u = 0; u < child[0]->size; u++)
         assert_near(sample->interface[child[0]->down + u], p[u], tolerance);
@@ -83,7 +83,7 @@ static void check_merge(const int count[KINDS], bool single, uint64_t seed) {
     for (ptrdiff_t j = 0; j < outer; j++)
         for (ptrdiff_t i = j; i < outer; i++)
             assert_near(front.outer.schur[j * outer + i], sample.front[(inner + i) * all + inner + j], 1e-10);
-    front_place(&front, 4 * all);
+    front_place(&front, child, 4 * all);
     check_solves(&sample, &front, single ? 1e-5 : 1e-11, &seed);
     front_drop_schur(&front);
     pool_release(&site.pool);

@@ -154,7 +154,9 @@ int case_finish(const Problem *problem, Case *rhs) {
     if (rhs->shifted)
         TRY(centre_floating_regions(problem, rhs));
     const bool as_it_is = !regions->label && regions->count > 0 && level_of(rhs, 0) == 0;
-    for (int64_t c = 0, cells = as_it_is ? 0 : box_size(regions->own); c < cells; c++)
+    const int64_t cells = as_it_is ? 0 : box_size(regions->own);
+#pragma omp parallel for num_threads(rhs->arena.context->threads)
+    for (int64_t c = 0; c < cells; c++)
         rhs->result.pressure[c] += level_of(rhs, regions_piece_of(regions, c));
     finish_wells(regions, rhs);
     return MRCM_OK;

@@ -72,16 +72,20 @@ bool leaf_is_live(const Problem *problem, const Leaf *leaf) {
     return false;
 }
 
-static int list_leaves(Arena *arena, Connections connections, Layout *layout) {
-    TAKE(arena, layout->leaf, layout_leaf_count(layout));
-    FOR_BOX (at, layout->leaves) {
-        const int64_t l = box_index(layout->leaves, at);
+/* A live leaf is put in batch 0 for now. */
+static int list_leaves(Arena *arena, const Problem *problem, Connections connections, Layout *layout) {
+    const int64_t leaves = layout_leaf_count(layout);
+    TAKE(arena, layout->leaf, leaves);
+#pragma omp parallel for num_threads(arena->context->threads)
+    for (int64_t l = 0; l < leaves; l++) {
+        int at[3];
+        box_position(layout->leaves, l, at);
         layout->leaf[l] = (Leaf){.at = {at[0], at[1], at[2]},
                                  .cells = tiling_cells(&layout->tiling, box_around(at)),
-                                 .batch = NO_BATCH,
                                  .stale = true,
                                  .connections = (int)(connections.first[l + 1] - connections.first[l]),
                                  .connection = connections.connection + connections.first[l]};
+        layout->leaf[l].batch = leaf_is_live(problem, &layout->leaf[l]) ? 0 : NO_BATCH;
     }
     for (int axis = 0; axis < 3; axis++) {
         TAKE(arena, layout->leaf_of[axis], box_width(layout->own, axis));
@@ -93,10 +97,10 @@ static int list_leaves(Arena *arena, Connections connections, Layout *layout) {
 }
 
 /* Leaves fill batches in grid order, so that the neighbours of a batch lie in few other batches. */
-static void deal_leaves(const Problem *problem, int colour, Layout *layout) {
+static void deal_leaves(int colour, Layout *layout) {
     int open[SHAPES], filled[SHAPES] = {0}, batches = layout->first_batch[colour];
     for (Leaf *leaf = layout->leaf; leaf < layout->leaf + layout_leaf_count(layout); leaf++) {
-        if ((leaf->at[0] + leaf->at[1] + leaf->at[2]) % 2 != colour || !leaf_is_live(problem, leaf))
+        if ((leaf->at[0] + leaf->at[1] + leaf->at[2]) % 2 != colour || leaf->batch == NO_BATCH)
             continue;
         const int index = layout_shape_of(layout, leaf->cells)->index;
         leaf->lane = filled[index]++ % layout->lanes;
@@ -164,9 +168,9 @@ static int place_batches(Arena *arena, Precision least, Layout *layout) {
 }
 
 int layout_batches(Arena *arena, const Problem *problem, Connections connections, Precision least, Layout *layout) {
-    TRY(list_leaves(arena, connections, layout));
-    deal_leaves(problem, RED, layout);
-    deal_leaves(problem, BLACK, layout);
+    TRY(list_leaves(arena, problem, connections, layout));
+    deal_leaves(RED, layout);
+    deal_leaves(BLACK, layout);
     TAKE(arena, layout->batch, layout_batch_count(layout));
     TAKE(arena, layout->zeros, (size_t)2 * layout->most_cells * layout->lanes);
     for (Leaf *leaf = layout->leaf; leaf < layout->leaf + layout_leaf_count(layout); leaf++) {

@@ -4,6 +4,7 @@
 #include "base/tuning.h"
 #include "solver/krylov/cg.h"
 #include "solver/levels/block_leaf.h"
+#include "solver/merge/cholesky.h"
 
 #include <math.h>
 #include <string.h>
@@ -185,6 +186,15 @@ void interface_solve(const Interface *interface, int count, double *const *vecto
         solve_between_blocks(interface, vectors[c]);
     recursion_down(recursion, count, vectors);
     recursion->seconds += timeline_add(context, "interface solve", start, 0) - (context->traffic.seconds - waiting);
+}
+
+double interface_flops(const Interface *interface) {
+    double flops = recursion_flops(interface->recursion);
+    if (interface_is_exact(interface))
+        return flops;
+    FOR_BLOCKS (block, &interface->level)
+        flops += partial_cholesky_flops(block->size, block->size + block->ports) + pow(block->ports, 3);
+    return flops + interface_flops(interface->next);
 }
 
 void interface_describe(const Interface *interface, Report *report) {

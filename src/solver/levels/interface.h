@@ -41,6 +41,8 @@ int interface_create(Recursion *recursion, LevelRule rule, const Partition *of_b
 int interface_factor(Interface *interface, int wells, const Box *well_leaves);
 /* Collective: from every leaf's h to its P, in each of `count` interface vectors. */
 void interface_solve(const Interface *interface, int count, double *const *vectors);
+/* This rank's flops for the merges and the blocks' factors, on all levels. */
+double interface_flops(const Interface *interface);
 /* Collective: adds "level_unknowns", those between the blocks of each level. */
 void interface_describe(const Interface *interface, Report *report);
 void interface_release(Interface *interface);

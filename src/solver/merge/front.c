@@ -18,8 +18,8 @@ static int make_structure(Arena *arena, const Condensed *const child[2], Front *
     if (!group)
         return MRCM_ERROR_MEMORY;
     front->outer = (Condensed){.group = group};
-    front->map[0] = (int *)(group + groups);
-    front->map[1] = front->map[0] + child[0]->size;
+    front->child[0].map = (int *)(group + groups);
+    front->child[1].map = front->child[0].map + child[0]->size;
     front->panel.inner = front->panel.size = 0;
     return MRCM_OK;
 }
@@ -28,7 +28,7 @@ static int make_structure(Arena *arena, const Condensed *const child[2], Front *
 int front_plan(Arena *arena, const Condensed *const child[2], int depth, Front *front) {
     front_drop_schur(front);
     TRY(make_structure(arena, child, front));
-    int next[2] = {0, 0}, *map[2] = {front->map[0], front->map[1]};
+    int next[2] = {0, 0}, *map[2] = {front->child[0].map, front->child[1].map};
     while (next[0] < child[0]->groups || next[1] < child[1]->groups) {
         const int order = next[0] == child[0]->groups ? 1
                           : next[1] == child[1]->groups
@@ -47,7 +47,7 @@ int front_plan(Arena *arena, const Condensed *const child[2], int depth, Front *
         else
             front->outer.group[front->outer.groups++] = group;
     }
-    assert(map[0] == front->map[0] + child[0]->size && map[1] == front->map[1] + child[1]->size);
+    assert(map[0] == front->child[0].map + child[0]->size && map[1] == front->child[1].map + child[1]->size);
     front->outer.size = front->panel.size - front->panel.inner;
     return MRCM_OK;
 }
@@ -79,24 +79,26 @@ void front_drop_schur(Front *front) {
     front->outer.schur = NULL;
 }
 
-int64_t front_place(Front *front, int64_t offset) {
+int64_t front_place(Front *front, const Condensed *const child[2], int64_t offset) {
+    for (int c = 0; c < 2; c++)
+        front->child[c] = (FrontChild){child[c]->size, front->child[c].map, child[c]->up, child[c]->down};
     front->work = offset;
     front->outer.up = front->outer.down = offset + front->panel.inner;
     return offset + front->panel.size;
 }
 
-void front_up(const Front *front, const Condensed *const child[2], double *interface) {
+void front_up(const Front *front, double *interface) {
     double *w = memset(interface + front->work, 0, front->panel.size * sizeof *w);
-    for (int c = 0; c < 2; c++)
-        for (int u = 0; u < child[c]->size; u++)
-            w[front->map[c][u]] += interface[child[c]->up + u];
+    for (const FrontChild *child = front->child; child < front->child + 2; child++)
+        for (int u = 0; u < child->size; u++)
+            w[child->map[u]] += interface[child->up + u];
     front->site->substitute(front->site_data, front, true, w); /* (h1, h2) becomes (y, h) */
 }
 
-void front_down(const Front *front, const Condensed *const child[2], double *interface) {
+void front_down(const Front *front, double *interface) {
     double *w = interface + front->work;
     front->site->substitute(front->site_data, front, false, w); /* (y, P) becomes (P1, P) */
-    for (int c = 0; c < 2; c++)
-        for (int u = 0; u < child[c]->size; u++)
-            interface[child[c]->down + u] = w[front->map[c][u]];
+    for (const FrontChild *child = front->child; child < front->child + 2; child++)
+        for (int u = 0; u < child->size; u++)
+            interface[child->down + u] = w[child->map[u]];
 }

@@ -26,16 +26,23 @@ typedef struct {
     void (*substitute)(const void *data, const Front *front, bool up, double *w);
 } Site;
 
-/* One merge. */
+/* What a solve needs of a merge's child, so that it need not visit it. */
+typedef struct {
+    int size;
+    int *map;         /* from its unknowns to the front's, never falling */
+    int64_t up, down; /* as in Condensed */
+} FrontChild;
+
+/* One merge. A solve reads it as far as `work`. */
 struct Front {
     const Site *site;
     void *site_data;
+    Panel panel; /* L11 above L21 */
+    FrontChild child[2];
+    int64_t work;    /* where its vector lies in an interface vector */
     Condensed outer; /* the merged subdomain */
     bool lasting;    /* its S must outlive the site's pool */
     Pool *home;      /* of its S, or NULL if that comes from memory_take */
-    Panel panel;     /* L11 above L21 */
-    int *map[2];     /* from each child's unknowns to the front's, never falling */
-    int64_t work;    /* where its vector lies in an interface vector */
     Reusable structure, values;
 };
 
@@ -50,11 +57,11 @@ int front_eliminate(const Condensed *const child[2], Front *front);
 int front_breakdown(Context *context);
 size_t front_schur_bytes(const Front *front);
 void front_drop_schur(Front *front);
-/* Gives the front its place in an interface vector, and returns the next free one. */
-int64_t front_place(Front *front, int64_t offset);
+/* Gives the front its place in an interface vector, once its children have theirs, and returns the next free one. */
+int64_t front_place(Front *front, const Condensed *const child[2], int64_t offset);
 /* From the children's h to the front's. On a shared site, only the first rank's vectors count. */
-void front_up(const Front *front, const Condensed *const child[2], double *interface);
+void front_up(const Front *front, double *interface);
 /* From the front's P to the children's. */
-void front_down(const Front *front, const Condensed *const child[2], double *interface);
+void front_down(const Front *front, double *interface);
 
 #endif

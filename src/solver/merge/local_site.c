@@ -69,9 +69,9 @@ static void add_child(const Condensed *child, const int *map, Front *front) {
 static void assemble(__attribute__((unused)) void *data, const Condensed *const child[2], Front *front) {
     for (int c = 0; c < 2; c++)
         if (child[c]->packed.size > 0)
-            add_packed(child[c]->packed, front->map[c], front);
+            add_packed(child[c]->packed, front->child[c].map, front);
         else
-            add_child(child[c], front->map[c], front);
+            add_child(child[c], front->child[c].map, front);
 }
 
 /* Numbers below single precision's range would be slow to load, and are as good as zero. */

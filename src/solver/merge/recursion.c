@@ -2,6 +2,7 @@
 
 #include "base/timeline.h"
 #include "base/tuning.h"
+#include "solver/merge/cholesky.h"
 
 #include <assert.h>
 
@@ -42,15 +43,15 @@ static int list_batches(Recursion *recursion, MergeTask *task) {
 }
 
 /* Lists the tasks of a subtree, or only counts them while there is no list. */
-static MergeTask *list_tasks(Recursion *recursion, int index) {
-    const Node *node = &recursion->tree->node[index];
-    const bool small = index - node->first < SMALL_SUBTREE;
+static MergeTask *list_tasks(const Tree *tree, int index, int most_nodes, MergeTasks *tasks) {
+    const Node *node = &tree->node[index];
+    const bool small = index - node->first < most_nodes;
     MergeTask *child[2] = {NULL, NULL};
     for (int c = 0; c < 2 && !small; c++)
         if (node->child[c].kind == MERGE)
-            child[c] = list_tasks(recursion, node->child[c].index);
-    MergeTask *task = recursion->task ? &recursion->task[recursion->tasks] : NULL;
-    recursion->tasks++;
+            child[c] = list_tasks(tree, node->child[c].index, most_nodes, tasks);
+    MergeTask *task = tasks->item ? &tasks->item[tasks->count] : NULL;
+    tasks->count++;
     if (!task)
         return NULL;
     *task = (MergeTask){.first = small ? node->first : index, .last = index, .parent = task};
@@ -61,13 +62,16 @@ static MergeTask *list_tasks(Recursion *recursion, int index) {
     return task;
 }
 
-static void list_all_tasks(Recursion *recursion) {
-    recursion->tasks = 0;
-    for (int root = 0; root < recursion->tree->roots; root++) {
-        MergeTask *task = list_tasks(recursion, recursion->tree->root[root]);
-        if (task)
-            task->root = root;
+static int list_all_tasks(Arena *arena, const Tree *tree, int most_nodes, MergeTasks *tasks) {
+    for (int root = 0; root < tree->roots; root++)
+        list_tasks(tree, tree->root[root], most_nodes, tasks);
+    TAKE(arena, tasks->item, tasks->count);
+    tasks->count = 0;
+    for (int root = 0; root < tree->roots; root++) {
+        list_tasks(tree, tree->root[root], most_nodes, tasks);
+        tasks->item[tasks->count - 1].root = root;
     }
+    return MRCM_OK;
 }
 
 int recursion_create(Arena *arena, const Tree *tree, Layout *layout, Condensed *subdomain, const Kernels *kernels,
@@ -78,11 +82,11 @@ int recursion_create(Arena *arena, const Tree *tree, Layout *layout, Condensed *
                              .subdomain = subdomain,
                              .site = {arena, {{.context = arena->context}}, kernels, single}};
     TAKE(arena, recursion->front, tree->count);
-    list_all_tasks(recursion);
-    TAKE(arena, recursion->task, recursion->tasks);
-    list_all_tasks(recursion);
-    for (int j = 0; j < recursion->tasks; j++)
-        TRY(list_batches(recursion, &recursion->task[j]));
+    TRY(list_all_tasks(arena, tree, SMALL_SUBTREE, &recursion->merges));
+    TRY(list_all_tasks(arena, tree, MAX(tree->count / (SOLVES_A_THREAD * arena->context->threads), SMALL_SUBTREE),
+                       &recursion->solves));
+    for (int j = 0; j < recursion->merges.count; j++)
+        TRY(list_batches(recursion, &recursion->merges.item[j]));
     return MRCM_OK;
 }
 
@@ -104,8 +108,8 @@ static bool has_stale_leaf(const Recursion *recursion, const MergeTask *task) {
 }
 
 static void mark_stale_tasks(Recursion *recursion) {
-    for (int j = 0; j < recursion->tasks; j++) {
-        MergeTask *task = &recursion->task[j];
+    for (int j = 0; j < recursion->merges.count; j++) {
+        MergeTask *task = &recursion->merges.item[j];
         task->stale = false; /* a missing child is the task itself */
         task->stale =
             !recursion->has_schur || task->child[0]->stale || task->child[1]->stale || has_stale_leaf(recursion, task);
@@ -155,8 +159,8 @@ static void run_tasks(Recursion *recursion, BatchTask *condense, void *data) {
 #pragma omp task depend(out : batches[b])
             condense(data, &batches[b]);
         }
-        for (int j = 0; j < recursion->tasks; j++) {
-            MergeTask *task = &recursion->task[j];
+        for (int j = 0; j < recursion->merges.count; j++) {
+            MergeTask *task = &recursion->merges.item[j];
             if (!task->stale)
                 continue;
                 /* clang-format off */
@@ -168,16 +172,23 @@ static void run_tasks(Recursion *recursion, BatchTask *condense, void *data) {
     }
 }
 
+static int64_t place_leaf(Condensed *leaf, int64_t offset) {
+    leaf->up = offset;
+    leaf->down = offset + leaf->size;
+    return leaf->down + leaf->size;
+}
+
+/* In the order in which a solve meets them. */
 static void place_vectors(Recursion *recursion) {
     int64_t offset = 0;
-    for (int64_t l = 0; l < box_size(recursion->tree->leaves); l++) {
-        Condensed *leaf = leaf_of(recursion, l);
-        leaf->up = offset;
-        leaf->down = offset + leaf->size;
-        offset += 2 * (int64_t)leaf->size;
+    for (int node = 0; node < recursion->tree->count; node++) {
+        const Condensed *child[2];
+        for (const Child *each = recursion->tree->node[node].child, *end = each + 2; each < end; each++)
+            if (each->kind == LEAF)
+                offset = place_leaf(leaf_of(recursion, each->index), offset);
+        children_of(recursion, node, child);
+        offset = front_place(&recursion->front[node], child, offset);
     }
-    for (int node = 0; node < recursion->tree->count; node++)
-        offset = front_place(&recursion->front[node], offset);
     recursion->length = top_place(&recursion->top, offset);
 }
 
@@ -205,42 +216,56 @@ int recursion_merge(Recursion *recursion, int levels, double share_above, BatchT
     return MRCM_OK;
 }
 
-static void carry_up(const Recursion *recursion, const MergeTask *task, int count, double *const *interface) {
-    for (int node = task->first; node <= task->last; node++) {
-        const Front *front = &recursion->front[node];
-        const Condensed *child[2];
-        children_of(recursion, node, child);
-        for (int c = 0; c < count; c++)
-            front_up(front, child, interface[c]);
+double recursion_flops(const Recursion *recursion) {
+    double flops = 0;
+    for (const Front *front = recursion->front; front < recursion->front + recursion->tree->count; front++)
+        flops += partial_cholesky_flops(front->panel.inner, front->panel.size);
+    for (int m = 0; m < recursion->top.count; m++) {
+        const TopMerge *merge = &recursion->top.merge[m];
+        if (merge->front.site)
+            flops += partial_cholesky_flops(merge->front.panel.inner, merge->front.panel.size) /
+                     (merge->shared ? merge->branch->ranks : 1);
     }
+    return flops;
 }
 
-static void carry_down(const Recursion *recursion, const MergeTask *task, int count, double *const *interface) {
-    for (int node = task->last; node >= task->first; node--) {
-        const Front *front = &recursion->front[node];
-        const Condensed *child[2];
-        children_of(recursion, node, child);
-        for (int c = 0; c < count; c++)
-            front_down(front, child, interface[c]);
+/* Small fronts would each wait for their map and their factor, which lie side by side. */
+static void fetch_front(const Front *front) {
+    enum { LINES = 6 };
+    for (ptrdiff_t line = 0; line < LINES / 2; line++)
+        __builtin_prefetch((const char *)front->child[0].map + line * CACHE_LINE);
+    for (ptrdiff_t line = 0; line < LINES && front->panel.single; line++)
+        __builtin_prefetch((const char *)front->panel.single + line * CACHE_LINE);
+}
+
+static void carry(const Recursion *recursion, const MergeTask *task, bool up, int count, double *const *interface) {
+    enum { AHEAD = 4 };
+    const ptrdiff_t way = up ? 1 : -1;
+    const Front *front = &recursion->front[up ? task->first : task->last];
+    for (int left = task->last - task->first; left >= 0; left--, front += way * (left >= 0)) {
+        if (left >= AHEAD && front[way * AHEAD].panel.size > 0)
+            fetch_front(front + way * AHEAD);
+        for (int c = 0; c < count && front->panel.size > 0; c++)
+            (up ? front_up : front_down)(front, interface[c]);
     }
 }
 
 void recursion_up(const Recursion *recursion, int count, double *const *interface) {
 #pragma omp parallel num_threads(recursion->arena->context->threads)
 #pragma omp single
-    for (int j = 0; j < recursion->tasks; j++) {
-        const MergeTask *task = &recursion->task[j];
+    for (int j = 0; j < recursion->solves.count; j++) {
+        const MergeTask *task = &recursion->solves.item[j];
 #pragma omp task depend(in : *task->child[0], *task->child[1]) depend(out : *task)
-        carry_up(recursion, task, count, interface);
+        carry(recursion, task, true, count, interface);
     }
 }
 
 void recursion_down(const Recursion *recursion, int count, double *const *interface) {
 #pragma omp parallel num_threads(recursion->arena->context->threads)
 #pragma omp single
-    for (int j = recursion->tasks - 1; j >= 0; j--) {
-        const MergeTask *task = &recursion->task[j];
+    for (int j = recursion->solves.count - 1; j >= 0; j--) {
+        const MergeTask *task = &recursion->solves.item[j];
 #pragma omp task depend(in : *task->parent) depend(out : *task)
-        carry_down(recursion, task, count, interface);
+        carry(recursion, task, false, count, interface);
     }
 }

@@ -14,6 +14,12 @@ typedef struct MergeTask {
     bool stale;
 } MergeTask;
 
+/* Tasks that cover a tree, children first. */
+typedef struct {
+    int count;
+    MergeTask *item;
+} MergeTasks;
+
 /* Finds the S of a batch's stale leaves. */
 typedef void BatchTask(void *data, Batch *batch);
 /* Takes what it needs of a block's S, which is then dropped. A failure is recorded in the context. */
@@ -26,10 +32,9 @@ typedef struct {
     Layout *layout;       /* holds the leaves of the finest level, */
     Condensed *subdomain; /* or else this does, over the tree's box */
     LocalSite site;
-    Front *front; /* of each node */
-    int tasks;
-    MergeTask *task; /* children first */
-    Top top;         /* none above blocks */
+    Front *front;              /* of each node */
+    MergeTasks merges, solves; /* a solve does little at each node, so its tasks are larger */
+    Top top;                   /* none above blocks */
     RootTask *keep_block;
     void *block_data;
     bool keeps_schur; /* each task's S outlives its parent's merge, for later updates */
@@ -45,6 +50,8 @@ void recursion_release(Recursion *recursion);
 
 /* Collective: runs `condense` on the stale batches, and merges whatever lies above them. */
 int recursion_merge(Recursion *recursion, int levels, double share_above, BatchTask *condense, void *data);
+/* This rank's share of the flops of all merges. */
+double recursion_flops(const Recursion *recursion);
 /* From every leaf's h to that of the rank's roots, in each of `count` interface vectors. */
 void recursion_up(const Recursion *recursion, int count, double *const *interface);
 /* From the roots' P to every leaf's. */

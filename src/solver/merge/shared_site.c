@@ -127,7 +127,7 @@ static void walk_children(SharedSite *site, const Condensed *const child[2], Ste
         RankGrid from = site->child_grid[c];
         locate(site->arena->context->rank, &from);
         for (int j = 0; j < child[c]->size; j++)
-            walk_column(site, child[c], front->map[c], &from, j, step, front);
+            walk_column(site, child[c], front->child[c].map, &from, j, step, front);
     }
 }
 

@@ -163,7 +163,7 @@ int64_t top_place(Top *top, int64_t offset) {
         Condensed *own = &merge->child[my_side(top, merge)], *other = &merge->child[!my_side(top, merge)];
         own->up = own->down = own_child(top, merge)->up;
         other->up = other->down = offset;
-        offset = front_place(&merge->front, offset + other->size);
+        offset = front_place(&merge->front, CHILDREN(merge), offset + other->size);
     }
     return offset;
 }
@@ -173,7 +173,7 @@ static void solve_merge(const Top *top, const TopMerge *merge, bool up, double *
     if (up)
         pass_second_child(top->arena.context, merge, true, second, merge->child[1].size);
     if (merge->front.site)
-        (up ? front_up : front_down)(&merge->front, CHILDREN(merge), interface);
+        (up ? front_up : front_down)(&merge->front, interface);
     if (!up)
         pass_second_child(top->arena.context, merge, false, second, merge->child[1].size);
 }

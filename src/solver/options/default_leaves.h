@@ -7,6 +7,7 @@
 /* A model of what the leaves and the merges cost. */
 typedef struct {
     double leaf_factor, merge_factor; /* beside smooth rock with one patch a sheet */
+    double iterations;                /* for each cell along a leaf */
     double levels;                    /* what they cost a cell, or 0 if the merges are exact */
 } LeafCosts;
 

@@ -37,7 +37,7 @@ static double choose_leaves(const Options *options, const int grid[3], Texture t
     method->tiling = options->leaf[0] ? tiling_by_size(grid, options->leaf) : default_tiling(grid, texture, costs);
     for (int axis = 0; axis < 3 && options->subdomains[0]; axis++)
         method->tiling.leaves[axis] = options->subdomains[axis];
-    return tiling_cost(&method->tiling, costs);
+    return tiling_cost(&method->tiling, costs) + TAU_COST * texture.roughness * tau;
 }
 
 /* Levels are added up to the count that was given, or else until exact merges are cheap. A grid of one block needs

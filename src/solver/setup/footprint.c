@@ -1,5 +1,6 @@
 #include "solver/setup/footprint.h"
 
+#include "decomposition/pairing.h"
 #include "solver/merge/recursion.h"
 #include "solver/setup/merge_costs.h"
 #include "solver/sweep/vectors.h"
@@ -62,8 +63,12 @@ static double workspace_bytes_a_cell(const Profile *profile) {
 /* A leaf and its merge, their groups, its S, and for each port its algebra and its entries of an interface vector. */
 static double bytes_a_leaf(const Profile *profile) {
     const double ports = 2 * (profile->ports[0] + profile->ports[1] + profile->ports[2]);
-    const double fixed = sizeof(Leaf) + 6 * sizeof(Connection) + sizeof(Front) + sizeof(Node) + 25 * sizeof(Group);
-    return fixed + ports * (sizeof(double) * (ports * profile->spread + 2 * profile->modes + 2) + sizeof(int));
+    const double fixed =
+        sizeof(Leaf) + 6 * sizeof(Connection) + sizeof(Front) + sizeof(Node) + sizeof(Pair) + 25 * sizeof(Group);
+    const double padded = ports + (QUAD - 1) / 2.0,
+                 response = profile->is_coarse ? sizeof(double) * ports * ports * profile->spread
+                                               : (profile->single ? 2 : 4) * padded * (padded * profile->spread + QUAD);
+    return fixed + response + ports * (sizeof(double) * (2 * profile->modes + 3) + sizeof(int));
 }
 
 /* The fronts' factors, maps and vectors; and the Schur complements that are kept for updates. */

@@ -142,7 +142,15 @@ static MergeCost sum_over_blocks(const Profile *profile, Box leaves, MergeCost (
 }
 
 MergeCost merges_within(const Profile *profile, Box leaves) {
-    return profile->levels > 1 ? sum_over_blocks(profile, leaves, merges_to_root) : merges_to_root(profile, leaves);
+    if (profile->levels > 1)
+        return sum_over_blocks(profile, leaves, merges_to_root);
+    MergeCost merges = merges_to_root(profile, leaves);
+    const double share = profile->entry_share, root = schur_bytes(merges.outer);
+    merges.entries *= share;
+    merges.moved *= share;
+    merges.flops *= share * sqrt(share);
+    merges.passing = root + share * fmax(merges.passing - root, 0);
+    return merges;
 }
 
 MergeCost merges_of_blocks(const Profile *profile, Box leaves) {

@@ -17,6 +17,7 @@ Profile profile_of(const Model *model, const Options *options, const Method *met
                        1,
                        1,
                        .has_sources = model->property[MRCM_SOURCE] || model->wells > 0,
+                       .entry_share = 1,
                        .levels = method->levels,
                        .blocks = method->blocks};
     for (int axis = 0; axis < 3; axis++) {
@@ -79,12 +80,15 @@ void profile_count_ports(Profile *profile, const Patches *patches) {
     profile->live = total > 0 ? live / leaves : 1;
 }
 
-/* A face of n sheets keeps about the unknowns of sqrt(n) of them: the report's level_unknowns show it. */
+/* A face of n sheets of the finest level keeps about the unknowns of sqrt(n) of them, and a face of any other level
+ * those of one: the report's level_unknowns show it. */
 Profile profile_above(const Profile *profile) {
     Profile above = *profile;
     above.tiling = *above.blocks++;
     above.levels--;
-    for (int axis = 0; axis < 3; axis++)
+    above.is_coarse = true;
+    above.entry_share = 1;
+    for (int axis = 0; axis < 3 && !profile->is_coarse; axis++)
         for (int which = 0; which < 2; which++) {
             const int along = tangent_axis(axis, which);
             above.ports[axis] *= sqrt((double)above.tiling.cells[along] / above.tiling.leaves[along]);

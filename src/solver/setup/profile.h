@@ -21,6 +21,8 @@ typedef struct {
     double links;                              /* for each cell */
     bool supernodal, single, labelled, has_sources;
     bool falls_back;      /* the iteration leaves single precision */
+    bool is_coarse;       /* its leaves are the blocks of a level */
+    double entry_share;   /* as in Tree */
     int levels;           /* as in Method */
     const Tiling *blocks; /* the method's */
 } Profile;

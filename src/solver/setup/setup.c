@@ -250,6 +250,7 @@ static int check_memory(Setup *setup, const Model *model) {
             profile_set_shape(&profile, &setup->layout.shape[s]);
     profile_count_ports(&profile, &setup->patches);
     profile.links = (double)setup->problem.links.count / (double)MAX(box_size(setup->layout.own), 1);
+    profile.entry_share = setup->tree.entry_share;
     profile.single = setup->local.single;
     profile.labelled = setup->problem.regions.label != NULL;
     return footprint_decide(context, &setup->options, footprint_bytes(&profile, partition, context->rank, true),

@@ -17,11 +17,12 @@ static void add_share(const Fetch *fetch, const void *start, size_t bytes) {
     lookahead_add(fetch->ahead, (const char *)start + first, end - first);
 }
 
-/* The neighbours along x, and those before along y, have just been read for other batches. */
+/* The neighbours before along y have just been read for other batches. So have those along x, unless the grid is flat
+ * and only one row of each was wanted. */
 static void add_ghosts(const Fetch *fetch, const Batch *batch, const VectorSet *set) {
     const VectorName name = fetch->pass->halo;
     const Layout *layout = fetch->layout;
-    for (int side = MRCM_YMAX; side < 6; side++) {
+    for (int side = layout->flat[2] ? MRCM_XMAX : MRCM_YMAX; side < 6; side++) {
         const int faces = batch->shape->side_start[side + 1] - batch->shape->side_start[side];
         for (int m = batch->map_start[side]; m < batch->map_start[side + 1]; m++) {
             const size_t first = batch->maps[m].cells[0], last = batch->maps[m].cells[faces - 1];

@@ -1,6 +1,7 @@
 #include "solver/sweep/sweep.h"
 
 #include "base/timeline.h"
+#include "base/tuning.h"
 #include "solver/sweep/fetch.h"
 
 #include <omp.h>
@@ -46,11 +47,14 @@ static void visit_batch(const Sweeper *sweeper, const Pass *pass, const VectorSe
     }
 }
 
+/* A thread meets the same batches in every pass, so that their memory is near it. Only the last go to whichever thread
+ * is free, since cores seldom keep pace with each other. */
 void sweep(Sweeper *sweeper, Pass pass, const VectorSets *sets, void *data) {
     Context *context = sweeper->context;
     const Layout *layout = sweeper->layout;
     const bool exchanges = pass.halo != NO_HALO && sweeper->halo.peers > 0;
     const int first = layout->first_batch[pass.colour], end = layout->first_batch[pass.colour + 1];
+    const int first_shared = end - (int)(SHARED_BATCHES * (end - first));
     if (exchanges)
         halo_start(context, layout, &sweeper->halo, pass.colour, sets, pass.halo);
 #pragma omp parallel num_threads(sweeper->threads)
@@ -62,7 +66,11 @@ void sweep(Sweeper *sweeper, Pass pass, const VectorSets *sets, void *data) {
         }
         const double start = context->timeline ? wall_time() : 0;
 #pragma omp for schedule(static) nowait
-        for (int b = first; b < end; b++)
+        for (int b = first; b < first_shared; b++)
+            if ((exchanges && layout->batch[b].remotes > 0) == at_border)
+                visit_batch(sweeper, &pass, sets, b, data);
+#pragma omp for schedule(guided, 2) nowait
+        for (int b = first_shared; b < end; b++)
             if ((exchanges && layout->batch[b].remotes > 0) == at_border)
                 visit_batch(sweeper, &pass, sets, b, data);
         if (context->timeline)
