@@ -42,7 +42,7 @@ def _spe10(name: str, data: Path, scratch: Path) -> list[str]:
 
 def turning_rock(edge: int) -> Array:
     """Regions, about a third of the edge across, that each conduct 1e4 times better along one axis than the others."""
-    waves = np.fft.fftfreq(edge) * edge * np.pi / 5
+    waves = np.fft.fftfreq(edge, 1 / edge) * np.pi / 5
     weights = np.exp(-(waves[:, None, None] ** 2 + waves[:, None] ** 2 + waves**2) / 2)
     noises = [np.random.default_rng(seed).standard_normal((edge,) * 3) for seed in (1, 2, 3)]
     smooth = np.array([np.fft.ifftn(np.fft.fftn(noise - noise.mean()) * weights).real for noise in noises])

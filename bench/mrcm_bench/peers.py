@@ -18,6 +18,7 @@ from .models import NAMES, add_data_argument, model_arguments
 from .tables import print_table
 
 AMG = [f"amg:{levels}:{threshold}" for levels in (1, 2, 0) for threshold in (0.25, 0.5)]
+RIVALS = [*AMG, "pfmg"]
 THREADS, LANES = ", threads", ", lanes"
 REFERENCE_TOLERANCE = 1e-13
 
@@ -26,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_data_argument(parser)
     parser.add_argument("--models", default=",".join(NAMES), help="default: %(default)s")
     parser.add_argument("--cores", default="1,2", help="as ranks, and for mrcm as threads too; default: %(default)s")
+    parser.add_argument("--rivals", default=",".join(RIVALS), help="one BoomerAMG at least; default: %(default)s")
     parser.add_argument("--tol", type=float, default=1e-8)
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--edge", type=int, default=128, help="cells along the built-in models")
@@ -70,8 +72,8 @@ class Contest:
         if judge_fluxes:
             self.flux_errors[solver] = runs[-1]["flux_error"]
 
-    def hold(self, repeats: int) -> None:
-        for solver in [*self.ours, *AMG, "pfmg"]:
+    def hold(self, repeats: int, entrants: list[str] = RIVALS) -> None:
+        for solver in [*self.ours, *entrants]:
             if solver != "pfmg" or not self.runs["mrcm"]["links"]:
                 self.enter(solver, 3 * self.time(self.best(AMG)))
         rivals = [self.best(AMG)] + ["pfmg"] * (self.time("pfmg") < 1.5 * self.time(self.best(AMG)))
@@ -82,7 +84,7 @@ class Contest:
             raise BenchError(f"mrcm did not converge on {' '.join(self.model)}")
 
     def details(self) -> list[dict[str, Any]]:
-        best = self.time(self.best([*AMG, "pfmg"]))
+        best = self.time(self.best(RIVALS))
         return [
             {
                 "solver": solver,
@@ -102,7 +104,7 @@ class Contest:
 def summary_row(name: str, contest: Contest, solver: str) -> dict[str, Any]:
     best = contest.best(AMG)
     ours, lanes, amg, pfmg = map(contest.time, (solver, solver + LANES, best, "pfmg"))
-    no_pfmg = None if pfmg < math.inf else "gave up" if "pfmg" in contest.runs else "no links"
+    no_pfmg = None if pfmg < math.inf else "gave up" if "pfmg" in contest.runs else "not run"
     return {
         "model": name,
         "cells": contest.runs["mrcm"]["cells"],
@@ -125,7 +127,7 @@ def run(arguments: argparse.Namespace) -> None:
             model = model_arguments(name, arguments.data, Path(scratch), arguments.edge)
             for cores in arguments.cores.split(",") if model else []:
                 contest = Contest(model or [], int(cores), arguments.tol)
-                contest.hold(arguments.repeats)
+                contest.hold(arguments.repeats, arguments.rivals.split(","))
                 print_table(
                     contest.details(), f"{name} on {cores} core(s); amg:L:T has L aggressive levels and threshold T"
                 )

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from .launch import BenchError, machine, worker
 from .models import add_data_argument, model_arguments
-from .peers import AMG, Contest
+from .peers import RIVALS, Contest
 from .tables import print_table
 
 CASES = 8
@@ -44,9 +44,7 @@ def run(arguments: argparse.Namespace) -> None:
             contest = Contest(model, cores, 1e-8, CASES)
             contest.hold(arguments.repeats)
             print_table(contest.details(), f"{CASES} right-hand sides, without set-up: {where}")
-            print(
-                f"\nmrcm takes {contest.time('mrcm') / contest.time(contest.best([*AMG, 'pfmg'])):.2f} of hypre's time"
-            )
+            print(f"\nmrcm takes {contest.time('mrcm') / contest.time(contest.best(RIVALS)):.2f} of hypre's time")
             time_updates(model, cores, 1)
             if cores > 1:
                 time_updates(model, 1, cores)

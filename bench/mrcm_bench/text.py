@@ -16,6 +16,7 @@ LAYER = 100 * 100
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--millions", default="1,10", help="cells; default: %(default)s")
     parser.add_argument("--ranks", default="1,2")
+    parser.add_argument("--only", default="", help="the formats whose name holds this, such as 'field deck'")
 
 
 KINDS = {
@@ -56,7 +57,7 @@ def write_file(path: Path, kind: str, layers: int) -> float:
 
 def run(arguments: argparse.Namespace) -> None:
     rows = []
-    for kind, ending in KINDS.items():
+    for kind, ending in (entry for entry in KINDS.items() if arguments.only in entry[0]):
         for millions in map(float, arguments.millions.split(",")):
             with tempfile.TemporaryDirectory() as scratch:
                 path, layers = Path(scratch) / f"field{ending}", round(100 * millions)
@@ -78,4 +79,6 @@ def run(arguments: argparse.Namespace) -> None:
                             "bytes a cell": round(report["peak_memory_bytes"] / report["cells"]),
                         }
                     )
+    if not rows:
+        raise BenchError(f"no format's name holds '{arguments.only}'")
     print_table(rows, f"From the file to a model that is ready, geometry included, on {machine()['processor']}")

@@ -100,8 +100,8 @@ static int factor_leaf(Factoring *job, int lane, double *values) {
     const Shape *shape = job->batch->shape;
     Workspace *work = job->work;
     if (local->across_lanes) {
-        unpack_lane(shape_factor_values(shape), &(PackedFactor){.full = work->batch_factor},
-                    local->source.layout->lanes, lane, values);
+        for (size_t e = 0, lanes = local->source.layout->lanes, count = shape_factor_values(shape); e < count; e++)
+            values[e] = work->batch_factor[e * lanes + lane];
         return job->weakest[lane] > 0 ? MRCM_OK : leaf_breakdown(local->arena->context, leaf->cells.lo);
     }
     TRY(ports_describe(&local->source, leaf, job->factors, work->ports));

@@ -48,29 +48,28 @@ void space_close_even_port(double gamma, int port, Ports *ports) {
 }
 
 /* A face that is in no patch is closed, and borrows the port before it, which keeps runs of one port long. */
-void space_even(double gamma, const PortSide *given, Ports *ports) {
-    const PortSide side = *given;
+void space_even(double gamma, const PortSide *side, Ports *ports) {
     const int first = ports->count;
     const double inverse = 1 / (0.5 + gamma);
     double *sum_t = ports->conductance + first, *t = ports->robin, run = 0;
     size_t patch = 0;
-    for (size_t f = 0; f < (size_t)side.faces; f++) {
-        if (side.label[f] != patch && side.label[f] != NO_PATCH) {
+    for (size_t f = 0; f < (size_t)side->faces; f++) {
+        if (side->label[f] != patch && side->label[f] != NO_PATCH) {
             sum_t[patch] += run;
-            patch = side.label[f];
+            patch = side->label[f];
             run = 0;
         }
-        run += t[f] = side.label[f] == NO_PATCH ? 0 : transmissibility(&side, (int)f);
-        side.port[f * side.lanes] = (uint16_t)(first + patch);
+        run += t[f] = side->label[f] == NO_PATCH ? 0 : transmissibility(side, (int)f);
+        side->port[f * side->lanes] = (uint16_t)(first + patch);
     }
     sum_t[patch] += run;
-    for (int port = first; port < first + side.patches; port++)
+    for (int port = first; port < first + side->patches; port++)
         space_close_even_port(gamma, port, ports);
-    for (size_t f = 0; f < (size_t)side.faces; f++) {
-        side.weight[f * side.lanes] = 2 * ports->resistance[side.port[f * side.lanes]] * t[f]; /* W = T / sum T */
+    for (size_t f = 0; f < (size_t)side->faces; f++) {
+        side->weight[f * side->lanes] = 2 * ports->resistance[side->port[f * side->lanes]] * t[f]; /* W = T / sum T */
         t[f] *= inverse;
     }
-    ports->count += side.patches;
+    ports->count += side->patches;
 }
 
 /* One patch of a polynomial or user space. Function m is basis[m * faces ..]. */
