@@ -27,6 +27,8 @@ static const double ROUGH_DAMPING = 0.1;
 /* ---- The default leaves: `peers` and `growth`. Costs are nanoseconds, of which only the proportions matter. ---- */
 
 enum { SHORTEST_EDGE = 3, LONGEST_EDGE = 40, MOST_LEAF_CELLS = 3000 };
+/* Past this reach along one axis, a cut across it has about a patch for each column, and a single cut is not made. */
+static const double COLUMN_REACH = 0.6;
 /* Of a leaf's factor, for each cell times the cells; and of a leaf of any size. */
 static const double FACTOR_COST = 1.1, LEAF_COST = 4500;
 /* Of the iterations, for each cell along the widest leaf. In rough rock the patches set their count instead,

@@ -73,6 +73,8 @@ Tiling default_tiling(const int cells[3], Texture texture, LeafCosts costs) {
         for (int axis = 0; axis < 3; axis++) {
             tiling.cells[axis] = cells[axis];
             tiling.leaves[axis] = parts_for(cells[axis], 6 * pow(1.025, step) * texture.reach[axis]);
+            if (tiling.leaves[axis] == 2 && cells[axis] <= LONGEST_EDGE && texture.reach[axis] > COLUMN_REACH)
+                tiling.leaves[axis] = 1;
             volume *= tiling_width(&tiling, axis);
         }
         if (step > 0 && volume > MOST_LEAF_CELLS)
