@@ -56,7 +56,7 @@ double tiling_cost(const Tiling *tiling, LeafCosts costs) {
 }
 
 /* Moves each reach towards their geometric mean, by up to `factor`. */
-static void round_off(const int cells[3], double factor, double reach[3]) {
+static void even_out(const int cells[3], double factor, double reach[3]) {
     const double mean = geometric_mean(cells, reach);
     for (int axis = 0; axis < 3; axis++)
         reach[axis] = fmin(fmax(mean, reach[axis] / factor), reach[axis] * factor);
@@ -66,7 +66,7 @@ static void round_off(const int cells[3], double factor, double reach[3]) {
 Tiling default_tiling(const int cells[3], Texture texture, LeafCosts costs) {
     Tiling best = {0};
     double least = INFINITY;
-    round_off(cells, 1 + texture.turned + (costs.levels > 0) * ROUGH_ROUNDING * texture.roughness, texture.reach);
+    even_out(cells, 1 + texture.turned + (costs.levels > 0) * ROUGH_ROUNDING * texture.roughness, texture.reach);
     for (int step = 0; step < 400; step++) {
         Tiling tiling;
         double volume = 1;
