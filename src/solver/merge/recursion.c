@@ -241,8 +241,8 @@ static void fetch_front(const Front *front) {
 static void carry(const Recursion *recursion, const MergeTask *task, bool up, int count, double *const *interface) {
     enum { AHEAD = 4 };
     const ptrdiff_t way = up ? 1 : -1;
-    const Front *front = &recursion->front[up ? task->first : task->last];
-    for (int left = task->last - task->first; left >= 0; left--, front += way * (left >= 0)) {
+    for (int left = task->last - task->first; left >= 0; left--) {
+        const Front *front = &recursion->front[up ? task->last - left : task->first + left];
         if (left >= AHEAD && front[way * AHEAD].panel.size > 0)
             fetch_front(front + way * AHEAD);
         for (int c = 0; c < count && front->panel.size > 0; c++)
