@@ -37,7 +37,7 @@ static const double ITERATION_COST = 12, TAU_COST = 6;
 /* Of the merges, for the cube of the leaves on the grid's cross-section; and how many times more in rough rock. */
 static const double MERGE_COST = 0.3, ROUGH_MERGE_COST = 30;
 /* Rough rock's anisotropy varies, so with levels its leaves are nearer to cubes by this share along each axis. That
- * costs more patches, which levels can afford, and keeps the iterations from growing with the grid. */
+ * costs more patches, which levels can afford, and slows the growth of the iterations with the grid. */
 static const double ROUGH_ROUNDING = 0.3;
 /* Below this tau, patches multiply in proportion, up to so many times. */
 static const double ONE_PATCH_TAU = 14, MOST_FINENESS = 8;
