@@ -67,11 +67,18 @@ int suite_set_up(const Suite *suite, int cells, int leaf, const char *kernels, M
     return mrcm_solver_setup(*solver);
 }
 
-int suite_assemble(Setup *setup, Leaf *leaf) {
+int suite_assemble(Setup *setup, Batch *batch) {
     Workspace *work = setup->sweeper.workspace;
-    TRY(ports_describe(&setup->local.source, leaf, &setup->layout.batch[leaf->batch].factors, work->ports));
-    workspace_assemble(&setup->layout, leaf, 0, work);
+    for (int lane = 0; lane < batch->count; lane++)
+        TRY(ports_describe(&setup->local.source, batch->leaf[lane], &batch->factors, &work->ports[lane]));
+    workspace_assemble(&setup->layout, batch, 0, work);
     return MRCM_OK;
+}
+
+void suite_take_matrix(Setup *setup, const Leaf *leaf) {
+    Workspace *work = setup->sweeper.workspace;
+    workspace_take_lane(&setup->layout, work, leaf->lane, setup->layout.batch[leaf->batch].shape->matrix.nzmax,
+                        work->factorizer.matrix);
 }
 
 double leaf_error(const Shape *shape, const double *matrix, const double *x, const double *b, size_t stride,

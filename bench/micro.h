@@ -28,8 +28,9 @@ typedef void Trial(void *data);
 void suite_measure(Suite *suite, const Entry *entry, Trial *trial, void *data);
 /* A set-up on the log-normal field, with `cells` along each axis and leaves of `leaf`. */
 int suite_set_up(const Suite *suite, int cells, int leaf, const char *kernels, Model **model, Solver **solver);
-/* Puts a leaf's matrix in the first workspace's factorizer. */
-int suite_assemble(Setup *setup, Leaf *leaf);
+/* Assembles a batch in the first workspace, and puts one of its leaves' matrices in that one's factorizer. */
+int suite_assemble(Setup *setup, Batch *batch);
+void suite_take_matrix(Setup *setup, const Leaf *leaf);
 /* max |A x - b| / max |b|, for vectors with entries `stride` apart. `scratch` has one for each cell. */
 double leaf_error(const Shape *shape, const double *matrix, const double *x, const double *b, size_t stride,
                   double *scratch);

@@ -15,8 +15,12 @@ typedef struct {
 
 static void assemble_all(void *data) {
     Setup *setup = data;
-    for (int64_t l = 0; l < box_size(setup->layout.leaves); l++)
-        suite_assemble(setup, &setup->layout.leaf[l]);
+    for (Batch *batch = setup->layout.batch; batch < setup->layout.batch + layout_batch_count(&setup->layout);
+         batch++) {
+        suite_assemble(setup, batch);
+        for (int lane = 0; lane < batch->count; lane++)
+            suite_take_matrix(setup, batch->leaf[lane]);
+    }
 }
 
 /* The factorizer would skip a matrix that it has just seen. */
@@ -35,8 +39,8 @@ static void condense_again(void *data) {
     const Condenser condenser = local_condenser(&trial->setup->local);
     Workspace *work = trial->setup->sweeper.workspace;
     for (int t = 0; t < trial->times; t++)
-        leaf_condense(&condenser, work->ports, &trial->setup->layout.batch[trial->leaf->batch].factors,
-                      work->lane_factors, work, trial->leaf);
+        leaf_condense(&condenser, &work->ports[trial->leaf->lane],
+                      &trial->setup->layout.batch[trial->leaf->batch].factors, work->lane_factors, work, trial->leaf);
 }
 
 /* An inner leaf passes no flow when all its ports have one pressure. */
@@ -55,7 +59,8 @@ static double response_error(const Condensed *leaf) {
 static int factor_error(const LeafTrial *trial, double *error) {
     Workspace *work = trial->setup->sweeper.workspace;
     const size_t lanes = trial->setup->layout.lanes, length = trial->shape->cells * lanes;
-    TRY(suite_assemble(trial->setup, trial->leaf));
+    TRY(suite_assemble(trial->setup, &trial->setup->layout.batch[trial->leaf->batch]));
+    suite_take_matrix(trial->setup, trial->leaf);
     memcpy(work->factorizer.previous, work->factorizer.matrix, trial->shape->matrix.nzmax * sizeof(double));
     factor_again(&(LeafTrial){trial->setup, trial->leaf, trial->shape, 1});
     if (!trial->shape->supernodal)

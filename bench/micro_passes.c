@@ -49,9 +49,10 @@ static double *first_part(const Rig *rig, VectorName name, size_t slot) {
 }
 
 static double solve_error(const Rig *rig) {
-    const Batch *batch = rig->setup->layout.batch;
+    Batch *batch = rig->setup->layout.batch;
     Workspace *work = rig->setup->sweeper.workspace;
-    suite_assemble(rig->setup, batch->leaf[0]);
+    suite_assemble(rig->setup, batch);
+    suite_take_matrix(rig->setup, batch->leaf[0]);
     return leaf_error(batch->shape, work->factorizer.matrix, first_part(rig, CORRECTION, 0),
                       first_part(rig, DIRECTION, 1), 1, work->ports->diagonal);
 }
@@ -63,7 +64,8 @@ static double stencil_error(const Rig *rig) {
     double *diagonal = memset(work->ports->diagonal, 0, shape->cells * sizeof *diagonal);
     for (int f = 0; f < shape_faces(shape); f++)
         diagonal[shape->side_cell[f]] += layout->batch->t[(size_t)shape->side_t[f] * layout->lanes];
-    workspace_assemble(layout, layout->batch->leaf[0], 0, work);
+    workspace_assemble(layout, layout->batch, 0, work);
+    suite_take_matrix(rig->setup, layout->batch->leaf[0]);
     return leaf_error(shape, work->factorizer.matrix, first_part(rig, DIRECTION, 0), first_part(rig, RESIDUAL, 1), 1,
                       diagonal);
 }

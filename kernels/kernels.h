@@ -82,10 +82,17 @@ typedef struct {
     float *single;
 } PackedFactor;
 
-/* A face of a leaf: its transmissibility, its entry of L, and the columns of its two cells. */
+/* A face between two cells of a leaf: its place among the transmissibilities, and among a matrix's values. */
 typedef struct {
-    int t, entry, column[2];
-} FactorFace;
+    int t, entry, cell[2];
+} AssemblyFace;
+
+/* Where a leaf's matrix goes among some values: those of a sparse matrix, or of its factor to be. */
+typedef struct {
+    int cells, faces;
+    const int *diagonal_entry; /* of each cell */
+    const AssemblyFace *face;
+} Assembly;
 
 /* An entry of L to the left of the diagonal: its place among the values, and its column. */
 typedef struct {
@@ -94,11 +101,10 @@ typedef struct {
 
 /* The same pattern by columns and by rows, for factoring. Column j holds the values start[j] .. start[j + 1] - 1. */
 typedef struct {
-    int columns, faces;
-    const int *start, *row, *column_of_cell;
+    int columns;
+    const int *start, *row;
     const int *left_start; /* of each row */
     const LeftEntry *left;
-    const FactorFace *face;
 } FactorPlan;
 
 /* The half transmissibilities k * scale * shape on the two sides of faces that are normal to one axis. They lie in
@@ -137,11 +143,12 @@ typedef void SweepKernel(const Stencil *a, void *x);
 
 /* x = A^-1 x for every lane. */
 typedef void LeafSolveKernel(const Pattern *pattern, const PackedFactor *factor, Lookahead *ahead, void *x);
-/* Assembles and factors every lane's matrix: its inner faces `t`, and `diagonal`, by cell, with the sum made heavier by
- * the share `shift`. `values` gets the packed factor, and `weakest` each lane's least ratio of a pivot to its diagonal
- * entry, or 0 if one is not positive. `scratch` holds three vectors. */
-typedef void FactorKernel(const FactorPlan *plan, const double *t, const double *diagonal, double shift,
-                          double *scratch, double *values, double *weakest);
+/* Writes every lane's matrix into `values`: its inner faces `t`, and `diagonal`, by cell, which it overwrites. The sum
+ * on the diagonal is made heavier by the share `shift`, and a closed cell gets a row of the identity. */
+typedef void AssembleKernel(const Assembly *assembly, const double *t, double shift, double *diagonal, double *values);
+/* Turns every lane's matrix, with zeros for its fill, into its packed factor. `weakest` gets each lane's least ratio of
+ * a pivot to its diagonal entry, or 0 if one is not positive. `scratch` holds two vectors. */
+typedef void FactorKernel(const FactorPlan *plan, double *scratch, double *values, double *weakest);
 /* Interleaves `lanes` shared factors of `count` values each, which follow each other. */
 typedef void PackKernel(size_t count, const double *values, const PackedFactor *factor);
 /* rows[port[f]] += weight[f] * x[cell[f]], on whole vectors; `weight` and `port` are one lane's. */
@@ -237,6 +244,7 @@ typedef struct {
     int lanes;
     const PassKernels *pass[PRECISIONS];
     SeriesKernel *series;
+    AssembleKernel *assemble;
     FactorKernel *factor;
     PackKernel *pack;
     GramKernel *gram;

@@ -1,26 +1,23 @@
-/* A = L D L' for all lanes at once, column by column from the left. */
+/* For all lanes at once: A, and A = L D L', column by column from the left. */
 #include "kernels/simd.h"
 
-#include <string.h>
-
-/* A closed cell gets a row of the identity. */
-INLINE void assemble(const FactorPlan *plan, const Pack *t, const Pack *given, double shift, Pack *diagonal, Pack *l) {
-    memset(l, 0, plan->start[plan->columns] * sizeof *l);
-    for (int cell = 0; cell < plan->columns; cell++)
-        diagonal[plan->column_of_cell[cell]] = given[cell];
-    for (const FactorFace *face = plan->face; face < plan->face + plan->faces; face++)
+void KERNEL(assemble)(const Assembly *assembly, const double *t, double shift, double *diagonal, double *values) {
+    Pack *a = (Pack *)values, *sum = (Pack *)diagonal;
+    for (const AssemblyFace *face = assembly->face, *end = face + assembly->faces; face < end; face++) {
+        const AssemblyFace f = *face;
         FOR_PARTS (part) {
-            const Part open = t[face->t].in[part];
-            l[face->entry].in[part] = -open;
-            diagonal[face->column[0]].in[part] += open;
-            diagonal[face->column[1]].in[part] += open;
+            const Part open = ((const Pack *)t)[f.t].in[part];
+            a[f.entry].in[part] = -open;
+            sum[f.cell[0]].in[part] += open;
+            sum[f.cell[1]].in[part] += open;
         }
-    for (int j = 0; j < plan->columns; j++) {
-        for (int lane = 0; lane < LANES; lane++) {
-            double *entry = (double *)(diagonal + j) + lane;
-            *entry = *entry > 0 ? *entry * (1 + shift) : 1;
-        }
-        l[plan->start[j]] = diagonal[j];
+    }
+    for (ptrdiff_t cell = 0; cell < assembly->cells; cell++) {
+        double *entry = (double *)(a + assembly->diagonal_entry[cell]);
+        const double *given = diagonal + cell * LANES;
+#pragma omp simd
+        for (int lane = 0; lane < LANES; lane++)
+            entry[lane] = given[lane] * (1 + shift) + (given[lane] > 0 ? 0.0 : 1.0);
     }
 }
 
@@ -42,18 +39,16 @@ INLINE void update_column(const FactorPlan *plan, int j, const Pack *l, const Pa
     }
 }
 
-void KERNEL(factor)(const FactorPlan *given, const double *t, const double *diagonal, double shift, double *scratch,
-                    double *values, double *weakest) {
+void KERNEL(factor)(const FactorPlan *given, double *scratch, double *values, double *weakest) {
     const FactorPlan plan = *given;
-    Pack *l = (Pack *)values, *a = (Pack *)scratch, *d = a + plan.columns, *w = d + plan.columns;
-    assemble(&plan, (const Pack *)t, (const Pack *)diagonal, shift, a, l);
+    Pack *l = (Pack *)values, *d = (Pack *)scratch, *w = d + plan.columns;
     for (int lane = 0; lane < LANES; lane++)
         weakest[lane] = 1;
     for (int j = 0; j < plan.columns; j++) {
         update_column(&plan, j, l, d, w);
         d[j] = w[j];
         FOR_PARTS (part) {
-            const Part inverse = 1 / d[j].in[part], ratio = d[j].in[part] / a[j].in[part];
+            const Part inverse = 1 / d[j].in[part], ratio = d[j].in[part] / l[plan.start[j]].in[part];
             l[plan.start[j]].in[part] = inverse;
             for (int e = plan.start[j] + 1; e < plan.start[j + 1]; e++)
                 l[e].in[part] = w[plan.row[e]].in[part] * inverse; /* L[i, j] = w[i] / D[j] */

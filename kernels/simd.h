@@ -174,6 +174,7 @@ ScaleKernel PASS(scale);
 CombineKernel PASS(combine);
 
 SeriesKernel KERNEL(series);
+AssembleKernel KERNEL(assemble);
 FactorKernel KERNEL(factor);
 PackKernel KERNEL(pack);
 GramKernel KERNEL(gram);

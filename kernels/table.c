@@ -6,6 +6,7 @@ const Kernels KERNEL(kernels) = {
     .lanes = LANES,
     .pass = {&KERNEL(kernels_full), &KERNEL(kernels_single)},
     .series = KERNEL(series),
+    .assemble = KERNEL(assemble),
     .factor = KERNEL(factor),
     .pack = KERNEL(pack),
     .gram = KERNEL(gram),

@@ -38,7 +38,7 @@ static const double ITERATION_COST = 12, TAU_COST = 6;
 static const double MERGE_COST = 0.3, ROUGH_MERGE_COST = 30;
 /* Rough rock's anisotropy varies, so with levels its leaves are nearer to cubes by this share along each axis. That
  * costs more patches, which levels can afford, and slows the growth of the iterations with the grid. */
-static const double ROUGH_ROUNDING = 0.3;
+static const double ROUGH_ROUNDING = 0.45;
 /* Below this tau, patches multiply in proportion, up to so many times. */
 static const double ONE_PATCH_TAU = 14, MOST_FINENESS = 8;
 

@@ -231,6 +231,33 @@ static void check_leaf_solves(Sample *s) {
         assert_near(precision_get(s->precision, x, i), s->x[i], 10 * s->rounding);
 }
 
+static void assemble_lanes(Sample *s, const Assembly *assembly, double *values) {
+    double *diagonal = memset(s->y, 0, s->length * sizeof *diagonal);
+    for (size_t i = 0; i < shape_faces(&s->shape) * s->lanes; i++)
+        diagonal[s->shape.side_cell[i / s->lanes] * s->lanes + i % s->lanes] +=
+            s->t[s->shape.side_t[i / s->lanes] * s->lanes + i % s->lanes];
+    s->kernels->assemble(assembly, s->t, 0, diagonal, values);
+}
+
+/* Against a matrix that is written out, and against CHOLMOD's factor of it. */
+static void check_assembly_and_factor(Sample *s) {
+    const size_t count = shape_factor_values(&s->shape), lanes = s->lanes;
+    double *matrix = random_array(&s->arena, s->shape.matrix.nzmax * lanes, 0, &s->seed),
+           *factor = memset(random_array(&s->arena, count * lanes, 0, &s->seed), 0, count * lanes * sizeof *factor),
+           *expected = random_array(&s->arena, count, 0, &s->seed), weakest[MAX_LANES];
+    assemble_lanes(s, &s->shape.into_matrix, matrix);
+    assemble_lanes(s, &s->shape.into_factor, factor);
+    s->kernels->factor(&s->shape.plan, random_array(&s->arena, 2 * s->length, 0, &s->seed), factor, weakest);
+    for (size_t lane = 0; lane < lanes; lane++) {
+        factor_lane(s, lane, expected);
+        assert_true(weakest[lane] > 0 && weakest[lane] <= 1);
+        for (size_t e = 0; e < s->shape.matrix.nzmax; e++)
+            assert_near(matrix[e * lanes + lane], s->factorizer.previous[e], 1e-13);
+        for (size_t e = 0; e < count; e++)
+            assert_near(factor[e * lanes + lane], expected[e], 1e-11);
+    }
+}
+
 static void check_gather_and_ports(Sample *s) {
     void *x = rounded(s, s->length, s->x);
     const int faces = s->shape.side_start[1], *cells = s->shape.side_cell;
@@ -397,6 +424,7 @@ TEST(smoother) {
 }
 
 TEST(leaf_solves) {
+    for_each_sample(check_assembly_and_factor);
     for_each_sample(check_leaf_solves);
 }
 

@@ -84,12 +84,15 @@ static bool needs_factor(const Factoring *job, int lane) {
     return !job->condense || job->batch->leaf[lane]->stale;
 }
 
-static int factor_across_lanes(Factoring *job) {
+static int assemble_batch(Factoring *job) {
     const LocalProblems *local = job->local;
     for (int lane = 0; lane < job->batch->count; lane++)
         if (needs_factor(job, lane))
             TRY(ports_describe(&local->source, job->batch->leaf[lane], job->factors, &job->work->ports[lane]));
-    workspace_factor_batch(local->source.layout, job->batch, local->shift, job->work, job->weakest);
+    if (local->across_lanes)
+        workspace_factor_batch(local->source.layout, job->batch, local->shift, job->work, job->weakest);
+    else
+        workspace_assemble(local->source.layout, job->batch, local->shift, job->work);
     return MRCM_OK;
 }
 
@@ -97,16 +100,10 @@ static int factor_across_lanes(Factoring *job) {
 static int factor_leaf(Factoring *job, int lane, double *values) {
     const LocalProblems *local = job->local;
     const Leaf *leaf = job->batch->leaf[lane];
-    const Shape *shape = job->batch->shape;
-    Workspace *work = job->work;
-    if (local->across_lanes) {
-        for (size_t e = 0, lanes = local->source.layout->lanes, count = shape_factor_values(shape); e < count; e++)
-            values[e] = work->batch_factor[e * lanes + lane];
-        return job->weakest[lane] > 0 ? MRCM_OK : leaf_breakdown(local->arena->context, leaf->cells.lo);
-    }
-    TRY(ports_describe(&local->source, leaf, job->factors, work->ports));
-    workspace_assemble(local->source.layout, leaf, local->shift, work);
-    return workspace_factor(shape, leaf, work, values, &job->weakest[lane]);
+    if (!local->across_lanes)
+        return workspace_factor(local->source.layout, leaf, job->work, values, &job->weakest[lane]);
+    workspace_take_lane(local->source.layout, job->work, lane, shape_factor_values(job->batch->shape), values);
+    return job->weakest[lane] > 0 ? MRCM_OK : leaf_breakdown(local->arena->context, leaf->cells.lo);
 }
 
 static int factor_batch(const LocalProblems *local, Batch *batch, bool condense, Workspace *work, Factors *factors) {
@@ -116,8 +113,7 @@ static int factor_batch(const LocalProblems *local, Batch *batch, bool condense,
     Factoring job = {local, batch, condense, work, factors};
     const Condenser condenser = local_condenser(local);
     bool fits_single[MAX_LANES];
-    if (local->across_lanes)
-        TRY(factor_across_lanes(&job));
+    TRY(assemble_batch(&job));
     for (int lane = 0; lane < batch->count; lane++) {
         Leaf *leaf = batch->leaf[lane];
         double *values = work->lane_factors + lane * stride;
@@ -130,8 +126,7 @@ static int factor_batch(const LocalProblems *local, Batch *batch, bool condense,
         fits_single[lane] = local->single && job.weakest[lane] >= WEAKEST_SINGLE_PIVOT;
         if (!condense)
             continue;
-        const Ports *ports = &work->ports[local->across_lanes ? lane : 0];
-        TRY(leaf_condense(&condenser, ports, factors, values, work, leaf));
+        TRY(leaf_condense(&condenser, &work->ports[lane], factors, values, work, leaf));
         batch->most_ports = MAX(batch->most_ports, leaf->condensed.size);
     }
     for (int lane = batch->count; lane < layout->lanes; lane++)

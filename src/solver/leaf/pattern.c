@@ -87,15 +87,19 @@ static int entry_of(const FactorPlan *plan, int row, int column) {
     return entry;
 }
 
-static int list_faces(Arena *arena, Shape *shape) {
-    FactorFace *faces = NULL;
+static int assemble_into_factor(Arena *arena, Shape *shape) {
+    AssemblyFace *faces = NULL;
+    int *diagonal = NULL;
     TAKE(arena, faces, shape->inner_faces);
+    TAKE(arena, diagonal, shape->cells);
     for (int f = 0; f < shape->inner_faces; f++) {
-        const InnerFace *face = &shape->inner[f];
-        const int a = shape->column[face->cell[0]], b = shape->column[face->cell[1]];
-        faces[f] = (FactorFace){face->t, entry_of(&shape->plan, MAX(a, b), MIN(a, b)), {a, b}};
+        const int a = shape->column[shape->inner[f].cell[0]], b = shape->column[shape->inner[f].cell[1]];
+        faces[f] = shape->into_matrix.face[f];
+        faces[f].entry = entry_of(&shape->plan, MAX(a, b), MIN(a, b));
     }
-    shape->plan.face = faces;
+    for (int c = 0; c < shape->cells; c++)
+        diagonal[c] = shape->plan.start[shape->column[c]];
+    shape->into_factor = (Assembly){shape->cells, shape->inner_faces, diagonal, faces};
     return MRCM_OK;
 }
 
@@ -117,8 +121,8 @@ static int plan_factor(Arena *arena, Shape *shape) {
     for (int j = 0; j < n; j++)
         for (int e = start[j] + 1; e < start[j + 1]; e++)
             left[left_start[row[e] + 1]++] = (LeftEntry){e, j};
-    shape->plan = (FactorPlan){n, shape->inner_faces, start, row, shape->column, left_start, left};
-    return list_faces(arena, shape);
+    shape->plan = (FactorPlan){n, start, row, left_start, left};
+    return assemble_into_factor(arena, shape);
 }
 
 int shape_read_pattern(Arena *arena, Arena *scratch, cholmod_common *common, const int *order, Shape *shape) {

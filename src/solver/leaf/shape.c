@@ -74,6 +74,21 @@ static int analyse_in_order(Context *context, cholmod_common *common, const int 
     return MRCM_OK;
 }
 
+static int assemble_into_matrix(Arena *arena, Shape *shape) {
+    AssemblyFace *faces = NULL;
+    int *diagonal = NULL;
+    TAKE(arena, faces, shape->inner_faces);
+    TAKE(arena, diagonal, shape->cells);
+    for (int f = 0; f < shape->inner_faces; f++) {
+        const InnerFace *face = &shape->inner[f];
+        faces[f] = (AssemblyFace){face->t, face->slot, {face->cell[0], face->cell[1]}};
+    }
+    for (int c = 0; c < shape->cells; c++)
+        diagonal[c] = shape_diagonal_slot(shape, c);
+    shape->into_matrix = (Assembly){shape->cells, shape->inner_faces, diagonal, faces};
+    return MRCM_OK;
+}
+
 static int analyse(Arena *arena, Arena *scratch, cholmod_common *common, Shape *shape) {
     int *order = NULL, *faces_of = NULL;
     TAKE(scratch, order, shape->cells);
@@ -84,9 +99,10 @@ static int analyse(Arena *arena, Arena *scratch, cholmod_common *common, Shape *
     TRY(shape_order(scratch, common, shape, order));
     TRY(analyse_in_order(arena->context, common, order, faces_of, shape));
     if (shape->supernodal)
-        return MRCM_OK;
+        return assemble_into_matrix(arena, shape);
     TRY(shape_schedule(arena, scratch, common, shape, order));
     TRY(analyse_in_order(arena->context, common, order, faces_of, shape));
+    TRY(assemble_into_matrix(arena, shape));
     return shape_read_pattern(arena, scratch, common, order, shape);
 }
 

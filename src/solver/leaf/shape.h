@@ -30,9 +30,11 @@ typedef struct {
     cholmod_factor *analysis;
     bool supernodal;
     double entries, flops; /* of L, below the diagonal */
-    Pattern pattern;       /* simplicial shapes only, as are the next two */
-    const int *pivot;      /* of each column, among a factor's values */
+    Assembly into_matrix;
+    Pattern pattern;  /* simplicial shapes only, as are the rest */
+    const int *pivot; /* of each column, among a factor's values */
     FactorPlan plan;
+    Assembly into_factor;
 } Shape;
 
 int shape_create(Arena *arena, cholmod_common *common, const int n[3], const bool flat[3], bool supernodal,

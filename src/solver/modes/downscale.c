@@ -30,17 +30,14 @@ static void correct_fluxes(const Layout *layout, const Leaf *leaf, const double 
     }
 }
 
-static int downscale_leaf(const Layout *layout, const Leaf *leaf, Workspace *work, Result *result) {
+static int downscale_leaf(const Layout *layout, const Leaf *leaf, int parts, Workspace *work, Result *result) {
     const Shape *shape = layout->batch[leaf->batch].shape;
     double weakest = 0, *imbalance = work->faces;
     result_box_imbalance(result, leaf->cells, imbalance);
     const double first_worst = largest(shape->cells, imbalance);
     if (first_worst == 0)
         return MRCM_OK;
-    memset(work->ports->diagonal, 0, shape->cells * sizeof(double));
-    const int parts = ports_ground_components(layout, leaf, work->ports->diagonal + shape->cells, work->ports);
-    workspace_assemble(layout, leaf, SHIFT, work);
-    TRY(workspace_factor(shape, leaf, work, work->lane_factors, &weakest));
+    TRY(workspace_factor(layout, leaf, work, work->lane_factors, &weakest));
     for (int round = 0; round < MOST_ROUNDS; round++) {
         memset(work->cells, 0, (size_t)shape->cells * layout->lanes * sizeof(double));
         for (size_t c = 0; c < (size_t)shape->cells; c++)
@@ -49,7 +46,7 @@ static int downscale_leaf(const Layout *layout, const Leaf *leaf, Workspace *wor
         correct_fluxes(layout, leaf, work->cells, result);
         result_box_imbalance(result, leaf->cells, imbalance);
         for (int part = 0; part < parts; part++)
-            imbalance[work->ports->component[part]] = 0;
+            imbalance[work->ports[leaf->lane].component[part]] = 0;
         if (largest(shape->cells, imbalance) <= 1e-11 * first_worst)
             break;
     }
@@ -57,8 +54,17 @@ static int downscale_leaf(const Layout *layout, const Leaf *leaf, Workspace *wor
 }
 
 static void downscale_batch(Visit *visit) {
-    for (int lane = 0; lane < visit->batch->count && visit->work->factorizer.context->status == MRCM_OK; lane++)
-        downscale_leaf(visit->layout, visit->batch->leaf[lane], visit->work, visit->data);
+    const Batch *batch = visit->batch;
+    Workspace *work = visit->work;
+    int parts[MAX_LANES] = {0};
+    for (int lane = 0; lane < batch->count; lane++) {
+        double *diagonal = memset(work->ports[lane].diagonal, 0, batch->shape->cells * sizeof *diagonal);
+        parts[lane] = ports_ground_components(visit->layout, batch->leaf[lane], diagonal + batch->shape->cells,
+                                              &work->ports[lane]);
+    }
+    workspace_assemble(visit->layout, batch, SHIFT, work);
+    for (int lane = 0; lane < batch->count && work->factorizer.context->status == MRCM_OK; lane++)
+        downscale_leaf(visit->layout, batch->leaf[lane], parts[lane], work, visit->data);
 }
 
 void downscale(Sweeper *sweeper, Result *result) {
