@@ -6,6 +6,12 @@ if(NOT HYPRE_INCLUDE_DIR OR NOT HYPRE_LIBRARY)
   return()
 endif()
 
+check_same_mpi("${HYPRE_LIBRARY}" HYPRE_Finalize problem)
+if(problem)
+  message(STATUS "${problem} So mrcm-bench is not built")
+  return()
+endif()
+
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 add_executable(mrcm-bench-worker ${sources})
 target_include_directories(mrcm-bench-worker SYSTEM PRIVATE ${HYPRE_INCLUDE_DIR})

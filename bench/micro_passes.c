@@ -131,7 +131,7 @@ static int measure_set(Suite *suite, Setup *setup) {
 }
 
 int measure_passes(Suite *suite) {
-    static const char *const SETS[] = {"plain", "avx2", "avx512"};
+    static const char *const SETS[] = {"plain", "avx2", "avx512", "neon"};
     for (int s = 0; s < LENGTH(SETS) && kernels_find(SETS[s]); s++) {
         Model *model = NULL;
         Solver *solver = NULL;

@@ -1,5 +1,6 @@
 /* One solver on one model: "peer SOLVER TOLERANCE CASES TIME_LIMIT REFERENCE MODEL [options]". SOLVER is
  * "mrcm:FACTOR" or a setting of hypre. A REFERENCE above 0 is the tolerance of a solve that the fluxes are held to. */
+#include "base/allowance.h"
 #include "base/comm.h"
 #include "base/parse.h"
 #include "bench/worker.h"

@@ -6,7 +6,7 @@ set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/mrcm)
 # Everything finds the rest by a relative path, so the prefix may be chosen at install time.
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 file(RELATIVE_PATH pc_to_include ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
-set_target_properties(mrcm_program PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+set_property(TARGET mrcm_program APPEND PROPERTY INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
 configure_file(cmake/mrcm.pc.in mrcm.pc @ONLY)
 write_basic_package_version_file(mrcmConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 

@@ -10,7 +10,8 @@ to_bench=(libhypre-dev python3-numpy python3-matplotlib)
 to_test=(libcmocka-dev python3-pytest python3-scipy python3-mpi4py python3-pil python3-vtk9 python3-tifffile
     libopm-simulators-bin python3-opm-common)
 to_check=(git clang clang-format clang-tidy libomp-dev libclang-rt-dev flake8 mypy shellcheck file dpkg-dev
-    python3-pip python3-venv python3-setuptools python3-wheel)
+    python3-pip python3-venv python3-setuptools python3-wheel libblis-openmp-dev gcc-aarch64-linux-gnu libc6-dev-arm64-cross
+    qemu-user)
 
 install_missing() {
     local missing=() as_root=() package

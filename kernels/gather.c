@@ -31,6 +31,22 @@ INLINE void gather_map(int faces, const LaneMap *map, const Pack *source, bool k
             *out = _mm256_blendv_pd(moved, keep ? *out : ZERO_PART, (__m256d)from);
         }
     }
+#elif WIDTH == 2
+    /* A table lookup moves bytes. One that is out of range keeps what was there. */
+    uint8_t from[sizeof(Pack)];
+    for (size_t b = 0; b < sizeof from; b++)
+        from[b] = l[b / sizeof(Real)] < 0 ? UINT8_MAX : l[b / sizeof(Real)] * sizeof(Real) + b % sizeof(Real);
+    FOR_REGISTERS (r) {
+        const uint8x16_t bytes = vld1q_u8(from + r * sizeof(Register));
+        for (int f = 0; f < faces; f++) {
+            const Register *cell = source[cells[f]].in;
+            const uint8x16_t kept = (uint8x16_t)(keep ? ghost[f].in[r] : NONE), low = (uint8x16_t)cell[0];
+            ghost[f].in[r] =
+                (Register)(REGISTERS == 1
+                               ? vqtbx1q_u8(kept, low, bytes)
+                               : vqtbx2q_u8(kept, (uint8x16x2_t){{low, (uint8x16_t)cell[REGISTERS - 1]}}, bytes));
+        }
+    }
 #else
     for (int f = 0; f < faces; f++)
         *ghost[f].in = *l >= 0 ? *source[cells[f]].in : keep ? *ghost[f].in : NONE;

@@ -255,7 +255,7 @@ typedef struct {
     NetworkKernel *network;
 } Kernels;
 
-/* "plain", "avx2" or "avx512"; "auto" is the widest. NULL if this processor cannot run the set. */
+/* "plain", "avx2", "avx512" or "neon"; "auto" is the widest. NULL if this processor cannot run the set. */
 const Kernels *kernels_find(const char *name);
 
 /* Single precision underflows soon, and subnormal numbers are slow. This makes the calling thread take them

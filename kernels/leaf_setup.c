@@ -8,6 +8,8 @@ INLINE Part gathered(const double *v, const ptrdiff_t *at) {
     return (Part){v[at[0]], v[at[1]], v[at[2]], v[at[3]], v[at[4]], v[at[5]], v[at[6]], v[at[7]]};
 #elif WIDTH == 4
     return (Part){v[at[0]], v[at[1]], v[at[2]], v[at[3]]};
+#elif WIDTH == 2
+    return (Part){v[at[0]], v[at[1]]};
 #else
     return v[at[0]];
 #endif
@@ -51,6 +53,8 @@ INLINE Part across_lanes(const double *v, size_t s) {
     return (Part){v[0], v[s], v[2 * s], v[3 * s], v[4 * s], v[5 * s], v[6 * s], v[7 * s]};
 #elif WIDTH == 4
     return (Part){v[0], v[s], v[2 * s], v[3 * s]};
+#elif WIDTH == 2
+    return (Part){v[0], v[s]};
 #else
     (void)s;
     return v[0];

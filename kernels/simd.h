@@ -4,7 +4,7 @@
 
 #include "kernels/kernels.h"
 
-/* A register holds WIDTH doubles. AVX2 gives a batch two registers of doubles, so that its floats fill one. */
+/* A register holds WIDTH doubles. AVX2 and NEON give a batch two registers of doubles, so that its floats fill one. */
 #if defined(KERNELS_AVX512)
 #include <immintrin.h>
 #define LANES 8
@@ -17,6 +17,12 @@
 #define WIDTH 4
 #define ISA_NAME "avx2"
 #define KERNEL(name) name##_avx2
+#elif defined(KERNELS_NEON)
+#include <arm_neon.h>
+#define LANES 4
+#define WIDTH 2
+#define ISA_NAME "neon"
+#define KERNEL(name) name##_neon
 #else
 #define LANES 1
 #define WIDTH 1
@@ -49,13 +55,17 @@ INLINE Part widen_part(const NarrowPart *x) {
     return _mm512_cvtps_pd(*x);
 #elif WIDTH == 4
     return _mm256_cvtps_pd(*x);
+#elif WIDTH == 2
+    return vcvt_f64_f32(*x);
 #else
     return *x;
 #endif
 }
 
 INLINE NarrowPart narrow_part(Part x) {
-#if WIDTH > 1
+#if WIDTH == 2
+    return vcvt_f32_f64(x);
+#elif WIDTH > 1
     return __builtin_convertvector(x, NarrowPart);
 #else
     return (float)x;
@@ -74,6 +84,8 @@ INLINE Part load_first(const double *x, ptrdiff_t count) {
     return _mm512_maskz_loadu_pd((__mmask8)((1U << count) - 1), x);
 #elif WIDTH == 4
     return _mm256_maskload_pd(x, first_lanes(count));
+#elif WIDTH == 2
+    return (Part){count > 0 ? x[0] : 0, count > 1 ? x[1] : 0};
 #else
     return count ? *x : 0;
 #endif
@@ -84,6 +96,8 @@ INLINE Part widen_first(const float *x, ptrdiff_t count) {
     return _mm512_cvtps_pd(_mm512_castps512_ps256(_mm512_maskz_loadu_ps((__mmask16)((1U << count) - 1), x)));
 #elif WIDTH == 4
     return _mm256_cvtps_pd(_mm_maskload_ps(x, _mm_cmpgt_epi32(_mm_set1_epi32((int)count), _mm_setr_epi32(0, 1, 2, 3))));
+#elif WIDTH == 2
+    return (Part){count > 0 ? x[0] : 0, count > 1 ? x[1] : 0};
 #else
     return count ? *x : 0;
 #endif
@@ -95,8 +109,9 @@ INLINE void store_first(double *x, ptrdiff_t count, Part value) {
 #elif WIDTH == 4
     _mm256_maskstore_pd(x, first_lanes(count), value);
 #else
-    if (count)
-        *x = value;
+    for (ptrdiff_t lane = 0; lane < WIDTH; lane++)
+        if (lane < count)
+            x[lane] = LANE(value, lane);
 #endif
 }
 
@@ -105,6 +120,8 @@ INLINE double sum_part(Part x) {
     return _mm512_reduce_add_pd(x);
 #elif WIDTH == 4
     return (x[0] + x[2]) + (x[1] + x[3]);
+#elif WIDTH == 2
+    return vaddvq_f64(x);
 #else
     return x;
 #endif
@@ -151,7 +168,9 @@ INLINE Part part_of(const Pack *x, ptrdiff_t part) {
 /* Register r of the Pack that is `scale` times entry i of an array of doubles. */
 INLINE Register scaled_entry(double scale, const double *x, ptrdiff_t i, ptrdiff_t r) {
     const Part *parts = (const Part *)x + i * PARTS + r;
-#if LANES > WIDTH && defined(KERNELS_SINGLE)
+#if WIDTH == 2 && defined(KERNELS_SINGLE)
+    return vcvt_high_f32_f64(narrow_part(scale * parts[0]), scale * parts[1]);
+#elif WIDTH == 4 && defined(KERNELS_SINGLE)
     return _mm256_set_m128(narrow_part(scale * parts[1]), narrow_part(scale * parts[0]));
 #else
     return to_pack_part(scale * *parts);

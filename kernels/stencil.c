@@ -107,6 +107,8 @@ INLINE Part larger_size(Part size, Part x) {
     return _mm512_max_pd(size, _mm512_abs_pd(x));
 #elif WIDTH == 4
     return _mm256_max_pd(size, _mm256_andnot_pd(_mm256_set1_pd(-0.0), x));
+#elif WIDTH == 2
+    return vmaxq_f64(size, vabsq_f64(x));
 #else
     return size > x && size > -x ? size : x > 0 ? x : -x;
 #endif

@@ -10,7 +10,7 @@ INLINE void load_quad(const Symmetric *s, bool single, ptrdiff_t index, Quad *qu
     if (!single)
         *quad = *(const Quad *)(s->full + index);
     else
-#if WIDTH > 1
+#if WIDTH >= 4
         *quad = _mm256_cvtps_pd(*(const NarrowQuad *)(s->single + index));
 #else
         *quad = __builtin_convertvector(*(const NarrowQuad *)(s->single + index), Quad);

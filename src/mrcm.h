@@ -49,7 +49,7 @@ const char *mrcm_version(void);
 
 /* ---- Context: the ranks and threads of a job ---- */
 
-/* One rank, with OpenMP's thread count. MPI is never called. */
+/* One rank, with OMP_NUM_THREADS threads, or else as many as its cores and any quota allow. MPI is never called. */
 int mrcm_context_create(mrcm_context **context);
 /* `communicator` is MPI_Comm_c2f(comm). MPI must be running, with MPI_THREAD_FUNNELED for threads. */
 int mrcm_context_create_mpi(int communicator, mrcm_context **context);
@@ -86,6 +86,16 @@ int mrcm_context_write_timeline(mrcm_context *context, const char *path);
 
 /* Fails now if results could not be written into `directory` later. Creates nothing. */
 int mrcm_context_check_output(mrcm_context *context, const char *directory);
+/* For the signal handler of a process that is about to end. Local. Removes the files that are being written, so that
+ * earlier results stay as they were, and returns 1; nothing can be written afterwards. While files are being made or
+ * renamed it does nothing and returns 0: interrupt the context then, and end once the call has returned. */
+int mrcm_context_abandon_output(mrcm_context *context);
+
+/* The libraries and kernels in use, and the lists "with" and "without" of the optional libraries. The caller destroys
+ * the report. */
+int mrcm_context_describe_build(mrcm_context *context, mrcm_report **report);
+/* Refuses `subject`, and names the build's option, unless that optional library is built in. */
+int mrcm_context_require(mrcm_context *context, const char *library, const char *subject);
 
 /* ---- Report: named figures, the same on all ranks. Keys read "seconds.setup" or "wells[0].rate". ---- */
 

@@ -1,15 +1,16 @@
 # unit/ is C on cmocka, with the library's insides in reach. system/ is pytest, on the program and the Python package.
 # release/ pins what has been released.
-pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
-execute_process(COMMAND /usr/bin/python3 -c "import pytest, scipy" RESULT_VARIABLE no_pytest OUTPUT_QUIET ERROR_QUIET)
-if(NOT CMOCKA_FOUND OR no_pytest)
+find_plain_library(CMOCKA cmocka cmocka.h cmocka)
+execute_process(COMMAND ${MRCM_PYTHON} -c "import pytest, scipy" RESULT_VARIABLE no_pytest OUTPUT_QUIET ERROR_QUIET)
+if(NOT TARGET mrcm_CMOCKA OR no_pytest)
   message(STATUS "cmocka, pytest or SciPy was not found, so the tests are not built")
   return()
 endif()
 
+# Open MPI 4 reads the OMPI_ settings, and version 5 also the PRTE_ one. MPICH needs none.
 set(environment OMP_NUM_THREADS=1 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
     OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_odls_base_sigkill_timeout=0
-    OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader PYTHONDONTWRITEBYTECODE=1
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader PYTHONDONTWRITEBYTECODE=1
     MRCM_BUILD=${PROJECT_BINARY_DIR} PYTHONPATH=${PROJECT_BINARY_DIR}/python)
 
 # fontconfig and OpenMP's workers keep memory until the process ends. A leak anywhere else fails a run on one rank.
@@ -32,7 +33,7 @@ file(GLOB unit_tests CONFIGURE_DEPENDS unit/test_*.c)
 foreach(source IN LISTS unit_tests)
   get_filename_component(name ${source} NAME_WE)
   add_executable(${name} ${source})
-  target_link_libraries(${name} PRIVATE mrcm_internal PkgConfig::CMOCKA)
+  target_link_libraries(${name} PRIVATE mrcm_internal mrcm_CMOCKA)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   add_mrcm_test(unit.${name} ${name})
   if(name MATCHES "_on_ranks$")
@@ -85,5 +86,5 @@ foreach(source IN LISTS system_tests)
     execute_process(COMMAND ${CMAKE_C_COMPILER} -print-file-name=libasan.so OUTPUT_VARIABLE runtime OUTPUT_STRIP_TRAILING_WHITESPACE)
     list(APPEND launcher "LD_PRELOAD=${runtime} libstdc++.so.6" ASAN_OPTIONS=detect_leaks=0)
   endif()
-  add_mrcm_test(${suite}.${name} ${launcher} /usr/bin/python3 -m pytest -q -rs -p no:cacheprovider ${source})
+  add_mrcm_test(${suite}.${name} ${launcher} ${MRCM_PYTHON} -m pytest -q -rs -p no:cacheprovider ${source})
 endforeach()

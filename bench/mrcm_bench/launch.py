@@ -15,14 +15,19 @@ class BenchError(Exception):
     """A benchmark cannot go on."""
 
 
+@cache
+def has_open_mpi() -> bool:
+    """Any other launcher is taken for Hydra, which MPICH and its kin use."""
+    return "Open" in subprocess.run(["mpirun", "--version"], capture_output=True, text=True).stdout
+
+
 def mpirun(ranks: int, threads: int = 1, pinned: bool = True) -> list[str]:
     """The launcher's words for a job that has a core for each thread."""
-    return [
-        "mpirun",
-        "-n",
-        str(ranks),
-        *(["--map-by", f"slot:PE={threads}"] if pinned else ["--bind-to", "none", "--oversubscribe"]),
-    ]
+    if has_open_mpi():
+        binding = ["--map-by", f"slot:PE={threads}"] if pinned else ["--bind-to", "none", "--oversubscribe"]
+    else:
+        binding = ["-bind-to", f"core:{threads}" if pinned else "none"]
+    return ["mpirun", "-n", str(ranks), *binding]
 
 
 def run_json(command: Sequence[object], threads: int = 1) -> Any:

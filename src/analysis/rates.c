@@ -1,9 +1,9 @@
 #include "analysis/rates.h"
 
+#include "base/blas.h"
 #include "solver/solver.h"
 #include "solver/threads.h"
 
-#include <cblas.h>
 #include <math.h>
 
 const char *const RATE_NAMES[RATES] = {"stream_bytes_a_second", "touch_bytes_a_second", "dgemm_flops_a_second",
@@ -22,8 +22,7 @@ double probe_dgemm(int n, double *matrices) {
     const ThreadSettings settings = threads_restrict(1);
     const size_t size = (size_t)n * n;
     const double start = wall_time();
-    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, n, n, n, 1, matrices, n, matrices + size, n, 0,
-                matrices + 2 * size, n);
+    blas_subtract_product(n, n, n, matrices, matrices + size, n, matrices + 2 * size, n);
     const double seconds = wall_time() - start;
     threads_restore(settings);
     return seconds;

@@ -5,6 +5,7 @@
 
 #include "analysis/terminals.h"
 #include "analysis/upwind.h"
+#include "base/allowance.h"
 
 #include <math.h>
 #include <string.h>

@@ -2,6 +2,7 @@
 
 #include "analysis/coarse.h"
 #include "analysis/effective.h"
+#include "base/allowance.h"
 #include "base/parse.h"
 #include "model/describe.h"
 

@@ -68,12 +68,15 @@ int comm_gather(Arena *arena, const void *mine, size_t count, size_t size, void 
     return MRCM_OK;
 }
 
-/* MPI counts are ints, so a long message is one item of whole chunks and a remainder. */
-static MPI_Datatype chunked_type(size_t bytes, size_t chunk) {
+/* MPI counts are ints, so a long run is whole chunks and a remainder. */
+MPI_Datatype comm_bytes_type(size_t bytes, size_t chunk) {
     MPI_Datatype parts[2] = {MPI_DATATYPE_NULL, MPI_BYTE}, whole = MPI_DATATYPE_NULL;
     const int counts[2] = {(int)(bytes / chunk), (int)(bytes % chunk)};
     const MPI_Aint offsets[2] = {0, (MPI_Aint)(bytes - bytes % chunk)};
-    MPI_Type_contiguous((int)chunk, MPI_BYTE, &parts[0]);
+    MPI_Type_contiguous((int)MIN(bytes, chunk), MPI_BYTE, &parts[0]);
+    MPI_Type_commit(&parts[0]);
+    if (bytes <= chunk)
+        return parts[0];
     MPI_Type_create_struct(2, counts, offsets, parts, &whole);
     MPI_Type_commit(&whole);
     MPI_Type_free(&parts[0]);
@@ -87,7 +90,7 @@ void comm_start(Context *context, int count, const Message *messages, MPI_Reques
     for (int m = 0; m < count; m++) {
         const Message *message = &messages[m];
         const bool chunked = message->bytes > context->chunk;
-        MPI_Datatype type = chunked ? chunked_type(message->bytes, context->chunk) : MPI_BYTE;
+        MPI_Datatype type = chunked ? comm_bytes_type(message->bytes, context->chunk) : MPI_BYTE;
         const int items = chunked ? 1 : (int)message->bytes;
         if (message->outgoing) {
             MPI_Isend(message->data, items, type, message->peer, 0, context->comm, &requests[m]);

@@ -23,6 +23,8 @@ typedef struct {
     size_t bytes;
 } Message;
 
+/* A committed type of so many bytes, which the caller frees. */
+MPI_Datatype comm_bytes_type(size_t bytes, size_t chunk);
 /* Starts messages of any size. Those between two ranks match in order. `requests` holds `count`. */
 void comm_start(Context *context, int count, const Message *messages, MPI_Request *requests);
 void comm_wait(Context *context, int count, MPI_Request *requests);

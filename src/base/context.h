@@ -39,12 +39,15 @@ struct mrcm_context {
     MPI_Comm comm, node; /* MPI_COMM_NULL without MPI; `node` holds the ranks that share memory */
     int rank, ranks, node_rank, node_ranks, threads;
     bool threads_given; /* by the user, and not by OpenMP's default */
+    int most_threads;   /* that a quota on processor time lets a rank keep busy */
     size_t chunk;       /* the most bytes that one MPI count or one write may cover */
     atomic_int status;
     atomic_bool interrupted; /* and `agree` has not yet told all ranks */
     char message[MESSAGE_SIZE];
     Traffic traffic;
     Timeline *timeline;
+    struct Output *outputs; /* that are open, for a signal handler to abandon */
+    atomic_int output_state;
     mrcm_progress_function *progress;
     void *progress_data;
 };

@@ -1,4 +1,5 @@
 /* Making and destroying a context. */
+#include "base/allowance.h"
 #include "base/timeline.h"
 
 #include <omp.h>
@@ -8,6 +9,13 @@ const char *mrcm_version(void) {
     return MRCM_VERSION;
 }
 
+static void choose_threads(Context *context) {
+    context->threads_given = getenv("OMP_NUM_THREADS") != NULL;
+    context->most_threads = allowance_threads(allowance_of_cgroups(""), context->node_ranks);
+    context->threads =
+        context->threads_given ? omp_get_max_threads() : MIN(omp_get_max_threads(), context->most_threads);
+}
+
 int mrcm_context_create(mrcm_context **context) {
     *context = calloc(1, sizeof **context);
     if (!*context)
@@ -15,8 +23,7 @@ int mrcm_context_create(mrcm_context **context) {
     Context *c = *context;
     c->comm = c->node = MPI_COMM_NULL;
     c->ranks = c->node_ranks = 1;
-    c->threads = omp_get_max_threads();
-    c->threads_given = getenv("OMP_NUM_THREADS") != NULL;
+    choose_threads(c);
     c->chunk = (size_t)1 << 30;
     return MRCM_OK;
 }
@@ -45,6 +52,7 @@ int mrcm_context_create_mpi(int communicator, mrcm_context **context) {
     MPI_Comm_size(c->comm, &c->ranks);
     MPI_Comm_rank(c->node, &c->node_rank);
     MPI_Comm_size(c->node, &c->node_ranks);
+    choose_threads(c);
     return MRCM_OK;
 }
 

@@ -1,11 +1,8 @@
 #include "base/memory.h"
 
-#include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 enum { LINE = 64, HUGE_PAGE = 2 << 20, SMALL_ARENA = 4 << 20, SMALLEST_BLOCK = 16 << 10, LARGEST_BLOCK = 64 << 20 };
 
@@ -199,32 +196,4 @@ void pool_give(Pool *pool, void *block, size_t bytes) {
 void pool_release(Pool *pool) {
     arena_release(&pool->arena);
     memset(pool->spare, 0, sizeof pool->spare);
-}
-
-/* The number after `label` on a line of a system file, or `otherwise`. */
-static double system_number(const char *path, const char *label, double otherwise) {
-    FILE *file = fopen(path, "r");
-    char line[256], *end = NULL;
-    while (file && fgets(line, sizeof line, file)) {
-        if (strncmp(line, label, strlen(label)) != 0)
-            continue;
-        const long long value = strtoll(line + strlen(label), &end, 10);
-        if (end != line + strlen(label))
-            otherwise = (double)value;
-        break;
-    }
-    if (file)
-        fclose(file);
-    return otherwise;
-}
-
-double memory_peak(void) {
-    return 1024 * system_number("/proc/self/status", "VmHWM:", 0);
-}
-
-double memory_of_node(void) {
-    const double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    const double limit = fmin(system_number("/sys/fs/cgroup/memory.max", "", INFINITY),
-                              system_number("/sys/fs/cgroup/memory/memory.limit_in_bytes", "", INFINITY));
-    return fmin(installed, limit);
 }

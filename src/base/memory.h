@@ -65,9 +65,4 @@ void pool_release(Pool *pool);
     } while (0)
 #define RESERVE(context, pointer, count) TRY(memory_reserve(context, &(pointer), count, sizeof *(pointer)))
 
-/* The most that this process has held in RAM, in bytes. */
-double memory_peak(void);
-/* The machine's RAM, or its control group's limit if that is less. */
-double memory_of_node(void);
-
 #endif

@@ -12,6 +12,12 @@ enum { PIN_CORES, PIN_COMPACT, PIN_SPREAD, PIN_NONE };
 /* The report lists the threads of the first ranks only, so that it stays small in a large job. */
 enum { MOST_LISTED = 4096 };
 
+#ifdef OPEN_MPI
+#define BINDING_OPTION "--map-by slot:PE="
+#else
+#define BINDING_OPTION "-bind-to core:"
+#endif
+
 typedef struct {
     Arena arena;
     Machine machine;
@@ -100,9 +106,9 @@ static void warn_of_sharing(const Placing *placing, int sharers, int cores, cons
     comm_max(context, crowding, 2);
     if (crowding[0] > 0 && context->comm != MPI_COMM_NULL)
         report_note(placing->report,
-                    "threads share a core: give each rank %d cores with mpirun --map-by slot:PE=%d, or use --bind-to "
-                    "none, or fewer threads",
-                    context->threads, context->threads);
+                    "threads share a core: give each rank %d cores with mpirun " BINDING_OPTION "%d or srun "
+                    "--cpus-per-task=%d, or use --bind-to none, or fewer threads",
+                    context->threads, context->threads, context->threads);
     else if (crowding[0] > 0)
         report_note(
             placing->report,
@@ -124,7 +130,7 @@ static int pin(Placing *placing) {
     /* OpenMP has bound the first thread already, which hides the process's own binding. */
     const int cores = by_openmp ? omp_get_num_procs() : machine_inventory(&placing->machine).allowed_cores;
     if (!context->threads_given)
-        context->threads = MAX(cores / MAX(sharers, 1), 1);
+        context->threads = MIN(MAX(cores / MAX(sharers, 1), 1), context->most_threads);
     int *cpu = arena_take(&placing->arena, (size_t)sharers * context->threads, sizeof *cpu);
     Seat *seats = arena_take(&placing->arena, context->threads, sizeof *seats);
     TRY(agree_on(context, cpu && seats ? MRCM_OK : MRCM_ERROR_MEMORY));

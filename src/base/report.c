@@ -123,6 +123,12 @@ void report_list(Report *report, const char *path) {
     put(report, path, LIST, NAN, NULL);
 }
 
+void report_empty(Report *report, const char *path) {
+    Entry *entry = find(&report->root, path, NULL);
+    if (entry)
+        entry->first = NULL;
+}
+
 void report_triple(Report *report, const int values[3], const char *path) {
     for (int axis = 0; axis < 3; axis++)
         report_number(report, values[axis], "%s[%d]", path, axis);

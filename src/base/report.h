@@ -18,6 +18,8 @@ __attribute__((format(printf, 3, 4))) void report_text(Report *report, const cha
 void report_flag(Report *report, bool value, const char *path);
 /* Makes an empty list, if there is none. */
 void report_list(Report *report, const char *path);
+/* Takes all members out of a list, if it is there. */
+void report_empty(Report *report, const char *path);
 void report_triple(Report *report, const int values[3], const char *path);
 /* Adds a sentence to the list "notes". Accepts NULL. */
 __attribute__((format(printf, 2, 3))) void report_note(Report *report, const char *format, ...);

@@ -1,10 +1,9 @@
 #include "cli/arguments.h"
 
-#include "cli/commands.h"
+#include "cli/commands/commands.h"
 #include "cli/help.h"
 #include "cli/options.h"
 
-#include <stdio.h>
 #include <string.h>
 
 /* Levenshtein's distance, for names of up to 31 characters. */
@@ -76,8 +75,10 @@ static bool asks_for_help(const char *word) {
 }
 
 static int only_print(Run *run, bool version) {
+    if (version)
+        TRY(mrcm_context_describe_build(run->context, &run->report));
     if (speaks(run) && version)
-        printf("mrcm %s\n", mrcm_version());
+        print_version(run->report);
     if (speaks(run) && !version)
         print_help(run->command);
     run->command = NULL;

@@ -1,8 +1,9 @@
 #include "cli/help.h"
 
-#include "cli/commands.h"
+#include "cli/commands/commands.h"
+#include "cli/commands/solve.h"
 #include "cli/options.h"
-#include "cli/solve.h"
+#include "cli/summary.h"
 
 #include <stdio.h>
 
@@ -10,6 +11,18 @@ static const char MODEL_HELP[] =
     "MODEL is a file (.npy, an Eclipse deck or grid, GSLIB, ParFlow, a table, a MODFLOW array, an ESRI grid, raw,\n"
     "TIFF, PNG, MetaImage or NRRD), a folder of slices, a number for a uniform permeability, or lognormal for\n"
     "the paper's field.\n";
+
+void print_version(const mrcm_report *build) {
+    static const char *const PARTS[] = {"mpi", "cholmod", "blas", "hwloc", "kernels"}, *const LISTS[] = {"with",
+                                                                                                         "without"};
+    printf("mrcm %s\n", mrcm_version());
+    for (size_t p = 0; p < sizeof PARTS / sizeof *PARTS; p++)
+        printf("%-9s%s\n", PARTS[p], mrcm_report_text(build, PARTS[p]));
+    for (int l = 0; l < 2; l++)
+        for (int n = 0, count = mrcm_report_length(build, LISTS[l]); n < count; n++)
+            printf("%-*s%s%c", n ? 0 : 9, n ? "" : LISTS[l], text_at(build, "%s[%d]", LISTS[l], n),
+                   n + 1 < count ? ' ' : '\n');
+}
 
 static void print_overview(void) {
     printf("mrcm %s: Darcy flow through rock, by the recursive Multiscale Robin Coupled Method\n\nusage: mrcm COMMAND "

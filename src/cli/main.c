@@ -1,21 +1,28 @@
 #include "cli/arguments.h"
+#include "cli/launcher.h"
 #include "cli/progress.h"
+#include "cli/signals.h"
 
 #include <mpi.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-/* Without a launcher, MPI_Init would start a helper process, which is slow and can fail. */
-static bool has_launcher(void) {
-    return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK") || getenv("PMI_SIZE");
+/* On two ranks Open MPI would break a collective access up into rows again, unless the user has chosen otherwise. */
+static void start_mpi(void) {
+    int provided = 0;
+    setenv("OMPI_MCA_fcoll", "^individual", 0);
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
 }
 
 static int run_command(int count, char **arguments, Run *run) {
+    signals_watch(run->context);
     int status = parse_arguments(count, arguments, run);
+    if (status == MRCM_OK && run->command)
+        status = launcher_check(run);
     if (status == MRCM_OK && run->command)
         status = run->command->run(run);
     progress_clear();
+    signals_finish();
     if ((fflush(stdout) != 0 || ferror(stdout)) && status == MRCM_OK) {
         refuse(run, "cannot write to standard output");
         status = MRCM_ERROR;
@@ -43,12 +50,10 @@ static void release(Run *run) {
 }
 
 int main(int count, char **arguments) {
-    const bool parallel = has_launcher();
+    const bool parallel = launcher_needs_mpi();
     Run run = {.setting = calloc(count, sizeof *run.setting)};
-    int provided = 0;
-    signal(SIGXFSZ, SIG_IGN); /* a file-size limit then fails the write, like a full disk */
     if (parallel)
-        MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+        start_mpi();
     int status = !run.setting ? MRCM_ERROR_MEMORY
                  : parallel   ? mrcm_context_create_mpi(MPI_Comm_c2f(MPI_COMM_WORLD), &run.context)
                               : mrcm_context_create(&run.context);
@@ -61,5 +66,5 @@ int main(int count, char **arguments) {
     release(&run);
     if (parallel)
         MPI_Finalize();
-    return status == MRCM_ERROR_MEMORY ? MRCM_ERROR : status;
+    return status > MRCM_NOT_CONVERGED ? MRCM_ERROR : status;
 }

@@ -50,7 +50,7 @@ const Option OPTIONS[] = {
     {"share-above", "FLOPS", METHOD, "merges above the ranks go to ScaLAPACK from this size; default 1e10"},
     {"levels", "N", METHOD, "converged mode: 1 merges the whole interface exactly; default by the model's size"},
     {"factor", "cholmod|lanes", METHOD, "who factors small leaves; default cholmod, and lanes is faster"},
-    {"kernels", "SET", METHOD, "auto (default), plain, avx2 or avx512"},
+    {"kernels", "SET", METHOD, "auto (default), plain, avx2, avx512 or neon"},
     {"tensor", NULL, UPSCALING, "also the full tensor, from linear boundary pressures"},
     {"coarse", "6x22x17", UPSCALING, "upscales each block of a coarse grid with these counts"},
     {"out", "PATH", OUT, "where to write"},

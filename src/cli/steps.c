@@ -54,6 +54,8 @@ int prepare_job(Run *run) {
     int chunk = 0;
     if (!directory && extras_of(run))
         return refuse(run, "--vtk and --png need --out DIR");
+    if (extras_of(run) & MRCM_WRITE_PNG)
+        TRY(mrcm_context_require(run->context, "cairo", "--png"));
     if (directory)
         TRY(mrcm_context_check_output(run->context, directory));
     TRY(count_of(run, "chunk", 1 << 30, &chunk));

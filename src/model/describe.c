@@ -1,5 +1,6 @@
 #include "model/describe.h"
 
+#include "base/allowance.h"
 #include "base/comm.h"
 
 #include <math.h>

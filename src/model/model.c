@@ -1,6 +1,7 @@
 /* The grid and the cell properties. */
 #include "model/model.h"
 
+#include "base/allowance.h"
 #include "base/comm.h"
 
 #include <math.h>

@@ -1,5 +1,6 @@
 #include "solver/summary.h"
 
+#include "base/allowance.h"
 #include "model/describe.h"
 
 #include <math.h>

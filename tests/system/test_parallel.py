@@ -153,7 +153,7 @@ def test_ranks_share_out_the_cores_and_warn_of_a_tight_binding():
         threads=2,
         env={"ASAN_OPTIONS": "detect_leaks=0"},
     )
-    assert done.returncode == 0 and "--map-by slot:PE=2" in done.stderr
+    assert done.returncode == 0 and ("--map-by slot:PE=2" in done.stderr or "-bind-to core:2" in done.stderr)
 
 
 @large

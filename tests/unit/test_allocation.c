@@ -131,7 +131,6 @@ int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(converged_mode_with_an_update_and_a_trace),
                                        cmocka_unit_test(levels_with_leaves_factored_across_the_lanes),
                                        cmocka_unit_test(multiscale_mode)};
-    const bool parallel = getenv("OMPI_COMM_WORLD_SIZE");
 #if SUITESPARSE_MAIN_VERSION < 7
     SuiteSparse_config.malloc_func = their_malloc;
     SuiteSparse_config.calloc_func = their_calloc;
@@ -141,9 +140,7 @@ int main(void) {
     SuiteSparse_config_calloc_func_set(their_calloc);
     SuiteSparse_config_free_func_set(__wrap_free);
 #endif
-    if (parallel)
-        MPI_Init(NULL, NULL);
-    if (parallel ? mrcm_context_create_mpi(MPI_Comm_c2f(MPI_COMM_WORLD), &context) : mrcm_context_create(&context))
+    if (!start_ranks(&context))
         return 1;
     if (mrcm_context_set_threads(context, 1) != MRCM_OK || (context->rank == 0 && !mkdtemp(folder)))
         return 1;
@@ -151,8 +148,5 @@ int main(void) {
     const int failed = cmocka_run_group_tests(tests, NULL, NULL);
     if (context->rank == 0)
         nftw(folder, remove_entry, 4, FTW_DEPTH);
-    mrcm_context_destroy(context);
-    if (parallel)
-        MPI_Finalize();
-    return failed;
+    return end_ranks(context, failed);
 }

@@ -153,21 +153,14 @@ static int make_model(void) {
     return mrcm_model_set_array(model, MRCM_KX, k);
 }
 
-int main(int count, char **words) {
+int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_converged_solve), cmocka_unit_test(a_multiscale_solve),
         cmocka_unit_test(a_trace),           cmocka_unit_test(an_upscaling),
         cmocka_unit_test(a_text_file),       cmocka_unit_test(the_iteration_stops_at_once)};
-    const bool launched = getenv("OMPI_COMM_WORLD_SIZE");
-    if (launched)
-        MPI_Init_thread(&count, &words, MPI_THREAD_FUNNELED, &(int){0});
-    if ((launched ? mrcm_context_create_mpi(MPI_Comm_c2f(MPI_COMM_WORLD), &context) : mrcm_context_create(&context)) ||
-        make_model())
+    if (!start_ranks(&context) || make_model())
         return 1;
     const int failures = cmocka_run_group_tests(tests, NULL, NULL);
     mrcm_model_destroy(model);
-    mrcm_context_destroy(context);
-    if (launched)
-        MPI_Finalize();
-    return failures;
+    return end_ranks(context, failures);
 }

@@ -5,7 +5,11 @@
 #include "solver/leaf/response.h"
 #include "solver/merge/cholesky.h"
 
+#ifdef __aarch64__
+static const char *const SETS[] = {"plain", "neon", "none"};
+#else
 static const char *const SETS[] = {"plain", "avx2", "avx512"};
+#endif
 
 /* A random batch. */
 typedef struct {
@@ -462,10 +466,24 @@ TEST(fronts_of_every_size_class) {
             check_front(kernels_find(SETS[trial % 3]), SIZES[trial / 6][0], SIZES[trial / 6][1], trial / 3 % 2, trial);
 }
 
+TEST(subnormals_are_flushed_and_then_kept_again) {
+    volatile float tiny = 1e-38F, product = 0;
+    const unsigned mode = kernels_flush_subnormals();
+    product = tiny * tiny * 1e30F + tiny / 8;
+    kernels_restore_mode(mode);
+    assert_true(product == 0 && tiny / 8 > 0);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(stencil),         cmocka_unit_test(smoother),
-                                       cmocka_unit_test(leaf_solves),     cmocka_unit_test(gather_and_ports),
-                                       cmocka_unit_test(networks),        cmocka_unit_test(symmetric_matrices),
-                                       cmocka_unit_test(faces_in_series), cmocka_unit_test(fronts_of_every_size_class)};
+    print_message("the widest set is %s\n", kernels_find("auto")->name);
+    const struct CMUnitTest tests[] = {cmocka_unit_test(stencil),
+                                       cmocka_unit_test(smoother),
+                                       cmocka_unit_test(leaf_solves),
+                                       cmocka_unit_test(gather_and_ports),
+                                       cmocka_unit_test(networks),
+                                       cmocka_unit_test(symmetric_matrices),
+                                       cmocka_unit_test(faces_in_series),
+                                       cmocka_unit_test(fronts_of_every_size_class),
+                                       cmocka_unit_test(subnormals_are_flushed_and_then_kept_again)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -163,14 +163,5 @@ int main(void) {
         cmocka_unit_test(random_flows_with_few_and_many_circles),
         cmocka_unit_test(a_vortex_that_hardly_leaks),
     };
-    const bool launched = getenv("OMPI_COMM_WORLD_SIZE") != NULL;
-    if (launched)
-        MPI_Init(NULL, NULL);
-    if (launched ? mrcm_context_create_mpi(MPI_Comm_c2f(MPI_COMM_WORLD), &context) : mrcm_context_create(&context))
-        return 1;
-    const int failed = cmocka_run_group_tests(tests, NULL, NULL);
-    mrcm_context_destroy(context);
-    if (launched)
-        MPI_Finalize();
-    return failed;
+    return start_ranks(&context) ? end_ranks(context, cmocka_run_group_tests(tests, NULL, NULL)) : 1;
 }

@@ -32,6 +32,23 @@ static inline void check_near(double a, double b, double tolerance, int line) {
         fail_msg("line %d: %.17g and %.17g differ by more than %g", line, a, b, tolerance);
 }
 
+/* A context on all ranks under Open MPI's or MPICH's mpirun, and without MPI otherwise. */
+static inline bool start_ranks(Context **context) {
+    if (!getenv("OMPI_COMM_WORLD_SIZE") && !getenv("PMI_SIZE"))
+        return mrcm_context_create(context) == MRCM_OK;
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &(int){0});
+    return mrcm_context_create_mpi(MPI_Comm_c2f(MPI_COMM_WORLD), context) == MRCM_OK;
+}
+
+/* Returns `failures`. */
+static inline int end_ranks(Context *context, int failures) {
+    const bool has_mpi = context->comm != MPI_COMM_NULL;
+    mrcm_context_destroy(context);
+    if (has_mpi)
+        MPI_Finalize();
+    return failures;
+}
+
 /* A seeded number in [0, 1). */
 static inline double random_unit(uint64_t *seed) {
     *seed = *seed * 6364136223846793005U + 1442695040888963407U;

@@ -1,5 +1,7 @@
 #include "io/eclipse/deck_data.h"
 
+#include "base/allowance.h"
+
 #include <math.h>
 #include <string.h>
 

@@ -2,7 +2,7 @@
 #ifndef MRCM_IO_FIELD_FIELD_H
 #define MRCM_IO_FIELD_FIELD_H
 
-#include "io/file/output.h"
+#include "io/file/document.h"
 #include "io/file/text_file.h"
 #include "model/model.h"
 
@@ -101,8 +101,9 @@ static inline void filler_put(Filler *filler, double value) {
 /* Reads "value", "count*value" or "count*" from a whole token; `*defaulted` says the last. */
 bool parse_repeated(const char *token, const char *end, int64_t *repeat, double *value, bool *defaulted);
 
-/* Readers are local: each rank reads its own part, and may fail alone. Writers are collective. */
-typedef int BinaryReader(const Request *request, const File *file, Field *field);
+/* Each rank reads its own part, and may fail alone; a binary file's ranks meet in array_read. Writers are collective.
+ */
+typedef int BinaryReader(const Request *request, File *file, Field *field);
 typedef int TextReader(const Request *request, TextFile *text, Field *field);
 /* For files that a library opens, or that name other files. */
 typedef int PathReader(const Request *request, Field *field);

@@ -1,12 +1,14 @@
 #include "io/file/array.h"
 
 #include "base/parse.h"
+#include "io/file/view.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-enum { BUFFER_BYTES = 1 << 19, LONGEST_PIECE = 1 << 11 };
+enum { LONGEST_PIECE = 1 << 11 };
+_Static_assert(LONGEST_PIECE *TEXT_WIDTH <= MOST_BYTES_AT_ONCE, "a view must take a piece at once");
 
 static const bool HOST_IS_BIG_ENDIAN = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
 
@@ -63,47 +65,52 @@ static int64_t byte_of(const StoredArray *array, const int at[3]) {
     return array->offset + index * array->element.bytes;
 }
 
-/* The last byte, plus one, of the unbroken run of the region's lines that starts at `at`. */
-static int64_t end_of_run(const StoredArray *array, Box region, const int order[3], const int at[3]) {
-    int last[3] = {at[0], at[1], at[2]};
-    for (int level = 0; level < 3; level++) {
-        last[order[level]] = region.hi[order[level]] - 1;
-        if (box_width(region, order[level]) < box_width(array->box, order[level]))
-            break;
+/* The axes from the fastest in the file to the slowest. The step along one of a single entry means nothing. */
+static void order_axes(const StoredArray *array, int order[3]) {
+    int64_t step[3];
+    for (int axis = 0; axis < 3; axis++)
+        step[axis] = box_width(array->box, axis) > 1 ? array->step[axis] : INT64_MAX;
+    for (int axis = 0; axis < 3; axis++) {
+        int place = 0;
+        for (int other = 0; other < 3; other++)
+            place += step[other] < step[axis] || (step[other] == step[axis] && other < axis);
+        order[place] = axis;
     }
-    return byte_of(array, last) + array->element.bytes;
 }
 
-static int read_lines(const File *file, const StoredArray *array, Box box, double *values, char *buffer) {
-    const Box region = box_meet(box, array->box);
-    const int fast = array->step[0] <= array->step[2] ? 0 : 2, order[3] = {fast, 1, 2 - fast};
-    int64_t held_from = 0, held_to = 0;
-    for (int slow = region.lo[2 - fast]; slow < region.hi[2 - fast]; slow++)
-        for (int middle = region.lo[1]; middle < region.hi[1]; middle++)
-            for (int first = region.lo[fast]; first < region.hi[fast]; first += LONGEST_PIECE) {
-                const int at[3] = {fast ? slow : first, middle, fast ? first : slow},
-                          count = MIN(LONGEST_PIECE, region.hi[fast] - first);
-                const int64_t from = byte_of(array, at),
-                              to = from + ((count - 1) * array->step[fast] + 1) * array->element.bytes;
-                if (from < held_from || to > held_to) {
-                    held_from = from;
-                    held_to = MIN(end_of_run(array, region, order, at), from + BUFFER_BYTES);
-                    TRY(file_read(file, held_from, buffer, held_to - held_from));
-                }
-                elements_decode(array->element, buffer + (from - held_from), count, array->step[fast],
-                                values + box_index(box, at), box_stride(box, fast));
-            }
-    return MRCM_OK;
+/* A run is a line of the region, with any other array's entries that lie between its own. */
+static Runs runs_of(const StoredArray *array, Box region, const int order[3]) {
+    const int bytes = array->element.bytes;
+    if (box_is_empty(region))
+        return (Runs){0, 0, {1, 1}};
+    return (Runs){byte_of(array, region.lo),
+                  ((box_width(region, order[0]) - 1) * array->step[order[0]] + 1) * bytes,
+                  {box_width(region, order[1]), box_width(region, order[2])},
+                  {array->step[order[1]] * bytes, array->step[order[2]] * bytes}};
 }
 
-int array_read(const File *file, StoredArray array, Box box, double *values) {
-    char *buffer = NULL;
-    if (box_is_empty(box_meet(box, array.box)))
-        return MRCM_OK;
-    ALLOCATE(file->context, buffer, BUFFER_BYTES);
-    const int status = read_lines(file, &array, box, values, buffer);
-    memory_release(buffer);
-    return status;
+static void read_line(View *view, const StoredArray *array, int axis, int length, double *values, int64_t value_step) {
+    const int64_t step = array->step[axis], piece = MAX(LONGEST_PIECE / step, 1);
+    for (int64_t first = 0; first < length; first += piece) {
+        const int64_t count = MIN(piece, length - first),
+                      entries = first + count < length ? count * step : (count - 1) * step + 1;
+        elements_decode(array->element, view_next(view, entries * array->element.bytes), count, step,
+                        values + first * value_step, value_step);
+    }
+}
+
+int array_read(File *file, StoredArray array, bool alone, Box box, double *values) {
+    const Box region = box_meet(box, array.box);
+    int order[3] = {0, 1, 2}, at[3];
+    View view;
+    order_axes(&array, order);
+    TRY(view_open(file, runs_of(&array, region, order), alone, &view));
+    const int fast = order[0], middle = order[1], slow = order[2];
+    at[fast] = region.lo[fast];
+    for (at[slow] = region.lo[slow]; at[slow] < region.hi[slow] && !box_is_empty(region); at[slow]++)
+        for (at[middle] = region.lo[middle]; at[middle] < region.hi[middle]; at[middle]++)
+            read_line(&view, &array, fast, box_width(region, fast), values + box_index(box, at), box_stride(box, fast));
+    return view_close(&view);
 }
 
 static void copy_row(const void *data, const int at[3], int count, double *values) {
@@ -130,38 +137,28 @@ static void encode(Element element, double value, bool ends_row, char *bytes) {
         bytes[element.big_endian ? element.bytes - 1 - b : b] = (char)bits;
 }
 
-static int write_rows(const File *file, int64_t offset, Element element, Box whole, Box region, Rows rows,
-                      double *values, char *buffer) {
+static void write_row(View *view, Element element, Box whole, int at[3], int end, Rows rows) {
     const int piece = LONGEST_PIECE / rows.width;
-    int64_t held_from = 0, held = 0;
-    FOR_ROWS (row, region)
-        for (int at[3] = {row[0], row[1], row[2]}; at[0] < region.hi[0]; at[0] += piece) {
-            const int count = MIN(piece, region.hi[0] - at[0]), total = count * rows.width;
-            const int64_t from = offset + box_index(whole, at) * rows.width * element.bytes,
-                          bytes = (int64_t)total * element.bytes;
-            if (from != held_from + held || held + bytes > BUFFER_BYTES) {
-                TRY(file_write(file, held_from, buffer, held));
-                held_from = from;
-                held = 0;
-            }
-            if (context_is_interrupted(file->context))
-                return MRCM_INTERRUPTED;
-            rows.make(rows.data, at, count, values);
-            if (is_native_double(element))
-                memcpy(buffer + held, values, bytes);
-            else
-                for (int v = 0; v < total; v++)
-                    encode(element, values[v], v + 1 == total && at[0] + count == whole.hi[0],
-                           buffer + held + (int64_t)v * element.bytes);
-            held += bytes;
-        }
-    return file_write(file, held_from, buffer, held);
+    double values[LONGEST_PIECE];
+    for (; at[0] < end; at[0] += piece) {
+        const int count = MIN(piece, end - at[0]), total = count * rows.width;
+        char *bytes = view_next(view, (int64_t)total * element.bytes);
+        rows.make(rows.data, at, count, values);
+        if (is_native_double(element))
+            memcpy(bytes, values, total * sizeof *values);
+        else
+            for (int v = 0; v < total; v++)
+                encode(element, values[v], v + 1 == total && at[0] + count == whole.hi[0],
+                       bytes + (int64_t)v * element.bytes);
+    }
 }
 
-int array_write(const File *file, int64_t offset, Element element, Box whole, Box region, Rows rows) {
-    double *values = NULL;
-    ALLOCATE(file->context, values, LONGEST_PIECE + BUFFER_BYTES / sizeof *values);
-    const int status = write_rows(file, offset, element, whole, region, rows, values, (char *)(values + LONGEST_PIECE));
-    memory_release(values);
-    return status;
+int array_write(File *file, int64_t offset, Element element, Box whole, Box region, Rows rows) {
+    const StoredArray entries = stored_array(offset, (Element){.bytes = element.bytes * rows.width}, whole);
+    View view;
+    TRY(view_open(file, runs_of(&entries, region, (int[]){0, 1, 2}), false, &view));
+    FOR_ROWS (at, region)
+        if (file->context->status == MRCM_OK)
+            write_row(&view, element, whole, (int[]){at[0], at[1], at[2]}, region.hi[0], rows);
+    return view_close(&view);
 }

@@ -1,4 +1,4 @@
-/* Boxes of numbers in binary files, moved in runs as long as the layout allows. */
+/* Boxes of numbers in binary files. Ranks move theirs together; after a failure, go on to file_close. */
 #ifndef MRCM_IO_FILE_ARRAY_H
 #define MRCM_IO_FILE_ARRAY_H
 
@@ -29,8 +29,9 @@ typedef struct {
 
 /* An array with x fastest. */
 StoredArray stored_array(int64_t offset, Element element, Box box);
-/* Reads the part of the array that lies in `box` into `values`, an array over that box. */
-int array_read(const File *file, StoredArray array, Box box, double *values);
+/* Reads the part of the array that lies in `box` into `values`, an array over that box. Collective, unless
+ * `alone`. */
+int array_read(File *file, StoredArray array, bool alone, Box box, double *values);
 
 /* Makes `width` values for each of `count` entries along x from `at`. */
 typedef void RowMaker(const void *data, const int at[3], int count, double *values);
@@ -46,7 +47,7 @@ typedef struct {
 } Held;
 /* The rows of an array in memory. `held` must outlive them. */
 Rows rows_of(const Held *held);
-/* Writes `region` of an array over `whole`, x fastest, that starts at `offset`. */
-int array_write(const File *file, int64_t offset, Element element, Box whole, Box region, Rows rows);
+/* Collective: writes `region` of an array over `whole`, x fastest, that starts at `offset`. */
+int array_write(File *file, int64_t offset, Element element, Box whole, Box region, Rows rows);
 
 #endif

@@ -24,12 +24,16 @@ static int mpi_failure(const File *file, const char *action, int code) {
     return FAIL(file->context, MRCM_ERROR, "%s: cannot %s it: %s", file->name, action, cause);
 }
 
+int file_mpi_status(const File *file, int code) {
+    return code == MPI_SUCCESS ? MRCM_OK : mpi_failure(file, file->writing ? "write" : "read", code);
+}
+
 static int posix_failure(const File *file, const char *action) {
     return FAIL(file->context, MRCM_ERROR, "%s: cannot %s it: %s", file->name, action, strerror(errno));
 }
 
 int file_open(Context *context, const char *path, const char *name, bool writing, File *file) {
-    *file = (File){context, name, 0, -1, MPI_FILE_NULL};
+    *file = (File){context, name, writing, .descriptor = -1, .shared = MPI_FILE_NULL};
     const int status = agree_on(context, file_check(context, path, &file->size));
     if (status != MRCM_OK)
         return writing ? FAIL(context_enter(context), MRCM_ERROR, "%s: not every rank can reach it", name) : status;
@@ -42,7 +46,23 @@ int file_open(Context *context, const char *path, const char *name, bool writing
     return agree_on(context, code == MPI_SUCCESS ? MRCM_OK : mpi_failure(file, "open", code));
 }
 
+int file_agree(File *file) {
+    const int status = agree(file->context);
+    file->has_failed = status != MRCM_OK;
+    return status;
+}
+
+/* A file system that cannot sync says EINVAL. */
+static void sync_file(const File *file) {
+    if (file->shared != MPI_FILE_NULL)
+        file_mpi_status(file, MPI_File_sync(file->shared));
+    else if (fsync(file->descriptor) != 0 && errno != EINVAL)
+        posix_failure(file, "write");
+}
+
 int file_close(File *file) {
+    if (!file->has_failed && file_agree(file) == MRCM_OK && file->writing)
+        sync_file(file);
     const int code = file->shared != MPI_FILE_NULL ? MPI_File_close(&file->shared) : MPI_SUCCESS;
     if (code != MPI_SUCCESS)
         mpi_failure(file, "close", code);
@@ -85,10 +105,15 @@ static int access_all(const File *file, bool writing, int64_t offset, char *data
     return MRCM_OK;
 }
 
+int file_check_length(const File *file, int64_t end) {
+    if (end <= file->size || file->writing)
+        return MRCM_OK;
+    return REFUSE(file->context, "%s: the file is too short: it has %lld bytes, and needs at least %lld", file->name,
+                  (long long)file->size, (long long)end);
+}
+
 int file_read(const File *file, int64_t offset, void *data, size_t bytes) {
-    if (offset + (int64_t)bytes > file->size)
-        return REFUSE(file->context, "%s: the file is too short: it has %lld bytes, and needs at least %lld",
-                      file->name, (long long)file->size, (long long)offset + (long long)bytes);
+    TRY(file_check_length(file, offset + (int64_t)bytes));
     return access_all(file, false, offset, data, bytes);
 }
 

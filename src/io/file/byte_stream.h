@@ -2,22 +2,17 @@
 #ifndef MRCM_IO_FILE_BYTE_STREAM_H
 #define MRCM_IO_FILE_BYTE_STREAM_H
 
-#include "base/memory.h"
-
-#include <stdio.h>
-#include <zlib.h>
+#include "io/file/inflater.h"
 
 typedef struct {
     Context *context;
     const char *path;
     FILE *file;
-    int64_t position; /* among the bytes that it gives */
-    bool is_compressed, has_ended;
-    z_stream inflater;
-    unsigned char *buffer;
+    int64_t position;   /* among the bytes that it gives */
+    Inflater *inflater; /* or NULL for plain bytes */
 } ByteStream;
 
-/* Close it even if this fails. Compressed bytes may have gzip's wrapper or zlib's. */
+/* Close it even if this fails. */
 int byte_stream_open(Context *context, const char *path, int64_t offset, bool is_compressed, ByteStream *stream);
 /* Reads `count` bytes from `position`, which must not lie before the end of the last read. */
 int byte_stream_read(ByteStream *stream, int64_t position, void *bytes, size_t count);

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <sched.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -40,21 +41,86 @@ int mrcm_context_check_output(mrcm_context *context, const char *directory) {
     return agree_on(context, context->rank == 0 ? reach_directory(context, directory, false) : MRCM_OK);
 }
 
+/* A signal handler may abandon the outputs, on any thread, whenever they are not held. All ranks hold theirs while
+ * rank 0 makes or renames files, so that no rank removes what is about to appear. */
+enum { FREE, HELD, ABANDONING, ABANDONED };
+
+static void hold(Context *context) {
+    if (atomic_compare_exchange_strong(&context->output_state, &(int){FREE}, HELD))
+        return;
+    while (context->output_state == ABANDONING)
+        sched_yield();
+    context_record(context, MRCM_INTERRUPTED, "interrupted");
+}
+
+static void let_go(Context *context) {
+    atomic_compare_exchange_strong(&context->output_state, &(int){HELD}, FREE);
+}
+
+static void remove_temporaries(const Output *output) {
+    for (const OutputFile *file = output->first; file; file = file->next)
+        if (file->temporary)
+            unlink(file->temporary);
+}
+
+int mrcm_context_abandon_output(mrcm_context *context) {
+    int state = FREE;
+    if (!atomic_compare_exchange_strong(&context->output_state, &state, ABANDONING))
+        return state == ABANDONED;
+    for (const Output *output = context->outputs; output; output = output->next)
+        remove_temporaries(output);
+    context->output_state = ABANDONED;
+    return 1;
+}
+
 int output_begin(Context *context, const char *directory, Output *output) {
-    *output = (Output){.arena = {.context = context}, .directory = directory};
-    return agree_on(context, directory && context->rank == 0 ? reach_directory(context, directory, true) : MRCM_OK);
+    *output = (Output){.arena = {.context = context}, .directory = directory, .next = context->outputs};
+    TRY(agree_on(context, directory && context->rank == 0 ? reach_directory(context, directory, true) : MRCM_OK));
+    hold(context);
+    context->outputs = output;
+    let_go(context);
+    return MRCM_OK;
+}
+
+/* So that the new names outlast a crash. Not every file system can. */
+static void sync_folder_of(const char *path) {
+    char folder[PATH_MAX];
+    const char *slash = strrchr(path, '/');
+    snprintf(folder, sizeof folder, "%.*s.", slash ? (int)(slash + 1 - path) : 0, path);
+    const int descriptor = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (descriptor < 0)
+        return;
+    fsync(descriptor);
+    close(descriptor);
+}
+
+static int rename_all(Context *context, const Output *output) {
+    if (output->first != output->last && unlink(output->last->final) != 0 && errno != ENOENT)
+        return cannot_write(context, output->last->final, errno);
+    for (const OutputFile *file = output->first; file; file = file->next)
+        if (!file->temporary)
+            unlink(file->final);
+        else if (rename(file->temporary, file->final) != 0)
+            return cannot_write(context, file->final, errno);
+    if (output->last)
+        sync_folder_of(output->last->final);
+    return MRCM_OK;
 }
 
 int output_end(Output *output, int status) {
     Context *context = output->arena.context;
-    for (int f = 0; f < output->count && context->rank == 0; f++) {
-        if (status == MRCM_OK && rename(output->temporary[f], output->final[f]) != 0)
-            status = cannot_write(context, output->final[f], errno);
-        if (status != MRCM_OK)
-            unlink(output->temporary[f]);
-    }
+    hold(context);
+    status = agree_on(context, status);
+    if (context->rank == 0 && (status != MRCM_OK || rename_all(context, output) != MRCM_OK))
+        remove_temporaries(output);
+    status = agree_on(context, status);
+    Output **link = &context->outputs;
+    while (*link != output)
+        link = &(*link)->next;
+    *link = output->next;
+    let_go(context);
     arena_release(&output->arena);
-    return agree_on(context, status);
+    return status;
 }
 
 static int create_file(Context *context, const char *temporary, const char *final, int64_t bytes) {
@@ -70,64 +136,38 @@ static int create_file(Context *context, const char *temporary, const char *fina
     return error ? cannot_write(context, final, error) : MRCM_OK;
 }
 
-static int name_file(Output *output, const char *name, int process) {
-    const size_t room = (output->directory ? strlen(output->directory) : 0) + strlen(name) + 32;
+/* A `process` of 0 makes no temporary name. */
+static int list_file(Output *output, const char *name, int process) {
+    const size_t folder = output->directory ? strlen(output->directory) + 1 : 0, room = folder + strlen(name) + 32;
     char *final = NULL, *temporary = NULL;
+    OutputFile *file = NULL;
     TAKE(&output->arena, final, room);
     TAKE(&output->arena, temporary, room);
-    snprintf(final, room, "%s%s%s", output->directory ? output->directory : "", output->directory ? "/" : "", name);
+    TAKE(&output->arena, file, 1);
+    snprintf(final, room, "%s%s%s", folder ? output->directory : "", folder ? "/" : "", name);
     snprintf(temporary, room, "%s.partial-%d", final, process);
-    output->final[output->count] = final;
-    output->temporary[output->count++] = temporary;
+    *file = (OutputFile){final + folder, final, process ? temporary : NULL};
+    output->last = *(output->last ? &output->last->next : &output->first) = file;
     return MRCM_OK;
 }
 
-int output_reserve(Output *output, const char *name, int64_t bytes, const char **path) {
+int output_reserve(Output *output, const char *name, int64_t bytes) {
     Context *context = output->arena.context;
     int process = getpid();
     comm_broadcast(context, 0, &process, sizeof process);
-    TRY(agree_on(context, name_file(output, name, process)));
-    *path = output->temporary[output->count - 1];
-    return agree_on(context, context->rank == 0 ? create_file(context, *path, output->final[output->count - 1], bytes)
-                                                : MRCM_OK);
+    hold(context);
+    int status = agree_on(context, list_file(output, name, process));
+    if (status == MRCM_OK && context->rank == 0)
+        create_file(context, output->last->temporary, output->last->final, bytes);
+    status = agree_on(context, status);
+    let_go(context);
+    return status;
 }
 
-void document_add_bytes(Document *document, const void *bytes, size_t length) {
-    void *copy = arena_take(&document->output->arena, length, 1);
-    if (copy)
-        document->part[document->count++] = (Part){.bytes = memcpy(copy, bytes, length), .length = length};
-}
-
-void document_add_text(Document *document, const char *text) {
-    document_add_bytes(document, text, strlen(text));
-}
-
-void document_add_array(Document *document, Element element, Box whole, Box region, Rows rows) {
-    document->part[document->count++] =
-        (Part){NULL, box_size(whole) * rows.width * element.bytes, element, whole, region, rows};
-}
-
-int document_write(const Document *document, const char *name) {
-    Output *output = document->output;
+int output_supersede(Output *output, const char *name) {
     Context *context = output->arena.context;
-    const Part *const end = document->part + document->count;
-    const char *path = NULL;
-    int64_t offset = 0;
-    File file;
-    for (const Part *part = document->part; part < end; part++)
-        offset += (int64_t)part->length;
-    TRY(output_reserve(output, name, offset, &path));
-    TRY(file_open(context, path, output->final[output->count - 1], true, &file));
-    offset = 0;
-    for (const Part *part = document->part; part < end && context->status == MRCM_OK; offset += (int64_t)part++->length)
-        if (part->rows.make)
-            array_write(&file, offset, part->element, part->whole, part->region, part->rows);
-        else if (context->rank == 0)
-            file_write(&file, offset, part->bytes, part->length);
-    return file_close(&file);
-}
-
-int output_bytes(Output *output, const char *name, const void *bytes, size_t length) {
-    const Document document = {output, 1, {{.bytes = bytes, .length = length}}};
-    return document_write(&document, name);
+    hold(context);
+    const int status = list_file(output, name, 0);
+    let_go(context);
+    return agree_on(context, status);
 }

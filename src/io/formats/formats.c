@@ -1,9 +1,10 @@
 #include "io/formats/formats.h"
 
+#include "base/features.h"
 #include "base/parse.h"
 #include "io/eclipse/grdecl.h"
 #include "io/file/paths.h"
-#include "io/formats/image/png.h"
+#include "io/formats/image/image.h"
 #include "io/formats/image/slices.h"
 #include "io/formats/map/esri.h"
 #include "io/formats/npy.h"
@@ -13,7 +14,6 @@
 #include "io/formats/text/modflow.h"
 #include "io/formats/text/parflow_ascii.h"
 #include "io/formats/text/table.h"
-#include "io/formats/tiff/tiff.h"
 #include "io/formats/tiff/tiff_write.h"
 #include "io/formats/volume/metaimage.h"
 #include "io/formats/volume/nrrd.h"
@@ -42,13 +42,13 @@ static const struct {
     [TABLE] = {"text", "txt|dat|ref|tsv", ALONG_ROWS, .read_text = table_read, .write = table_write,
                .holds_three = true, .is_scanned = true},
     [RAW] = {"raw", "raw|bin", X_FASTEST, .read_binary = raw_read, .write = raw_write},
-    [TIFF_STACK] = {"tiff", "tif|tiff", AS_IMAGE, .read_path = tiff_read},
+    [TIFF_STACK] = {"tiff", "tif|tiff", AS_IMAGE, .read_path = image_read_tiff},
     [CSV] = {"csv", "csv", ALONG_ROWS, .read_text = table_read, .write = csv_write, .holds_three = true,
              .is_scanned = true},
     [ESRI_GRID] = {"esri", "", "x along a row, y through the rows", .read_text = esri_read, .is_scanned = true},
     [MODFLOW_ARRAY] = {"modflow", "", ALONG_ROWS, .read_text = modflow_read, .is_scanned = true},
     [PARFLOW_ASCII] = {"sa", "sa", X_FASTEST, .read_text = parflow_ascii_read, .is_scanned = true},
-    [PNG_IMAGE] = {"png", "png", AS_IMAGE, .read_path = png_image_read},
+    [PNG_IMAGE] = {"png", "png", AS_IMAGE, .read_path = image_read_png},
     [SLICES] = {"slices", "", AS_IMAGE, .read_path = slices_read},
     [METAIMAGE] = {"metaimage", "mhd|mha", X_FASTEST, .read_text = metaimage_read},
     [NRRD] = {"nrrd", "nrrd|nhdr", X_FASTEST, .read_text = nrrd_read},
@@ -111,7 +111,7 @@ int format_write(const Model *model, const char *name, Output *output) {
                       "%s: this format holds one array, but kx, ky and kz differ: use .npy, .grdecl, .gslib or .dat",
                       name);
     if (format == TIFF_STACK)
-        return tiff_write(model, name, output);
+        return NEEDING(TIFF, model->context, name, tiff_write(model, name, output));
     for (int p = 0; p < LENGTH(held); p++)
         held[p] = (Held){p <= MRCM_KZ ? model_permeability(model, p) : model->property[p], model->block};
     FORMATS[format].write(model, components, held, &document);

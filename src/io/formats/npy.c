@@ -100,7 +100,7 @@ static bool view_as(const Header *header, int first, Box whole, StoredArray *arr
     return true;
 }
 
-int npy_read(const Request *request, const File *file, Field *field) {
+int npy_read(const Request *request, File *file, Field *field) {
     Header header;
     StoredArray array;
     int grid[3] = {1, 1, 1};
@@ -118,12 +118,12 @@ int npy_read(const Request *request, const File *file, Field *field) {
     for (int c = 0; c < (first ? 3 : 1); c++, array.offset += header.step[0] * header.element.bytes) {
         if (c > 0)
             TRY(field_grow(request, field));
-        TRY(array_read(file, array, field->block, field->values[c]));
+        TRY(array_read(file, array, false, field->block, field->values[c]));
     }
     return MRCM_OK;
 }
 
-int npy_read_box(const File *file, Box whole, Box box, double *values) {
+int npy_read_box(File *file, Box whole, Box box, double *values) {
     Header header;
     StoredArray array;
     TRY(read_header(file, &header));
@@ -131,7 +131,7 @@ int npy_read_box(const File *file, Box whole, Box box, double *values) {
         return REFUSE(file->context,
                       "%s: its shape is %s, but (%d, %d, %d) is needed; axes of length 1 may be left out", file->name,
                       header.shape_text, box_width(whole, 2), box_width(whole, 1), box_width(whole, 0));
-    return array_read(file, array, box, values);
+    return array_read(file, array, false, box, values);
 }
 
 void npy_add(Document *document, int components, const Held *held, Box whole, Box region) {

@@ -8,7 +8,7 @@ BinaryReader npy_read;
 FieldWriter npy_write;
 
 /* Reads a .npy file whose shape, ignoring ones, is that of `whole`, into an array over `box`. */
-int npy_read_box(const File *file, Box whole, Box box, double *values);
+int npy_read_box(File *file, Box whole, Box box, double *values);
 /* Adds a float64 array of shape (nz, ny, nx), with a first axis of `components` if that is above 1. */
 void npy_add(Document *document, int components, const Held *held, Box whole, Box region);
 

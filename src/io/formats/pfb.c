@@ -4,6 +4,8 @@
 #include <string.h>
 
 enum { FILE_HEADER = 64, SUBGRID_HEADER = 36 };
+/* Of more than these, a rank reads its own few without waiting for the other ranks. */
+enum { FEW_SUBGRIDS = 64 };
 static const Element REAL = {'f', 8, true, 0}, WHOLE = {'i', 4, true, 0};
 
 /* A weight for each cell that is a product over the axes, so that a box's sum is quick to find.
@@ -21,7 +23,7 @@ static uint64_t fingerprint(Box box) {
     return product;
 }
 
-static int read_subgrid(const File *file, int64_t offset, int number, Field *field, Box *box) {
+static int read_subgrid(File *file, int64_t offset, int number, bool alone, Field *field, Box *box) {
     unsigned char bytes[SUBGRID_HEADER];
     double place[6];
     TRY(file_read(file, offset, bytes, sizeof bytes));
@@ -34,10 +36,10 @@ static int read_subgrid(const File *file, int64_t offset, int number, Field *fie
         box->lo[axis] = (int)place[axis];
         box->hi[axis] = (int)(place[axis] + place[3 + axis]);
     }
-    return array_read(file, stored_array(offset + SUBGRID_HEADER, REAL, *box), field->block, field->values[0]);
+    return array_read(file, stored_array(offset + SUBGRID_HEADER, REAL, *box), alone, field->block, field->values[0]);
 }
 
-int pfb_read(const Request *request, const File *file, Field *field) {
+int pfb_read(const Request *request, File *file, Field *field) {
     unsigned char bytes[FILE_HEADER];
     double n[3], subgrids = 0;
     TRY(file_read(file, 0, bytes, sizeof bytes));
@@ -62,7 +64,7 @@ int pfb_read(const Request *request, const File *file, Field *field) {
     uint64_t covered = 0;
     for (int s = 1; s <= subgrids; s++) {
         Box box = {0};
-        TRY(read_subgrid(file, offset, s, field, &box));
+        TRY(read_subgrid(file, offset, s, subgrids > FEW_SUBGRIDS, field, &box));
         offset += SUBGRID_HEADER + 8 * box_size(box);
         covered += fingerprint(box);
         if (s == INT32_MAX)

@@ -34,7 +34,7 @@ static int note_header(const Request *request, bool has_grid) {
     return MRCM_OK;
 }
 
-int raw_read(const Request *request, const File *file, Field *field) {
+int raw_read(const Request *request, File *file, Field *field) {
     const char *slash = strrchr(request->path, '/');
     int grid[3] = {request->grid[0], request->grid[1], request->grid[2]};
     TRY(note_header(request, grid[0] || find_dimensions(slash ? slash : request->path, grid)));
@@ -50,7 +50,7 @@ int raw_read(const Request *request, const File *file, Field *field) {
                       request->path, (long long)file->size, grid[0], grid[1], grid[2], cells * element.bytes);
     }
     TRY(field_shape(request, grid, field));
-    TRY(array_read(file, stored_array(0, element, box_of(grid)), field->block, field->values[0]));
+    TRY(array_read(file, stored_array(0, element, box_of(grid)), false, field->block, field->values[0]));
     field->is_image = element.kind != 'f';
     return request->element.kind ? MRCM_OK : check_guess(request, element, field);
 }

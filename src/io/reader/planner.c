@@ -1,5 +1,6 @@
 /* The planner: reads a few windows of a model, and hands them to the plan. */
 #include "analysis/plan_sample.h"
+#include "base/allowance.h"
 #include "base/parse.h"
 #include "io/reader/reader.h"
 #include "model/describe.h"

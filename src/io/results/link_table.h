@@ -3,7 +3,7 @@
 #define MRCM_IO_RESULTS_LINK_TABLE_H
 
 #include "analysis/link_ends.h"
-#include "io/file/output.h"
+#include "io/file/document.h"
 
 /* Collective: writes links.npy, sorted, so that the order does not depend on the ranks. `flows` has this rank's links.
  */

@@ -91,7 +91,7 @@ int picture_write(const Scene *scene, Output *output) {
     }
     if (model->context->rank == 0)
         picture_draw(&picture, &png);
-    const int status = output_bytes(output, "result.png", png.data, png.length);
+    const int status = document_of_bytes(output, "result.png", png.data, png.length);
     text_release(&png);
     return status;
 }

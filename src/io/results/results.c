@@ -1,9 +1,12 @@
 /* The files of a solve, a trace and an upscaling. */
 #include "analysis/trace.h"
 #include "analysis/upscale.h"
+#include "base/allowance.h"
+#include "base/features.h"
 #include "base/parse.h"
 #include "io/formats/formats.h"
 #include "io/formats/npy.h"
+#include "io/results/inventory.h"
 #include "io/results/link_table.h"
 #include "io/results/picture.h"
 #include "io/results/vtk.h"
@@ -53,7 +56,7 @@ static int write_wells(const Solver *solver, const Case *rhs, Output *output) {
         add_csv_name(&csv, solver->model->well[w].name);
         TEXT_PRINT(&csv, ",%.17g,%.17g\n", rhs->result.well_rate[w], rhs->result.well_pressure[w]);
     }
-    const int status = output_bytes(output, "wells.csv", csv.data, csv.length);
+    const int status = document_of_bytes(output, "wells.csv", csv.data, csv.length);
     text_release(&csv);
     return status;
 }
@@ -74,7 +77,13 @@ static int write_report(Report *report, double start, Output *output) {
     report_number(report, seconds, "seconds.write");
     report_number(report, comm_max_one(context, memory_peak()), "peak_memory_bytes");
     const char *json = mrcm_report_json(report);
-    return output_bytes(output, "report.json", json, json ? strlen(json) : 0);
+    return document_of_bytes(output, "report.json", json, json ? strlen(json) : 0);
+}
+
+static int finish_solution(Report *report, double start, Output *output, int status) {
+    if (status == MRCM_OK)
+        status = inventory_take(output, report);
+    return output_end(output, status == MRCM_OK ? write_report(report, start, output) : status);
 }
 
 static int write_solution(const Solver *solver, int extras, Scene *scene, Output *output) {
@@ -87,7 +96,8 @@ static int write_solution(const Solver *solver, int extras, Scene *scene, Output
         TRY(write_links(solver, extras != 0, scene, output));
     if (extras & MRCM_WRITE_VTK)
         TRY(vtk_write(scene, output));
-    return extras & MRCM_WRITE_PNG ? picture_write(scene, output) : MRCM_OK;
+    return extras & MRCM_WRITE_PNG ? NEEDING(CAIRO, output->arena.context, "a picture", picture_write(scene, output))
+                                   : MRCM_OK;
 }
 
 int mrcm_solver_write(const mrcm_solver *solver, const char *directory, int extras) {
@@ -97,7 +107,7 @@ int mrcm_solver_write(const mrcm_solver *solver, const char *directory, int extr
     context_progress(context_enter(solver->model->context), "writing", 0, 0);
     TRY(output_begin(solver->model->context, directory, &output));
     const int status = write_solution(solver, extras, &scene, &output);
-    return output_end(&output, status == MRCM_OK ? write_report(mrcm_solver_report(solver), start, &output) : status);
+    return finish_solution(mrcm_solver_report(solver), start, &output, status);
 }
 
 static int write_trace(const Trace *trace, int extras, Output *output) {
@@ -129,7 +139,7 @@ int mrcm_trace_write(const mrcm_trace *trace, const char *directory, int extras)
     Output output;
     TRY(output_begin(context_enter(trace->arena.context), directory, &output));
     const int status = write_trace(trace, extras, &output);
-    return output_end(&output, status == MRCM_OK ? write_report(trace->report, start, &output) : status);
+    return finish_solution(trace->report, start, &output, status);
 }
 
 static int write_coarse(const Model *coarse, Output *output) {

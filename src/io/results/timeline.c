@@ -2,6 +2,8 @@
 #include "base/timeline.h"
 
 #include "base/parse.h"
+#include "base/text.h"
+#include "io/file/binary.h"
 #include "io/file/output.h"
 
 static void list_events(const Context *context, Text *json) {
@@ -23,10 +25,9 @@ static void list_events(const Context *context, Text *json) {
 static int write_events(Output *output, const char *path, const Text *json) {
     Context *context = json->context;
     const int64_t offset = comm_sum_before(context, (int64_t)json->length);
-    const char *temporary = NULL;
     File file;
-    TRY(output_reserve(output, path, (int64_t)comm_sum_one(context, (double)json->length), &temporary));
-    TRY(file_open(context, temporary, path, true, &file));
+    TRY(output_reserve(output, path, (int64_t)comm_sum_one(context, (double)json->length)));
+    TRY(file_open(context, output->last->temporary, path, true, &file));
     file_write(&file, offset, json->data, json->length);
     return file_close(&file);
 }

@@ -74,7 +74,7 @@ int vtk_write_wells(const Model *model, Output *output) {
     TRY(well_paths_find(&output->arena, model, &paths));
     if (model->context->rank == 0)
         add_piece(&xml, model, paths);
-    const int status = output_bytes(output, "wells.vtp", xml.data, xml.length);
+    const int status = document_of_bytes(output, "wells.vtp", xml.data, xml.length);
     text_release(&xml);
     return status;
 }

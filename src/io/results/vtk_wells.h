@@ -2,7 +2,7 @@
 #ifndef MRCM_IO_RESULTS_VTK_WELLS_H
 #define MRCM_IO_RESULTS_VTK_WELLS_H
 
-#include "io/file/output.h"
+#include "io/file/document.h"
 #include "model/model.h"
 
 /* Collective: writes wells.vtp. */

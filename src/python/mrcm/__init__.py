@@ -4,7 +4,7 @@
 """
 
 from ._errors import Error, InputError, NotConverged, OutOfMemory
-from ._library import version
+from ._library import build_info, version
 from .analysis import Trace, Upscaled, trace, upscale
 from .model import Model, read
 from .solver import Solution, Solver, solve
@@ -23,6 +23,7 @@ __all__ = [
     "Upscaled",
     "Well",
     "WellPath",
+    "build_info",
     "read",
     "solve",
     "trace",

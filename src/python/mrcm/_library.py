@@ -21,7 +21,7 @@ from ._values import Array, integer, option_text, wrong_kind
 # The result and then the arguments: p a pointer, s a string, i an int, l an int64_t, d a double, v nothing.
 _SIGNATURES = """
     version:s context_create:ip context_create_mpi:iip context_destroy:vp context_message:sp context_set_threads:ipi
-    context_interrupt:vp report_destroy:vp report_json:sp
+    context_interrupt:vp context_describe_build:ipp report_destroy:vp report_json:sp
     model_create:ippp model_create_block:ippppp model_destroy:vp model_get_grid:vpp model_get_block:vppp
     model_set_cell_size:ipp model_set_units:ips model_set_viscosity:ipd model_set_array:ipip model_set_constant:ipid
     model_get_array:ipip model_set_boundary:ipiid model_set_boundary_array:ipiip model_add_point:ippd
@@ -181,6 +181,11 @@ class Context(Handle):
 
     def on_any_rank(self, holds: Any) -> bool:
         return bool(holds if self.comm is None else self.comm.allreduce(int(holds)))
+
+
+def build_info() -> dict[str, Any]:
+    """The libraries and kernels in use, and the optional libraries that it was built `with` and `without`."""
+    return Context().make("report", "context_describe_build").report()
 
 
 @contextmanager

@@ -1,11 +1,10 @@
 #include "solver/leaf/response.h"
 
+#include "base/blas.h"
+
 #include <float.h>
 #include <math.h>
 #include <string.h>
-
-void dgesv_(const int *n, const int *columns, double *a, const int *a_lead, int *pivots, double *b, const int *b_lead,
-            int *info);
 
 size_t response_scratch(size_t ports) {
     const size_t n = in_quads((ptrdiff_t)ports);

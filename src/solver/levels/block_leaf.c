@@ -1,10 +1,8 @@
 #include "solver/levels/block_leaf.h"
 
-#include <cblas.h>
-#include <string.h>
+#include "base/blas.h"
 
-void dpotrf_(const char *triangle, const int *n, double *a, const int *lead, int *info, size_t triangle_length);
-void dpotri_(const char *triangle, const int *n, double *a, const int *lead, int *info, size_t triangle_length);
+#include <string.h>
 
 /* F = [A W; W' 0], whose Schur complement is -G. `d` gets D. */
 static void assemble(const Block *block, double unit, const int *port, const double *robin, double *d,
@@ -63,7 +61,7 @@ int block_factor(LocalSite *site, double unit, const int *port, const double *ro
 /* y -= G^-1 x */
 static void subtract_inverse(const Block *block, const double *x, double *y) {
     const int n = block->ports;
-    cblas_dgemv(CblasColMajor, CblasNoTrans, n, n, -1, block->inverse, MAX(n, 1), x, 1, 1, y, 1);
+    dgemv_("N", &n, &n, &(double){-1}, block->inverse, &(int){MAX(n, 1)}, x, &(int){1}, &(double){1}, y, &(int){1}, 1);
 }
 
 void block_up(const Kernels *kernels, const Block *block) {

@@ -1,12 +1,10 @@
 #include "solver/merge/cholesky.h"
 
+#include "base/blas.h"
 #include "base/box.h"
 #include "base/tuning.h"
 
-#include <cblas.h>
 #include <stdatomic.h>
-
-void dpotrf_(const char *triangle, const int *n, double *a, const int *lead, int *info, size_t triangle_length);
 
 typedef struct {
     int inner, size;
@@ -30,13 +28,13 @@ static void factor_diagonal(Dense *front, int first, int count) {
 static void solve_rows(const Dense *front, int row, int rows, int column, int columns) {
     const int lead = front->size, half = (columns / 2 + 7) / 8 * 8;
     if (columns <= 32) {
-        cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, rows, columns, 1,
-                    entry(front, column, column), lead, entry(front, row, column), lead);
+        dtrsm_("R", "L", "T", "N", &rows, &columns, &(double){1}, entry(front, column, column), &lead,
+               entry(front, row, column), &lead, 1, 1, 1, 1);
         return;
     }
     solve_rows(front, row, rows, column, half);
-    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, rows, columns - half, half, -1, entry(front, row, column),
-                lead, entry(front, column + half, column), lead, 1, entry(front, row, column + half), lead);
+    blas_subtract_product(rows, columns - half, half, entry(front, row, column), entry(front, column + half, column),
+                          lead, entry(front, row, column + half), lead);
     solve_rows(front, row, rows, column + half, columns - half);
 }
 
@@ -47,11 +45,11 @@ static void update(const Dense *front, int row, int rows, int column, int column
                          ? entry(front, row, column)
                          : front->schur + (size_t)(column - front->inner) * outer + row - front->inner;
     if (row == column)
-        cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, rows, depth, -1, entry(front, row, first), front->size, 1,
-                    target, lead);
+        dsyrk_("L", "N", &rows, &depth, &(double){-1}, entry(front, row, first), &front->size, &(double){1}, target,
+               &lead, 1, 1);
     else
-        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, rows, columns, depth, -1, entry(front, row, first),
-                    front->size, entry(front, column, first), front->size, 1, target, lead);
+        blas_subtract_product(rows, columns, depth, entry(front, row, first), entry(front, column, first), front->size,
+                              target, lead);
 }
 
 /* The length of the tile that starts at `first`, when equal tiles of at most `most` run up to `end`. */

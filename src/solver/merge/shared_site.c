@@ -1,9 +1,5 @@
 #include "solver/merge/shared_site.h"
 
-#include "base/tuning.h"
-
-#include <math.h>
-
 int Csys2blacs_handle(MPI_Comm comm);
 void Cfree_blacs_system_handle(int system);
 void Cblacs_gridinit(int *grid, const char *order, int rows, int columns);
@@ -26,16 +22,6 @@ void pdgemv_(const char *transpose, const int *m, const int *n, const double *al
 
 static const int FIRST = 1;
 static const double ONE = 1, MINUS_ONE = -1;
-
-RankGrid rank_grid_shape(int first, int ranks, int size) {
-    const int rows = (int)sqrt(ranks), columns = ranks / rows;
-    return (RankGrid){.first = first,
-                      .rows = rows,
-                      .columns = columns,
-                      .block = MIN(MAX(size / (4 * columns), 2), LARGEST_SHARED_BLOCK),
-                      .row = -1,
-                      .column = -1};
-}
 
 static void locate(int rank, RankGrid *grid) {
     const int place = rank - grid->first;

@@ -3,7 +3,10 @@
 #define MRCM_SOLVER_MERGE_SHARED_SITE_H
 
 #include "base/comm.h"
+#include "base/tuning.h"
 #include "solver/merge/front.h"
+
+#include <math.h>
 
 /* Rank first + row * columns + column holds that place of the grid. One rank is a 1 x 1 grid. */
 typedef struct {
@@ -13,7 +16,16 @@ typedef struct {
 } RankGrid;
 
 /* The grid for a front of `size` on at most `ranks` ranks. */
-RankGrid rank_grid_shape(int first, int ranks, int size);
+static inline RankGrid rank_grid_shape(int first, int ranks, int size) {
+    const int rows = (int)sqrt(ranks), columns = ranks / rows;
+    return (RankGrid){.first = first,
+                      .rows = rows,
+                      .columns = columns,
+                      .block = MIN(MAX(size / (4 * columns), 2), LARGEST_SHARED_BLOCK),
+                      .row = -1,
+                      .column = -1};
+}
+
 /* Collective over `comm`, which holds the `ranks` from `first` on. */
 void rank_grid_open(MPI_Comm comm, int first, int ranks, int size, RankGrid *grid);
 void rank_grid_close(const RankGrid *grid);

@@ -79,7 +79,7 @@ static int reserve(Level *level) {
     const Panel *panel = &merge->front.panel;
     merge->shared = level->child_is_shared ||
                     (panel->inner > 0 && partial_cholesky_flops(panel->inner, panel->size) >= level->share_above);
-    if (merge->shared) {
+    if (MRCM_WITH_SCALAPACK && merge->shared) {
         merge->site.arena = &level->top->arena;
         merge->site.scratch = &level->scratch;
         rank_grid_open(merge->comm, branch->first, branch->ranks, panel->size, &merge->site.grid);
@@ -196,7 +196,7 @@ void top_release(Top *top) {
         front_drop_schur(&merge->front);
         if (merge->front.site == &LOCAL_SITE)
             local_site_drop_panel(&top->site, &merge->front);
-        if (merge->shared && !finished)
+        if (MRCM_WITH_SCALAPACK && merge->shared && !finished)
             rank_grid_close(&merge->site.grid);
         if (merge->comm != MPI_COMM_NULL && !finished)
             MPI_Comm_free(&merge->comm);

@@ -1,5 +1,6 @@
 #include "solver/options/options.h"
 
+#include "base/features.h"
 #include "base/parse.h"
 #include "base/tuning.h"
 
@@ -17,7 +18,7 @@ Options options_default(void) {
                      .tau = UNSET,
                      .alpha = UNSET,
                      .downscale = true,
-                     .share_above = DEFAULT_SHARE_ABOVE,
+                     .share_above = MRCM_WITH_SCALAPACK ? DEFAULT_SHARE_ABOVE : INFINITY,
                      .drift = DEFAULT_DRIFT,
                      .kernels = kernels_find("auto")};
 }
@@ -46,10 +47,16 @@ static int read_memory(Context *context, const char *text, double *bytes) {
     return MRCM_OK;
 }
 
+static int read_share(Context *context, const char *text, double *flops) {
+    TRY(read_real(context, text, 0, INFINITY, "from 0 to inf", flops));
+    return isinf(*flops) ? MRCM_OK : NEEDING(SCALAPACK, context, "sharing a merge", MRCM_OK);
+}
+
 static int read_kernels(Context *context, const char *text, const Kernels **kernels) {
     *kernels = kernels_find(text);
-    return *kernels ? MRCM_OK
-                    : REFUSE(context, "'%s' is not one of auto|plain|avx2|avx512 that this processor can run", text);
+    return *kernels
+               ? MRCM_OK
+               : REFUSE(context, "'%s' is not one of auto|plain|avx2|avx512|neon that this processor can run", text);
 }
 
 static int read_option(Context *context, Options *o, const char *name, const char *text) {
@@ -90,7 +97,7 @@ static int read_option(Context *context, Options *o, const char *name, const cha
     if (strcmp(name, "memory") == 0)
         return read_memory(context, text, &o->memory);
     if (strcmp(name, "share-above") == 0)
-        return read_real(context, text, 0, INFINITY, "from 0 to inf", &o->share_above);
+        return read_share(context, text, &o->share_above);
     if (strcmp(name, "kernels") == 0)
         return read_kernels(context, text, &o->kernels);
     return REFUSE(context, "there is no such option of the method");

@@ -1,5 +1,6 @@
 #include "solver/setup/footprint.h"
 
+#include "base/allowance.h"
 #include "decomposition/pairing.h"
 #include "solver/merge/recursion.h"
 #include "solver/setup/merge_costs.h"

@@ -1,9 +1,8 @@
 #include "io/formats/image/slices.h"
 
 #include "io/file/paths.h"
-#include "io/formats/image/png.h"
+#include "io/formats/image/image.h"
 #include "io/formats/image/slice_names.h"
-#include "io/formats/tiff/tiff.h"
 
 #include <math.h>
 #include <string.h>
@@ -18,7 +17,7 @@ static int read_slice(const Request *folder, const char *name, Box part, Report 
     request.notes = notes;
     request.part = &part;
     memset(request.grid, 0, sizeof request.grid);
-    TRY(strcasecmp(path_ending(name), "png") == 0 ? png_image_read(&request, slice) : tiff_read(&request, slice));
+    TRY(strcasecmp(path_ending(name), "png") == 0 ? image_read_png(&request, slice) : image_read_tiff(&request, slice));
     if (slice->grid[2] > 1)
         return REFUSE(folder->context, "%s: it has %d pages, and a slice in a directory must have one", path,
                       slice->grid[2]);

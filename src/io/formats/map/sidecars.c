@@ -1,5 +1,6 @@
 #include "io/formats/map/sidecars.h"
 
+#include "base/features.h"
 #include "io/field/values.h"
 #include "io/file/paths.h"
 #include "io/formats/map/auxiliary.h"
@@ -62,7 +63,7 @@ int sidecars_read(const Request *request, int band, Georeference *place, Field *
         return MRCM_OK;
     TRY(read_world_file(request, path_ending(request->path), place));
     if (find_longer_name(request->path, "aux.xml", path))
-        TRY(auxiliary_read(request->context, path, band, place, field));
+        TRY(NEEDING(EXPAT, request->context, path, auxiliary_read(request->context, path, band, place, field)));
     if (find_longer_name(request->path, "msk", path) && !request->nodata)
         return REFUSE(request->context,
                       "%s: a mask in a file of its own is not read: give the value of its cells with --nodata", path);

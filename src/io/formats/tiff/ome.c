@@ -17,10 +17,6 @@ typedef struct {
     Extents extents;
 } Parsing;
 
-bool ome_recognise(const char *description) {
-    return *description == '<' && (strstr(description, "<OME") || strstr(description, ":OME"));
-}
-
 static const char *attribute(const char **attributes, const char *name, const char *otherwise) {
     for (; *attributes; attributes += 2)
         if (strcmp(attributes[0], name) == 0)

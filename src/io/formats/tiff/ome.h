@@ -4,7 +4,12 @@
 
 #include "io/formats/tiff/hyperstack.h"
 
-bool ome_recognise(const char *description);
+#include <string.h>
+
+static inline bool ome_recognise(const char *description) {
+    return *description == '<' && (strstr(description, "<OME") || strstr(description, ":OME"));
+}
+
 /* Several images in one file are chosen among as realisations. The caller releases `plane_of`. */
 int ome_arrange(const Request *request, const char *description, Hyperstack *stack, Field *field);
 

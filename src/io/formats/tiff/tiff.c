@@ -1,5 +1,6 @@
 #include "io/formats/tiff/tiff.h"
 
+#include "base/features.h"
 #include "io/formats/map/sidecars.h"
 #include "io/formats/tiff/geotiff.h"
 #include "io/formats/tiff/imagej.h"
@@ -54,7 +55,7 @@ static int go_to(Reading *reading, uint64_t directory, int number) {
 static int64_t room_behind(const Reading *reading, const Page *page) {
     if (reading->pages > 1 || page->is_tiled || page->size[2] > 1 || page->compression != COMPRESSION_NONE)
         return 0;
-    const double start = (double)TIFFGetStrileOffset(reading->file.tiff, 0), directory = (double)reading->directory[0];
+    const double start = (double)libtiff_piece_offset(reading->file.tiff, 0), directory = (double)reading->directory[0];
     return (int64_t)MAX(((directory > start ? directory : (double)reading->file.size) - start) / page_plane_bytes(page),
                         0);
 }
@@ -107,7 +108,8 @@ static int arrange_planes(Reading *reading, Field *field) {
     if (strncmp(description, "ImageJ", 6) == 0 || strncmp(description, "SCIFIO", 6) == 0)
         return imagej_arrange(request, description, density, &reading->stack, field);
     if (ome_recognise(description))
-        return ome_arrange(request, description, &reading->stack, field);
+        return NEEDING(EXPAT, request->context, request->path,
+                       ome_arrange(request, description, &reading->stack, field));
     TRY(refuse_private_layout(reading));
     take_bare_resolution(reading, density, field);
     return shaped_recognise(description) ? shaped_arrange(request, description, &reading->stack, field) : MRCM_OK;

@@ -2,41 +2,26 @@
 
 #include "io/file/array.h"
 
-#include <stdarg.h>
+#include <errno.h>
+#include <fcntl.h>
 #include <string.h>
 #include <unistd.h>
 
-__attribute__((format(printf, 4, 0))) static int on_error(TIFF *tiff, void *data, const char *module,
-                                                          const char *format, va_list arguments) {
-    const TiffFile *file = data;
-    char cause[256];
-    (void)tiff;
-    (void)module;
-    vsnprintf(cause, sizeof cause, format, arguments);
-    context_record(file->context, file->status, "%s: libtiff says: %s", file->name, cause);
-    return 1;
-}
-
-static int on_warning(TIFF *tiff, void *data, const char *module, const char *format, va_list arguments) {
-    (void)tiff, (void)data, (void)module, (void)format, (void)arguments;
-    return 1;
-}
-
 int tiff_file_open(TiffFile *file, const char *path, const char *mode) {
-    TIFFOpenOptions *options = TIFFOpenOptionsAlloc();
-    if (!options)
-        return FAIL(file->context, MRCM_ERROR_MEMORY, "out of memory: libtiff could not start");
-    TIFFOpenOptionsSetMaxSingleMemAlloc(options, (tmsize_t)8 * LARGEST_PIECE);
-    TIFFOpenOptionsSetErrorHandlerExtR(options, on_error, file);
-    TIFFOpenOptionsSetWarningHandlerExtR(options, on_warning, file);
-    file->tiff = TIFFOpenExt(path, mode, options);
-    TIFFOpenOptionsFree(options);
-    return file->tiff ? MRCM_OK : FAIL(file->context, file->status, "%s: libtiff cannot open it", file->name);
+    const int descriptor = open(path, (*mode == 'w' ? O_RDWR : O_RDONLY) | O_CLOEXEC);
+    if (descriptor < 0)
+        return FAIL(file->context, file->status, "%s: cannot open it: %s", file->name, strerror(errno));
+    file->errors = (TiffErrors){file->context, file->name, file->status};
+    file->tiff = libtiff_open(descriptor, mode, &file->errors);
+    if (file->tiff)
+        return MRCM_OK;
+    close(descriptor);
+    return FAIL(file->context, file->status, "%s: libtiff cannot open it", file->name);
 }
 
 void tiff_file_close(TiffFile *file) {
     if (file->tiff)
-        TIFFClose(file->tiff);
+        libtiff_close(file->tiff);
     memory_release(file->coded);
     memory_release(file->decoded);
     file->tiff = NULL;

@@ -2,24 +2,20 @@
 #ifndef MRCM_IO_FORMATS_TIFF_TIFF_FILE_H
 #define MRCM_IO_FORMATS_TIFF_TIFF_FILE_H
 
-#include "base/memory.h"
-
-#include <tiffio.h>
-
-/* The most that one strip or tile may take. */
-enum { LARGEST_PIECE = 1 << 28 };
+#include "io/formats/tiff/libtiff.h"
 
 /* Start from {context, name, status}. It must not move while it is open. */
 typedef struct {
     Context *context;
     const char *name; /* for messages */
     int status;       /* that libtiff's errors get */
+    TiffErrors errors;
     TIFF *tiff;
     int64_t size;
     unsigned char *coded, *decoded; /* a strip or tile */
 } TiffFile;
 
-/* Close it even if this fails. */
+/* The file must exist, to be written too. Close it even if this fails. */
 int tiff_file_open(TiffFile *file, const char *path, const char *mode);
 void tiff_file_close(TiffFile *file);
 /* The entries of one of the page's tags that libtiff may not know, if it has that type. Returns their count, or 0. */

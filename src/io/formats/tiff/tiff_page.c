@@ -98,9 +98,9 @@ static int locate_piece(const TiffFile *file, const Page *page, const Piece *pie
         TRY(tiff_file_entry(file, TIFFTAG_STRIPOFFSETS, index, offset));
         return tiff_file_entry(file, TIFFTAG_STRIPBYTECOUNTS, index, count);
     }
-    *offset = (int64_t)MIN(TIFFGetStrileOffset(file->tiff, number), (uint64_t)file->size);
+    *offset = (int64_t)MIN(libtiff_piece_offset(file->tiff, number), (uint64_t)file->size);
     *offset += page->is_tiled ? 0 : piece->plane * (int64_t)page_plane_bytes(page);
-    *count = page->is_tiled ? (int64_t)MIN(TIFFGetStrileByteCount(file->tiff, number), INT32_MAX) : piece->bytes;
+    *count = page->is_tiled ? (int64_t)MIN(libtiff_piece_bytes(file->tiff, number), INT32_MAX) : piece->bytes;
     return MRCM_OK;
 }
 
@@ -111,8 +111,8 @@ static int decode_further_piece(TiffFile *file, const Page *page, const Piece *p
     count = MIN(count, MIN(file->size, 2 * (int64_t)LARGEST_PIECE));
     RESERVE(file->context, file->coded, count);
     TRY(tiff_file_read(file, offset, file->coded, count));
-    if (count > 0 && TIFFReadFromUserBuffer(file->tiff, number_of(file, page, piece), file->coded, count, file->decoded,
-                                            piece->bytes))
+    if (count > 0 &&
+        libtiff_decode(file->tiff, number_of(file, page, piece), file->coded, count, file->decoded, piece->bytes))
         *got = piece->bytes;
     return MRCM_OK;
 }
@@ -122,7 +122,7 @@ static int decode_piece(TiffFile *file, const Page *page, const Piece *piece, bo
     TIFF *tiff = file->tiff;
     const uint32_t number = number_of(file, page, piece);
     tmsize_t got = 0;
-    *stored = TIFFGetStrileOffset(tiff, number) > 0 || TIFFGetStrileByteCount(tiff, number) > 0;
+    *stored = libtiff_piece_offset(tiff, number) > 0 || libtiff_piece_bytes(tiff, number) > 0;
     if (!*stored && page->size[2] == 1)
         return file->context->status;
     if (page->size[2] > 1 || piece->plane > 0)

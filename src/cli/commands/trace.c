@@ -1,4 +1,4 @@
-#include "cli/trace.h"
+#include "cli/commands/trace.h"
 
 #include "cli/steps.h"
 #include "cli/summary.h"

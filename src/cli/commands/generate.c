@@ -1,4 +1,4 @@
-#include "cli/generate.h"
+#include "cli/commands/generate.h"
 
 #include "cli/steps.h"
 #include "cli/summary.h"

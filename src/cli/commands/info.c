@@ -1,4 +1,4 @@
-#include "cli/info.h"
+#include "cli/commands/info.h"
 
 #include "cli/steps.h"
 #include "cli/summary.h"

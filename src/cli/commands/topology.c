@@ -1,4 +1,4 @@
-#include "cli/topology.h"
+#include "cli/commands/topology.h"
 
 #include "cli/steps.h"
 #include "cli/summary.h"

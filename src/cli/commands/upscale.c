@@ -1,4 +1,4 @@
-#include "cli/upscale.h"
+#include "cli/commands/upscale.h"
 
 #include "cli/steps.h"
 #include "cli/summary.h"

@@ -1,4 +1,4 @@
-#include "cli/solve.h"
+#include "cli/commands/solve.h"
 
 #include "cli/steps.h"
 #include "cli/summary.h"

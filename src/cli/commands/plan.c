@@ -1,4 +1,4 @@
-#include "cli/plan.h"
+#include "cli/commands/plan.h"
 
 #include "cli/steps.h"
 #include "cli/summary.h"
