@@ -15,8 +15,8 @@ MOST_SOURCES = 16
 # its parent.
 ROOMS = """
     kernels topology mrcm.h base model problem decomposition
-    solver/krylov solver/options solver/leaf solver/merge solver/levels solver/sweep solver/operator solver/setup
-    solver/case solver/modes solver analysis
+    solver/krylov solver/options solver/leaf solver/merge solver/levels solver/sweep solver/multipoint solver/operator
+    solver/setup solver/case solver/modes solver analysis
     io/file io/field io/eclipse io/formats io/schedule io/reader io/results cli
 """.split()
 # These may include nothing but themselves and what is listed.

@@ -59,25 +59,26 @@ static int assemble_structured(Arena *arena, const System *system, Hypre *h) {
 }
 
 static bool takes_part(const System *system, int64_t cell) {
-    bool coupled = system->stencil[7 * cell] != 1;
-    for (int side = 0; side < 6; side++)
-        coupled |= system->stencil[7 * cell + 1 + side] != 0;
+    bool coupled = *system_row(system, cell) != 1;
+    for (int point = 1; point < system->points; point++)
+        coupled |= system_row(system, cell)[point] != 0;
     return coupled;
 }
 
 static void insert_rows(const System *system, const double *number, Hypre *h) {
-    const Box box = system->box;
+    int64_t offset[WIDE_POINTS];
+    for (int point = 0; point < system->points; point++)
+        offset[point] = system_offset(system, point);
     FOR_BOX (at, system->block) {
         const int64_t cell = box_index(system->block, at);
-        HYPRE_BigInt columns[7] = {h->rows[cell]};
-        double values[7] = {system->stencil[7 * cell]};
-        int count = 1;
-        for (int side = 0; side < 6; side++) {
-            if (system->stencil[7 * cell + 1 + side] == 0)
+        HYPRE_BigInt columns[WIDE_POINTS];
+        double values[WIDE_POINTS];
+        int count = 0;
+        for (int point = 0; point < system->points; point++) {
+            if (point > 0 && system_row(system, cell)[point] == 0)
                 continue;
-            columns[count] =
-                (HYPRE_BigInt)number[box_index(box, at) + side_sign(side) * box_stride(box, side_axis(side))];
-            values[count++] = system->stencil[7 * cell + 1 + side];
+            columns[count] = (HYPRE_BigInt)number[box_index(system->box, at) + offset[point]];
+            values[count++] = system_row(system, cell)[point];
         }
         if (h->rows[cell] >= 0)
             HYPRE_IJMatrixSetValues(h->matrix, 1, &count, &h->rows[cell], columns, values);

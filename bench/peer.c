@@ -4,6 +4,7 @@
 #include "base/comm.h"
 #include "base/parse.h"
 #include "bench/worker.h"
+#include "model/tensor.h"
 #include "problem/problem.h"
 
 #include <math.h>
@@ -99,7 +100,7 @@ int run_peer(Context *context, int count, char **arguments) {
     TRY(load_from_arguments(context, count - 5, arguments + 5, &model));
     TAKE(&arena, marks, box_size(model->block));
     TRY(mark_cut_off_cells(&arena, model, marks));
-    TRY(system_assemble(&arena, model, marks, &system));
+    TRY((model_has_tensor(model) ? system_assemble_tensor : system_assemble)(&arena, model, marks, &system));
     const double before = memory_peak();
     TRY(strncmp(arguments[0], OURS, strlen(OURS)) == 0
             ? run_mrcm(&arena, model, &system, arguments, task, &outcome)
@@ -108,10 +109,11 @@ int run_peer(Context *context, int count, char **arguments) {
     if (reference > 0)
         TRY(find_flux_error(&arena, model, &system, arguments[4], outcome.pressure, &flux_error));
     if (context->rank == 0)
-        printf("{\"cells\": %lld, \"links\": %zu, \"setup\": %.6g, \"solve\": %.6g, \"iterations\": %d, "
-               "\"residual\": %.6g, \"flux_error\": %.6g, \"memory\": %.0f}\n",
-               (long long)box_size(model->grid), system.links, outcome.setup, outcome.solve, outcome.iterations,
-               isfinite(outcome.residual) ? outcome.residual : 1e300, flux_error, memory);
+        printf(
+            "{\"cells\": %lld, \"links\": %zu, \"points\": %d, \"setup\": %.6g, \"solve\": %.6g, \"iterations\": %d, "
+            "\"residual\": %.6g, \"flux_error\": %.6g, \"memory\": %.0f}\n",
+            (long long)box_size(model->grid), system.links, system.points, outcome.setup, outcome.solve,
+            outcome.iterations, isfinite(outcome.residual) ? outcome.residual : 1e300, flux_error, memory);
     arena_release(&arena);
     mrcm_model_destroy(model);
     return MRCM_OK;

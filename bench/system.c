@@ -55,7 +55,7 @@ static int add_terms(Arena *arena, const Model *model, System *system) {
 
 int system_assemble(Arena *arena, const Model *model, const double *pressure, System *system) {
     double *around = NULL;
-    *system = (System){model->grid, model->block, box_grow(model->block, model->grid)};
+    *system = (System){model->grid, model->block, box_grow(model->block, model->grid), 7};
     TAKE(arena, system->stencil, 7 * box_size(model->block));
     TAKE(arena, system->rhs, box_size(model->block));
     TAKE(arena, around, box_size(system->box));
@@ -78,12 +78,14 @@ static void case_cell(Box grid, int number, int end, int at[3]) {
 
 /* A rate that raises the cell's pressure by about the drop across the model. */
 static double case_rate(Context *context, const System *system, const int at[3], int end) {
-    const double diagonal = box_holds(system->block, at) ? system->stencil[7 * box_index(system->block, at)] : 0;
+    const double diagonal = box_holds(system->block, at) ? *system_row(system, box_index(system->block, at)) : 0;
     return (end ? -1 : 1) * comm_sum_one(context, diagonal) / 2;
 }
 
 void system_set_case(const Model *model, int number, System *system) {
     memset(system->rhs, 0, box_size(system->block) * sizeof *system->rhs);
+    if (system->cross_rhs)
+        memcpy(system->rhs, system->cross_rhs, box_size(system->block) * sizeof *system->rhs);
     FOR_TERMS (term, &system->terms)
         system->rhs[box_index(system->block, term->cell)] += term->conductance * term->pressure;
     for (int end = 0, at[3]; end < 2 && number > 0; end++) {
@@ -118,14 +120,17 @@ static int find_residual(Arena *arena, const System *system, const double *press
     double *p = NULL, (*ends)[2] = NULL;
     TAKE(arena, p, box_size(system->box));
     TAKE(arena, ends, system->links);
+    int64_t offset[WIDE_POINTS];
+    for (int point = 0; point < system->points; point++)
+        offset[point] = system_offset(system, point);
     TRY(comm_move(arena->context, pressure, system->block, system->block, p, system->box));
     FOR_BOX (at, system->block) {
         const int64_t cell = box_index(system->block, at);
-        const double *row = system->stencil + 7 * cell, *here = p + box_index(system->box, at);
+        const double *row = system_row(system, cell), *here = p + box_index(system->box, at);
         residual[cell] = system->rhs[cell] - (isnan(*here) ? 0 : row[0] * *here);
-        for (int side = 0; side < 6; side++)
-            if (row[1 + side] != 0)
-                residual[cell] -= row[1 + side] * here[side_sign(side) * box_stride(system->box, side_axis(side))];
+        for (int point = 1; point < system->points; point++)
+            if (row[point] != 0)
+                residual[cell] -= row[point] * here[offset[point]];
     }
     system_link_values(arena->context, system, pressure, ends);
     for (size_t l = 0; l < system->links; l++)
@@ -156,7 +161,7 @@ int system_largest_flux(Arena *arena, const System *system, const double *change
     TAKE(arena, ends, system->links);
     TRY(comm_move(arena->context, change, system->block, system->block, p, system->box));
     FOR_BOX (at, system->block) {
-        const double *row = system->stencil + 7 * box_index(system->block, at), *here = p + box_index(system->box, at);
+        const double *row = system_row(system, box_index(system->block, at)), *here = p + box_index(system->box, at);
         for (int axis = 0; axis < 3; axis++)
             if (row[1 + 2 * axis] != 0)
                 most = fmax(most, fabs(row[1 + 2 * axis] * (*here - here[-box_stride(system->box, axis)])));

@@ -1,6 +1,6 @@
 # The same sources are compiled once for each instruction set and precision; select.c chooses at run time.
 set(sources_single gather.c leaf_solve.c pass_table.c ports.c smoother.c stencil.c vector.c)
-set(sources_full ${sources_single} dense.c front_solve.c leaf_factor.c leaf_setup.c symmetric.c table.c)
+set(sources_full ${sources_single} dense.c front_solve.c leaf_factor.c leaf_setup.c multipoint.c symmetric.c table.c)
 set(flags_single -DKERNELS_SINGLE)
 set(sets plain)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

@@ -223,6 +223,43 @@ typedef void SweepOperatorKernel(int size, const double *least_pivot, double *a,
  * is summed from differences of x, so that constants cancel exactly. */
 typedef void NetworkKernel(int n, double scale, const float *ties, const double *x, double *y);
 
+/* A vertex has 8 cells, whose numbers have a bit for each axis, and 12 quarters of faces, four to an axis. */
+enum { QUARTERS = 12, CORNER_PAIRS = 28, VERTEX_RUN = 64 };
+
+/* The cell below a quarter face, or above it. */
+static inline int quarter_corner(int quarter, int high) {
+    const int axis = quarter / 4;
+    return high << axis | (quarter & 1) << (axis + 1) % 3 | (quarter >> 1 & 1) << (axis + 2) % 3;
+}
+
+static inline int corner_quarter(int corner, int axis) {
+    return 4 * axis + (corner >> (axis + 1) % 3 & 1) + 2 * (corner >> (axis + 2) % 3 & 1);
+}
+
+/* Arrays of cells in natural order, which may be read a register past their end. A cell has the root of its resistance
+ * from its centre to a quarter face along each axis, or 0 if it is closed there, and couplings for xy, xz and yz. */
+typedef struct {
+    const double *root[3], *coupling[3];
+    ptrdiff_t stride[3];
+} Vertices;
+
+/* These take `count` <= VERTEX_RUN vertices along x, whose lowest cells start at `first`, and fill rows of VERTEX_RUN.
+ * The first gives the cross terms' weight of each pair of cells, in the order (1, 0), (2, 0), (2, 1) and so on. */
+typedef void VertexWeightKernel(const Vertices *vertices, ptrdiff_t first, int count, double *weights);
+/* What the cross terms add to each quarter's rate under the pressures p. `given` is NULL, or has the rate that each
+ * cell sends through a closed quarter. */
+typedef void VertexRateKernel(const Vertices *vertices, ptrdiff_t first, int count, const double *p,
+                              const double *given, double *rates);
+
+/* A later cell, and its mirror image: the step to it, and the places of their weights, from a cell's own first. */
+typedef struct {
+    ptrdiff_t cell, own_weight, mirror_weight;
+} Neighbour;
+
+/* y_i = sum of w_ij (x_i - x_j), along a row of cells. */
+typedef void WideStencilKernel(int count, const Neighbour *neighbours, int cells, const double *weights,
+                               const double *x, double *y);
+
 typedef struct {
     ResidualKernel *residual;
     EnergyKernel *energy;
@@ -253,6 +290,9 @@ typedef struct {
     SweepOperatorKernel *sweep;
     SymmetricKernel *symmetric;
     NetworkKernel *network;
+    VertexWeightKernel *vertex_weights;
+    VertexRateKernel *vertex_rates;
+    WideStencilKernel *wide_stencil;
 } Kernels;
 
 /* "plain", "avx2", "avx512" or "neon"; "auto" is the widest. NULL if this processor cannot run the set. */

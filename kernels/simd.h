@@ -202,5 +202,8 @@ FrontSolveKernel KERNEL(front_forward), KERNEL(front_backward);
 SweepOperatorKernel KERNEL(sweep);
 SymmetricKernel KERNEL(symmetric);
 NetworkKernel KERNEL(network);
+VertexWeightKernel KERNEL(vertex_weights);
+VertexRateKernel KERNEL(vertex_rates);
+WideStencilKernel KERNEL(wide_stencil);
 
 #endif

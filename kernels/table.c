@@ -16,4 +16,7 @@ const Kernels KERNEL(kernels) = {
     .sweep = KERNEL(sweep),
     .symmetric = KERNEL(symmetric),
     .network = KERNEL(network),
+    .vertex_weights = KERNEL(vertex_weights),
+    .vertex_rates = KERNEL(vertex_rates),
+    .wide_stencil = KERNEL(wide_stencil),
 };

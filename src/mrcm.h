@@ -40,6 +40,7 @@ enum {
 enum { MRCM_XMIN, MRCM_XMAX, MRCM_YMIN, MRCM_YMAX, MRCM_ZMIN, MRCM_ZMAX };
 enum { MRCM_CLOSED, MRCM_PRESSURE_BOUNDARY, MRCM_INFLOW_BOUNDARY };
 enum { MRCM_KX, MRCM_KY, MRCM_KZ, MRCM_POROSITY, MRCM_SOURCE };
+enum { MRCM_KXY = MRCM_SOURCE + 1, MRCM_KXZ, MRCM_KYZ, MRCM_AZIMUTH, MRCM_DIP, MRCM_RAKE };
 enum { MRCM_PRESSURE, MRCM_FLUX_X, MRCM_FLUX_Y, MRCM_FLUX_Z };
 enum { MRCM_RATE, MRCM_BHP };
 enum { MRCM_TIME_OF_FLIGHT, MRCM_TIME_TO_OUTLET, MRCM_INLET_PARTITION, MRCM_OUTLET_PARTITION };
@@ -132,13 +133,16 @@ int mrcm_model_set_cell_size(mrcm_model *model, const double size[3]);
 int mrcm_model_set_units(mrcm_model *model, const char *units);
 /* Positive; 1 at first. */
 int mrcm_model_set_viscosity(mrcm_model *model, double viscosity);
-/* `property` is MRCM_KX .. MRCM_SOURCE. ky and kz follow kx until they are set. A source is a volume
- * rate, positive into the rock. A refused array leaves the model as it was. */
+/* `property` is MRCM_KX or one of those that follow it. ky and kz follow kx until they are set, and a tensor's cross
+ * terms are 0. A source is a volume rate, positive into the rock. A refused array leaves the model as it was. */
 int mrcm_model_set_array(mrcm_model *model, int property, const double *values);
 /* The same value in every cell. */
 int mrcm_model_set_constant(mrcm_model *model, int property, double value);
 /* Copies a property out. A porosity that was never set is refused. */
 int mrcm_model_get_array(const mrcm_model *model, int property, double *values);
+/* Takes kx, ky and kz as principal values, and replaces them by the full tensor whose axes have the angles
+ * MRCM_AZIMUTH, MRCM_DIP and MRCM_RAKE, in degrees; see docs/tensors.md. The angles are then used up. */
+int mrcm_model_turn(mrcm_model *model);
 /* A pressure at the faces of a side, or a Darcy velocity into the box. */
 int mrcm_model_set_boundary(mrcm_model *model, int side, int kind, double value);
 /* One value for each of the block's faces on that side, the lower axis fastest. */
@@ -253,7 +257,7 @@ int mrcm_solver_write(const mrcm_solver *solver, const char *directory, int extr
 int mrcm_upscaler_create(const mrcm_model *model, mrcm_upscaler **upscaler);
 /* Frees it, with its report and its coarse model. */
 void mrcm_upscaler_destroy(mrcm_upscaler *upscaler);
-/* A method option, or "tensor", "yes", or "coarse", "6x22x17". */
+/* A method option, or "tensor" or "periodic", "yes", or "coarse", "6x22x17". */
 int mrcm_upscaler_set(mrcm_upscaler *upscaler, const char *option, const char *value);
 /* Solves the flows that the options ask for. */
 int mrcm_upscaler_run(mrcm_upscaler *upscaler);

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from .faulted import write_deck
-from .launch import BenchError
+from .launch import BenchError, mrcm
 from .rocks import Array
 
 FIELDS = {
@@ -17,7 +17,7 @@ FIELDS = {
 }
 PUBLIC = {"spe10": "spe10-model2/kx.npy", "berea": "berea/berea_128x128x128_u8.raw", **FIELDS}
 NAMES = ["uniform", "lognormal", "spe10", "spe10-mirrored", "spe10-tiled", "berea", "2d", "thin", "two-valued"]
-NAMES += ["turning", *FIELDS, "faulted"]
+NAMES += ["turning", "oblique", *FIELDS, "faulted"]
 
 
 def add_data_argument(parser: argparse.ArgumentParser) -> None:
@@ -69,6 +69,10 @@ def model_arguments(name: str, data: Path, scratch: Path, edge: int = 128) -> li
     if name == "turning":
         np.save(scratch / "turning.npy", turning_rock(edge))
         return [str(scratch / "turning.npy")]
+    if name == "oblique":
+        mrcm("generate", "lognormal", "--grid", cube, "--out", scratch / "k.npy")
+        np.save(scratch / "beds.npy", np.multiply.outer([0.7] * 3 + [-0.3] * 3, np.load(scratch / "k.npy")))
+        return [str(scratch / "beds.npy")]  # 10 : 1, with the normal (1, 1, 1)
     if name == "two-valued":
         np.save(scratch / "two.npy", np.where(np.random.default_rng(1).random((smaller,) * 3) < 0.3, 1e4, 1e-4))
     return {

@@ -62,6 +62,9 @@ class Contest:
             f"{(max(times) - min(times)) / self.time(solver):.0%}" if 1 < len(times) and max(times) < math.inf else ""
         )
 
+    def is_two_point(self) -> bool:
+        return bool(self.runs["mrcm"]["points"] == 7)
+
     def enter(self, solver: str, limit: float = math.inf, judge_fluxes: bool = False) -> None:
         name = f"mrcm:{'lanes' if LANES in solver else 'cholmod'}" if solver in self.ours else solver
         ranks, threads = (1, self.cores) if THREADS in solver else (self.cores, 1)
@@ -74,12 +77,13 @@ class Contest:
 
     def hold(self, repeats: int, entrants: list[str] = RIVALS) -> None:
         for solver in [*self.ours, *entrants]:
-            if solver != "pfmg" or not self.runs["mrcm"]["links"]:
+            if solver != "pfmg" or (not self.runs["mrcm"]["links"] and self.is_two_point()):
                 self.enter(solver, 3 * self.time(self.best(AMG)))
         rivals = [self.best(AMG)] + ["pfmg"] * (self.time("pfmg") < 1.5 * self.time(self.best(AMG)))
         for turn in range(repeats - 1):
+            judges = turn == 0 and self.cases == 1 and self.is_two_point()
             for solver in self.ours + rivals:
-                self.enter(solver, judge_fluxes=turn == 0 and self.cases == 1 and solver in ["mrcm", *rivals])
+                self.enter(solver, judge_fluxes=judges and solver in ["mrcm", *rivals])
         if any(math.isinf(self.time(solver)) for solver in self.ours):
             raise BenchError(f"mrcm did not converge on {' '.join(self.model)}")
 

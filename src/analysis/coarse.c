@@ -3,6 +3,7 @@
 #include "analysis/coarse.h"
 
 #include "analysis/effective.h"
+#include "analysis/periodic.h"
 #include "solver/threads.h"
 
 #include <math.h>
@@ -13,7 +14,14 @@
 enum { SMALL_BLOCK = 600 };
 
 /* The fine arrays that a block needs. The shapes and sizes exist on an uneven grid only. */
-enum { PERMEABILITIES = 0, BULK = 3, PORES, SHAPES_FROM, SIZES_FROM = SHAPES_FROM + 6, FINE_ARRAYS = SIZES_FROM + 3 };
+enum {
+    PERMEABILITIES = 0,
+    BULK = TENSOR_COMPONENTS,
+    PORES,
+    SHAPES_FROM,
+    SIZES_FROM = SHAPES_FROM + 6,
+    FINE_ARRAYS = SIZES_FROM + 3
+};
 
 typedef struct {
     const Upscaler *upscaler;
@@ -40,8 +48,9 @@ static int bring_fine_arrays(Coarsening *job) {
                                                           : pore_volume(model, job->upscaler->segmented, at);
         TRY(bring(job, array, volumes));
     }
-    for (int axis = 0; axis < 3; axis++)
-        TRY(bring(job, PERMEABILITIES + axis, model_permeability(model, axis)));
+    for (int c = 0; c < TENSOR_COMPONENTS; c++)
+        if (model_component(model, c))
+            TRY(bring(job, PERMEABILITIES + c, model_component(model, c)));
     for (int array = SHAPES_FROM; array < FINE_ARRAYS && model->geometry.uneven; array++)
         TRY(bring(job, array,
                   array < SIZES_FROM ? model->geometry.shape[array - SHAPES_FROM]
@@ -129,10 +138,12 @@ static int prepare_worker(const Coarsening *job, Box cells, Worker *worker) {
         return MRCM_OK;
     dismiss(worker);
     TRY(mrcm_model_create(worker->context, grid, &worker->model));
-    for (int axis = 1; axis < 3; axis++)
-        TRY(mrcm_model_set_constant(worker->model, axis, 1));
+    for (int c = 1; c < TENSOR_COMPONENTS; c++)
+        if (job->fine[PERMEABILITIES + c])
+            TRY(mrcm_model_set_constant(worker->model, component_property(c), 1));
     TRY(fine->geometry.uneven ? geometry_make_uneven(worker->context, false, &worker->model->geometry)
                               : mrcm_model_set_cell_size(worker->model, fine->geometry.cell));
+    worker->model->is_checked = true;
     TRY(mrcm_solver_create(worker->model, &worker->solver));
     Options *options = &worker->solver->options;
     options->tolerance = job->upscaler->options.tolerance;
@@ -154,6 +165,20 @@ static double sum_over(const Coarsening *job, int array, Box cells) {
     return sum;
 }
 
+static int find_permeability(const Coarsening *job, Solver *solver, double volume, int64_t block) {
+    double *const *coarse = job->coarse->property;
+    Tensor k = {{0}};
+    for (int axis = 0; axis < 3 && !job->upscaler->periodic; axis++)
+        TRY(effective_permeability(solver, axis, volume, &coarse[axis][block]));
+    if (!job->upscaler->periodic || volume == 0)
+        return MRCM_OK;
+    TRY(periodic_tensor(solver, volume, &k));
+    k = tensor_make_definite(k);
+    for (int c = 0; c < TENSOR_COMPONENTS; c++)
+        coarse[component_property(c)][block] = k.entry[c];
+    return MRCM_OK;
+}
+
 static int upscale_block(const Coarsening *job, int64_t block, Worker *worker) {
     int at[3];
     box_position(job->coarse->block, block, at);
@@ -161,15 +186,16 @@ static int upscale_block(const Coarsening *job, int64_t block, Worker *worker) {
     const double volume = sum_over(job, BULK, cells);
     TRY(prepare_worker(job, cells, worker));
     Model *model = worker->model;
-    for (int axis = 0; axis < 3; axis++)
-        box_copy(cells, sizeof(double), job->fine[PERMEABILITIES + axis], job->cells, model->property[axis], cells);
+    for (int c = 0; c < TENSOR_COMPONENTS; c++)
+        if (job->fine[PERMEABILITIES + c])
+            box_copy(cells, sizeof(double), job->fine[PERMEABILITIES + c], job->cells,
+                     model->property[component_property(c)], cells);
     for (int side = 0; side < 6 && model->geometry.uneven; side++)
         box_copy(cells, sizeof(double), job->fine[SHAPES_FROM + side], job->cells, model->geometry.shape[side], cells);
     for (int axis = 0; axis < 3 && model->geometry.uneven; axis++)
         model->geometry.cell[axis] = sum_over(job, SIZES_FROM + axis, cells) / (double)box_size(cells);
     model->revision++;
-    for (int axis = 0; axis < 3; axis++)
-        TRY(effective_permeability(worker->solver, axis, volume, &job->coarse->property[axis][block]));
+    TRY(find_permeability(job, worker->solver, volume, block));
     if (job->coarse->property[MRCM_POROSITY])
         job->coarse->property[MRCM_POROSITY][block] = volume > 0 ? fmin(sum_over(job, PORES, cells) / volume, 1) : 0;
     return MRCM_OK;
@@ -221,6 +247,8 @@ static int run(Coarsening *job, Upscaler *upscaler) {
     for (int property = MRCM_KY;
          property <= (model->property[MRCM_POROSITY] || upscaler->segmented ? MRCM_POROSITY : MRCM_KZ); property++)
         TRY(mrcm_model_set_constant(job->coarse, property, 0));
+    for (int cross = MRCM_KXY; cross <= MRCM_KYZ && upscaler->periodic; cross++)
+        TRY(take_agreed(model->context, box_size(columns) * sizeof(double), &job->coarse->property[cross]));
     TRY(shape_blocks(job));
     TRY(bring_fine_arrays(job));
     context_progress(model->context, "upscaling the blocks", 0, 0);

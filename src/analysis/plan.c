@@ -12,6 +12,8 @@ static const double PROCESS_BYTES = 17e6, MPI_BYTES = 11e6;
 static const double MERGE_EFFICIENCY = 0.65, SHARED_EFFICIENCY = 0.4;
 /* Cores wait for one another and share memory: the packing benchmark gives 1.8 times on two. */
 static const double PARALLEL_EFFICIENCY = 0.9;
+/* A tensor's work at a vertex, for the weights and the fluxes, in flops of dgemm. */
+static const double VERTEX_FLOPS = 1e4;
 /* The other ranks that hold leaves of a rank's upper blocks. */
 static const double SENDERS_A_BLOCK = 3;
 
@@ -63,9 +65,12 @@ static void find_borders(const Profile *profile, const Partition *partition, Box
 static double halo_exchanges(const Plan *plan, double *values) {
     const Profile *profile = &plan->profile;
     const double rounds = profile->labelled ? 2 * (1 + cbrt(profile->ranks)) : 0;
-    const double halos = profile->options.mode == MULTISCALE
-                             ? 8.5
-                             : (4.5 + 0.5 * (profile->links > 0) + (profile->levels > 1)) * plan->iterations + 3.5;
+    const double halos =
+        profile->options.mode == MULTISCALE
+            ? 8.5
+            : (4.5 + 0.5 * (profile->links > 0) + (profile->levels > 1) + (profile->cross_arrays > 0)) *
+                      plan->iterations +
+                  3.5;
     *values = halos * profile->live + 1 + BORDER_WIDTH * rounds;
     return 2 * halos + 1 + rounds;
 }
@@ -99,12 +104,14 @@ static double leaf_seconds_a_cell(const Plan *plan, bool with_ports) {
 }
 
 /* The bytes that one iteration moves for a cell: the passes over the stencil and the vectors, two leaf solves, one more
- * pass with levels, and for each end of a link four residuals, the leaf solves' weights and three fetches. */
+ * pass with levels, a tensor's arrays, and for each end of a link four residuals, the leaf solves' weights and three
+ * fetches. */
 static double iteration_bytes(const Profile *profile) {
     const bool single = profile_iterates_in_single(profile);
     const double number = single && !profile->falls_back ? 4 : 8, entry = single ? 4 + 4 * profile->doubled : 8;
     return 8 * (profile->faces + 4) + (profile->levels > 1) * (8 * profile->faces + 2 * number) +
            number * (3.5 * profile->faces + 26) + 2 * (10 * profile->outer_faces + entry * profile->entries) +
+           8 * profile->cross_arrays +
            profile->links * (8 * sizeof(LeafTerm) + 4 * sizeof(InnerWeight) + 6 * CACHE_LINE);
 }
 
@@ -130,7 +137,8 @@ static void add_rank(const Plan *plan, const Partition *partition, int rank, boo
                  touched = footprint_bytes(profile, partition, rank, keeps_factors) / rates[TOUCH_RATE] / cores;
     const double leaf_time = live * leaf_seconds_a_cell(plan, true), merge_time = merge_seconds(plan, merges) / cores;
     const double tree_solves = fmax(plan->iterations, 1) * tree_solve_seconds(plan, merges) / cores;
-    const double setup = leaf_time + merge_time + touched + 0.4 * rates[LEAF_SECONDS] * cells / cores;
+    const double vertices = (profile->cross_arrays > 0) * VERTEX_FLOPS * cells / rates[DGEMM_RATE] / cores;
+    const double setup = leaf_time + merge_time + touched + vertices + 0.4 * rates[LEAF_SECONDS] * cells / cores;
     const double solve =
         live * (passes * (streamed + rates[PASS_SECONDS]) + factorings * leaf_seconds_a_cell(plan, false)) +
         tree_solves;

@@ -2,6 +2,7 @@
 
 #include "analysis/coarse.h"
 #include "analysis/effective.h"
+#include "analysis/periodic.h"
 #include "base/allowance.h"
 #include "base/parse.h"
 #include "model/describe.h"
@@ -47,10 +48,10 @@ int mrcm_upscaler_set(mrcm_upscaler *upscaler, const char *option, const char *v
     int choice = 0;
     if (strcmp(option, "coarse") == 0)
         return context_blame(context, set_coarse_grid(upscaler, value), option);
-    if (strcmp(option, "tensor") != 0)
+    if (strcmp(option, "tensor") != 0 && strcmp(option, "periodic") != 0)
         return options_set(context, &upscaler->options, option, value, &structural);
     TRY(context_blame(context, parse_choice(context, value, "no|yes", &choice), option));
-    upscaler->tensor = choice;
+    *(*option == 't' ? &upscaler->tensor : &upscaler->periodic) = choice;
     return MRCM_OK;
 }
 
@@ -153,6 +154,18 @@ static double cross_power(const Study *study, const Case *flow, const Case *pres
     return comm_sum_one(study->model.context, sum);
 }
 
+static void report_tensor(Report *report, Tensor k) {
+    double values[3], axes[3][3];
+    tensor_principal(k, values, axes);
+    for (int i = 0; i < 3; i++) {
+        report_number(report, values[i], "principal_values[%d]", i);
+        for (int j = 0; j < 3; j++) {
+            report_number(report, k.entry[tensor_component(i, j)], "permeability_tensor[%d][%d]", i, j);
+            report_number(report, axes[i][j], "principal_axes[%d][%d]", i, j);
+        }
+    }
+}
+
 /* With p = x_i on the boundary, K_ij is the energy product of the solutions i and j over the volume,
  * and so symmetric. An axis that is one cell thick stays closed, and keeps its own permeability. */
 static int full_tensor(Study *study, const double diagonal[3]) {
@@ -162,16 +175,22 @@ static int full_tensor(Study *study, const double diagonal[3]) {
     if (study->solver->queued.count > 0)
         TRY(account(study, mrcm_solver_solve(study->solver), "for the tensor"));
     const Case *cases = study->solver->solved.item;
+    Tensor k = {{diagonal[0], diagonal[1], diagonal[2]}};
     for (int i = 0; i < 3; i++)
-        for (int j = 0; j < 3; j++) {
-            double entry = i == j ? diagonal[i] : 0;
+        for (int j = i; j < 3; j++)
             if (queued[i] >= 0 && queued[j] >= 0)
-                entry = scale *
-                        (cross_power(study, &cases[queued[i]], &cases[queued[j]]) +
-                         cross_power(study, &cases[queued[j]], &cases[queued[i]])) /
-                        2;
-            report_number(study->report, entry, "permeability_tensor[%d][%d]", i, j);
-        }
+                k.entry[tensor_component(i, j)] = scale *
+                                                  (cross_power(study, &cases[queued[i]], &cases[queued[j]]) +
+                                                   cross_power(study, &cases[queued[j]], &cases[queued[i]])) /
+                                                  2;
+    report_tensor(study->report, k);
+    return MRCM_OK;
+}
+
+static int periodic_sides(Study *study) {
+    Tensor k;
+    TRY(account(study, periodic_tensor(study->solver, study->volume, &k), "with periodic sides"));
+    report_tensor(study->report, k);
     return MRCM_OK;
 }
 
@@ -221,7 +240,7 @@ static int describe_pore_space(Study *study, double pore, const double permeabil
 static int study_whole_model(Upscaler *upscaler, Study *study) {
     const Model *model = upscaler->model;
     double volumes[2] = {0, 0}, permeability[3], pore = 0;
-    upscaler->segmented = inspect_image(model, &pore) && !has_own_connections(model);
+    upscaler->segmented = inspect_image(model, &pore) && !has_own_connections(model) && !model_has_tensor(model);
     FOR_BOX (at, model->block) {
         volumes[0] += geometry_volume(&model->geometry, at);
         volumes[1] += pore_volume(model, upscaler->segmented, at);
@@ -243,6 +262,8 @@ static int study_whole_model(Upscaler *upscaler, Study *study) {
         report_number(study->report, volumes[1] / volumes[0], "porosity");
     if (upscaler->tensor)
         TRY(full_tensor(study, permeability));
+    if (upscaler->periodic)
+        TRY(periodic_sides(study));
     return upscaler->segmented ? describe_pore_space(study, pore, permeability, volumes[1] / volumes[0]) : MRCM_OK;
 }
 
@@ -255,9 +276,16 @@ static int run(Upscaler *upscaler) {
             context,
             "coarse: a coarse model has permeabilities alone, and would lose this model's links (faults, pinch-outs or "
             "NNCs) or given transmissibilities; without coarse, they count in the whole model's permeability");
+    if (upscaler->periodic && upscaler->tensor)
+        return REFUSE(context, "give tensor or periodic, not both: they find the tensor under different sides");
+    if (upscaler->periodic && has_own_connections(model))
+        return REFUSE(context, "periodic: opposite sides cannot be joined in a model with links (faults, pinch-outs or "
+                               "NNCs) or given transmissibilities");
+    TRY(model_check_tensor(model));
     Study study = {*model, .arena = {.context = context}, .report = upscaler->report, .shortfall = upscaler->shortfall};
     study.model.property[MRCM_SOURCE] = NULL;
     study.model.wells = 0;
+    study.model.is_checked = true;
     model_introduce(model, study.report);
     links_describe(model, study.report);
     if (model->boundary_given || model->wells > 0 || model->property[MRCM_SOURCE])

@@ -7,7 +7,7 @@
 struct mrcm_upscaler {
     const Model *model;
     Options options;
-    bool tensor;
+    bool tensor, periodic;
     int coarse_grid[3];           /* zeros for none */
     bool segmented;               /* closed cells are solid, and open ones pore space */
     char shortfall[MESSAGE_SIZE]; /* why a solve did not converge, or empty */

@@ -20,6 +20,8 @@ void dpotrf_(const char *triangle, const int *n, double *a, const int *lead, int
 void dpotri_(const char *triangle, const int *n, double *a, const int *lead, int *info, size_t length);
 void dgesv_(const int *n, const int *columns, double *a, const int *a_lead, int *pivots, double *b, const int *b_lead,
             int *info);
+void dsyev_(const char *job, const char *triangle, const int *n, double *a, const int *lead, double *values,
+            double *work, const int *room, int *info, size_t length_1, size_t length_2);
 
 /* C -= A B', for A of m x k and B of n x k. */
 static inline void blas_subtract_product(int m, int n, int k, const double *a, const double *b, int lead, double *c,

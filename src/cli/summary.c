@@ -119,6 +119,8 @@ void summarize_model(const mrcm_report *report) {
     summarize_spacing(report);
     summarize_inactive_cells(report);
     summarize_links(report);
+    if (number_at(report, "full_tensor") > 0)
+        printf("tensor      full, with multipoint fluxes\n");
     printf("units       %s", text_at(report, "units.system"));
     if (*text_at(report, "units.length"))
         printf(": %s, %s, %s, %s, %s\n", text_at(report, "units.length"), text_at(report, "units.permeability"),

@@ -2,6 +2,7 @@
 
 #include "base/allowance.h"
 #include "base/comm.h"
+#include "model/tensor.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -83,6 +84,7 @@ void model_introduce(const Model *model, Report *report) {
     introduce_census(model, report);
     introduce_units(model->units, report);
     report_number(report, model->viscosity, "viscosity");
+    report_flag(report, model_has_tensor(model), "full_tensor");
     report_list(report, "notes");
     for (int n = 0; model->origin && n < mrcm_report_length(model->origin, "notes"); n++) {
         char key[32];
@@ -156,7 +158,9 @@ static Range find_range(const Model *model, const double *values) {
 static void describe_ranges(const Model *model, Report *report) {
     const Range of_kx = find_range(model, model->property[MRCM_KX]);
     report_number(report, of_kx.cells, "active_cells");
-    for (int p = MRCM_KX; p <= (model->property[MRCM_POROSITY] ? MRCM_POROSITY : MRCM_KZ); p++) {
+    for (int p = MRCM_KX; p <= MRCM_KYZ; p++) {
+        if (p > MRCM_KZ && (!model->property[p] || p == MRCM_SOURCE))
+            continue;
         const Range range = p > MRCM_KX && model->property[p] ? find_range(model, model->property[p]) : of_kx;
         report_number(report, range.least, "%s.min", PROPERTY_NAMES[p]);
         report_number(report, range.mean, "%s.mean", PROPERTY_NAMES[p]);
@@ -172,6 +176,7 @@ int mrcm_model_describe(const mrcm_model *model, mrcm_report **report) {
     copy_text(model, "format", *report);
     model_take_census(model, isnan(without_data) ? 0 : without_data, *report);
     describe_ranges(model, *report);
+    model_note_obliqueness(model, *report);
     links_describe(model, *report);
     describe_wells(model, *report);
     report_number(*report, comm_max_one(context, model->read_seconds), "seconds.read");

@@ -7,7 +7,8 @@
 #include <math.h>
 #include <string.h>
 
-const char *const PROPERTY_NAMES[PROPERTIES] = {"kx", "ky", "kz", "porosity", "source"};
+const char *const PROPERTY_NAMES[PROPERTIES] = {"kx",  "ky",  "kz",      "porosity", "source", "kxy",
+                                                "kxz", "kyz", "azimuth", "dip",      "rake"};
 
 /* A region's name packs a cell number into a double; see regions.c. */
 static const double MOST_CELLS = 0x1p42;
@@ -192,39 +193,70 @@ int mrcm_model_set_viscosity(mrcm_model *model, double viscosity) {
     return MRCM_OK;
 }
 
-/* Names the first bad cell of the whole grid, whichever rank has it. */
+bool model_first_fault(const Model *model, int64_t cell, int at[3]) {
+    const bool has_fault = cell < box_size(model->block);
+    if (has_fault)
+        box_position(model->block, cell, at);
+    const double mine = has_fault ? (double)box_index(model->grid, at) : INFINITY;
+    return -comm_max_one(model->context, -mine) == mine && has_fault;
+}
+
+typedef struct {
+    double least, most;
+    const char *text;
+} Rule;
+
+static Rule rule_for(int property) {
+    if (property <= MRCM_KZ)
+        return (Rule){0, DBL_MAX, "permeability must be finite and not negative"};
+    if (property == MRCM_POROSITY)
+        return (Rule){0, 1, "porosity must lie in 0 to 1"};
+    if (property >= MRCM_AZIMUTH && property <= MRCM_RAKE)
+        return (Rule){-360, 360, "an angle must lie in -360 to 360 degrees"};
+    return (Rule){-DBL_MAX, DBL_MAX, property == MRCM_SOURCE ? "a source must be finite" : "it must be finite"};
+}
+
 static int check_values(const Model *model, int property, const double *values) {
-    static const char *const RULES[] = {"permeability must be finite and not negative", "porosity must lie in 0 to 1",
-                                        "a source must be finite"};
-    const double least = property == MRCM_SOURCE ? -__DBL_MAX__ : 0, most = property == MRCM_POROSITY ? 1 : __DBL_MAX__;
+    const Rule rule = rule_for(property);
     const int64_t cells = box_size(model->block);
     int64_t c = 0;
     int at[3] = {0};
-    while (c < cells && values[c] >= least && values[c] <= most)
+    while (c < cells && values[c] >= rule.least && values[c] <= rule.most)
         c++;
-    if (c < cells)
-        box_position(model->block, c, at);
-    const double mine = c < cells ? (double)box_index(model->grid, at) : INFINITY;
-    if (-comm_max_one(model->context, -mine) == mine && c < cells)
+    if (model_first_fault(model, c, at))
         context_record(model->context, MRCM_ERROR_INPUT, "%s is %g in cell " CELL_FORMAT ": %s",
-                       PROPERTY_NAMES[property], isnan(values[c]) ? NAN : values[c], CELL_ARGUMENTS(at),
-                       RULES[MAX(property - MRCM_KZ, 0)]);
+                       PROPERTY_NAMES[property], isnan(values[c]) ? NAN : values[c], CELL_ARGUMENTS(at), rule.text);
     return agree(model->context);
 }
 
+/* Collective. */
+static bool is_zero(const Model *model, const double *values) {
+    bool any = false;
+    for (int64_t c = 0, cells = box_size(model->block); c < cells && !any; c++)
+        any = values[c] != 0;
+    return comm_max_one(model->context, any) == 0;
+}
+
+void model_forget(Model *model, int property) {
+    memory_release(model->property[property]);
+    model->property[property] = NULL;
+    model->revision += property != MRCM_POROSITY && property != MRCM_SOURCE;
+}
+
 int model_adopt(Model *model, int property, double *values) {
+    const bool closes = model->inactive && (property <= MRCM_KZ || is_cross_term(property));
     int status = agree_on(model->context, values ? MRCM_OK : MRCM_ERROR_MEMORY);
-    for (int64_t c = 0,
-                 cells = status == MRCM_OK && model->inactive && property <= MRCM_KZ ? box_size(model->block) : 0;
-         c < cells; c++)
+    for (int64_t c = 0, cells = status == MRCM_OK && closes ? box_size(model->block) : 0; c < cells; c++)
         values[c] = model->inactive[c] ? 0 : values[c];
     if (status == MRCM_OK)
         status = check_values(model, property, values);
-    memory_release(status == MRCM_OK ? model->property[property] : values);
-    if (status != MRCM_OK)
-        return status;
+    if (status != MRCM_OK || (is_cross_term(property) && is_zero(model, values))) {
+        memory_release(values);
+        values = NULL;
+    }
+    TRY(status);
+    model_forget(model, property);
     model->property[property] = values;
-    model->revision += property <= MRCM_KZ;
     return MRCM_OK;
 }
 

@@ -11,7 +11,7 @@
 
 #include <float.h>
 
-enum { PROPERTIES = MRCM_SOURCE + 1 };
+enum { PROPERTIES = MRCM_RAKE + 1 };
 
 struct mrcm_model {
     Context *context;
@@ -31,6 +31,9 @@ struct mrcm_model {
     int faults; /* that a deck names; the same on all ranks */
     /* Towards the next cell, in the deck's sense, and NaN where the permeability gives it; or NULL on all ranks. */
     double *transmissibility[3];
+    bool is_checked;  /* it is part of a model whose tensor has been checked */
+    bool is_periodic; /* its links join opposite sides, */
+    double jump[3];   /* and the pressure falls by this from one copy of the grid to the next */
     int64_t revision; /* grows with every change to the matrix; right-hand sides do not count */
     Report *origin;   /* what a reader had to say, or NULL */
     double read_seconds;
@@ -43,6 +46,10 @@ extern const char *const PROPERTY_NAMES[PROPERTIES];
 int model_check_grid(Context *context, const int grid[3], int arrays);
 /* Collective: checks `values`, from memory_take, and keeps or releases them. NULL is a failed allocation. */
 int model_adopt(Model *model, int property, double *values);
+void model_forget(Model *model, int property);
+/* Collective: whether this rank's cell number `cell`, which is `at`, comes first in the grid among all ranks'. A rank
+ * that has found no fault passes its count of cells. */
+bool model_first_fault(const Model *model, int64_t cell, int at[3]);
 /* Collective: as mrcm_model_create_block. */
 int model_create_on(Context *context, const int grid[3], Box block, Model **model);
 
@@ -53,6 +60,10 @@ void model_crop(Model *model);
 /* Local: refuses a cell outside the grid. */
 int model_check_cell(const Model *model, const int at[3]);
 void model_remove_wells(Model *model);
+
+static inline bool is_cross_term(int property) {
+    return property >= MRCM_KXY && property <= MRCM_KYZ;
+}
 
 static inline bool model_is_window(const Model *model) {
     return model->context->ranks == 1 && !box_equal(model->block, model->grid);

@@ -2,6 +2,7 @@
 #include "model/peaceman.h"
 
 #include "base/comm.h"
+#include "model/tensor.h"
 
 #include <math.h>
 
@@ -10,15 +11,16 @@ static double net_size(const Geometry *geometry, const int at[3], int axis) {
     return geometry_size(geometry, at, axis) * (axis == 2 ? geometry_net(geometry, at) : 1);
 }
 
-/* With u and v across the well and h along it, the factor is 2 pi sqrt(ku kv) h / (ln(r0 / rw) + skin). The cell's
- * pressure holds at the radius r0 = 0.28 sqrt(kv du^2 + ku dv^2) / (sqrt(ku) + sqrt(kv)). */
+/* With u and v across the well and h along it, the factor is 2 pi sqrt(ku kv - kuv^2) h / (ln(r0 / rw) + skin). The
+ * cell's pressure holds at the radius r0 = 0.28 sqrt(kv du^2 + ku dv^2) / (sqrt(ku) + sqrt(kv)). */
 static int peaceman_factor(const Model *model, const Well *well, const WellConnection *connection, double *factor) {
     const Geometry *geometry = &model->geometry;
     const int *at = connection->cell, u = tangent_axis(connection->axis, 0), v = tangent_axis(connection->axis, 1);
     const int64_t cell = box_index(model->block, at);
     const double root_ku = sqrt(model_permeability(model, u)[cell]), root_kv = sqrt(model_permeability(model, v)[cell]);
-    const double kh =
-        isnan(connection->kh) ? root_ku * root_kv * net_size(geometry, at, connection->axis) : connection->kh;
+    const double cross = model_tensor(model, cell).entry[tensor_component(u, v)], mean = root_ku * root_kv,
+                 across = cross == 0 ? mean : mean * sqrt(fmax(1 - cross / mean * (cross / mean), 0));
+    const double kh = isnan(connection->kh) ? across * net_size(geometry, at, connection->axis) : connection->kh;
     const double r0 = isnan(connection->equivalent_radius)
                           ? 0.28 * hypot(root_kv * net_size(geometry, at, u), root_ku * net_size(geometry, at, v)) /
                                 (root_ku + root_kv)

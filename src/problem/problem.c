@@ -1,9 +1,14 @@
 #include "problem/problem.h"
 
+#include "model/tensor.h"
 #include "problem/given.h"
 
 static bool has_pressure(const Model *model, int side) {
     return model_boundary(model, side).kind == MRCM_PRESSURE_BOUNDARY;
+}
+
+static bool is_open(const Model *model, int side) {
+    return model_boundary(model, side).kind != MRCM_CLOSED;
 }
 
 static int find_next_faces(Context *context, Problem *problem) {
@@ -38,9 +43,13 @@ static int gather_links(Arena *scratch, const Model *model, Problem *problem) {
 }
 
 int problem_gather(const Model *model, Box own, Problem *problem) {
+    TRY(model_check_tensor(model));
     problem->revision = model->revision;
-    for (int side = 0; side < 6; side++)
+    problem->is_periodic = model->is_periodic;
+    for (int side = 0; side < 6; side++) {
         problem->fixed[side] = has_pressure(model, side);
+        problem->is_open[side] = is_open(model, side);
+    }
     TRY(rock_gather(model, own, &problem->rock));
     Arena scratch = {.context = model->context};
     const int status = gather_links(&scratch, model, problem);
@@ -52,7 +61,8 @@ int problem_gather(const Model *model, Box own, Problem *problem) {
 
 bool problem_is_current(const Problem *problem, const Model *model) {
     for (int side = 0; side < 6; side++)
-        if (problem->fixed[side] != has_pressure(model, side))
+        if (problem->fixed[side] != has_pressure(model, side) ||
+            (model_has_tensor(model) && problem->is_open[side] != is_open(model, side)))
             return false;
     return problem->revision == model->revision;
 }

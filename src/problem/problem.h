@@ -19,6 +19,8 @@ typedef struct {
     bool all_live;    /* no piece on this rank is dead */
     int64_t revision; /* of the model that it was gathered from */
     bool fixed[6];    /* the sides that then had a pressure */
+    bool is_open[6];  /* and those that had any condition */
+    bool is_periodic;
 } Problem;
 
 /* Collective: the model on the cells `own`, in place of an earlier one. The roles stay as they were. */

@@ -11,6 +11,7 @@ typedef struct {
     Arena arena;
     Box grid, own, box; /* arrays lie over `box`: `own` and one more layer */
     const double *k[3], *shape[6];
+    const double *coupling[3]; /* of a full tensor, whose k is then its two-point part; or NULL. See tensor_split */
     double scale[3], cell[3];
     bool *is_passed; /* over `own`: inactive cells that only a pinch-out runs through; or NULL on all ranks */
 } Rock;

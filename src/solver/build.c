@@ -6,6 +6,7 @@
 #include "topology/topology.h"
 
 #include <cholmod.h>
+#include <ctype.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -13,7 +14,11 @@ static void report_libraries(Report *report) {
     char text[MPI_MAX_LIBRARY_VERSION_STRING];
     int length = 0, cholmod[3];
     MPI_Get_library_version(text, &length);
-    text[strcspn(text, ",\n")] = '\0';
+    length = 0;
+    for (const char *next = text; !strchr(",\n", *next); next++) /* its name and version, without the padding */
+        if (!isblank((unsigned char)*next) || !isblank((unsigned char)next[1]))
+            text[length++] = isblank((unsigned char)*next) ? ' ' : *next;
+    text[length] = '\0';
     report_text(report, text, "mpi");
     cholmod_version(cholmod);
     snprintf(text, sizeof text, "%d.%d.%d", cholmod[0], cholmod[1], cholmod[2]);

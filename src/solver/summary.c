@@ -2,6 +2,7 @@
 
 #include "base/allowance.h"
 #include "model/describe.h"
+#include "model/tensor.h"
 
 #include <math.h>
 
@@ -145,6 +146,7 @@ int summarize(const Solver *solver, Case *rhs) {
     report_flops(&solver->setup, report);
     report_effort(solver, report);
     explain(solver, rhs, active, report);
+    model_note_obliqueness(solver->model, report);
     return agree(context);
 }
 

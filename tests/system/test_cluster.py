@@ -114,7 +114,7 @@ def test_a_later_solve_removes_what_an_earlier_one_wrote_and_nothing_else(tmp_pa
     assert set(contents(tmp_path)) == {*listed, "report.json", "wells.csv"} and "result.vti" not in listed
 
 
-@pytest.mark.parametrize("ranks, chunk", [(2, 2**30), (5, 104)])
+@pytest.mark.parametrize("ranks, chunk", [(2, 2**30), (3, 304)])
 def test_files_have_the_same_bytes_on_any_ranks(tmp_path, ranks, chunk):
     k = rough((3, 2, 3, 23))
     for name, array in {

@@ -19,14 +19,14 @@ static void summarize_wells(const mrcm_report *report) {
 }
 
 static void summarize(const mrcm_report *report) {
-    static const char *const PROPERTIES[] = {"kx", "ky", "kz", "porosity"};
+    static const char *const PROPERTIES[] = {"kx", "ky", "kz", "kxy", "kxz", "kyz", "porosity"};
     summarize_model(report);
     if (*text_at(report, "format"))
         printf("format      %s\n", text_at(report, "format"));
-    for (int p = 0; p < 4; p++)
+    for (int p = 0; p < 7; p++)
         if (isfinite(number_at(report, "%s.min", PROPERTIES[p])))
             printf("%-12s%g to %g%s, mean %g\n", PROPERTIES[p], number_at(report, "%s.min", PROPERTIES[p]),
-                   number_at(report, "%s.max", PROPERTIES[p]), p < 3 ? unit_of(report, "permeability") : "",
+                   number_at(report, "%s.max", PROPERTIES[p]), p < 6 ? unit_of(report, "permeability") : "",
                    number_at(report, "%s.mean", PROPERTIES[p]));
     summarize_wells(report);
 }

@@ -19,6 +19,11 @@ static void summarize(const mrcm_report *report) {
     print_triple(report, "tensor", "permeability_tensor[0]", unit_of(report, "permeability"));
     print_triple(report, "", "permeability_tensor[1]", "");
     print_triple(report, "", "permeability_tensor[2]", "");
+    for (int p = 0; p < mrcm_report_length(report, "principal_values"); p++)
+        printf("%-12s%.9g%s along (%.4f, %.4f, %.4f)\n", p ? "" : "principal",
+               number_at(report, "principal_values[%d]", p), unit_of(report, "permeability"),
+               number_at(report, "principal_axes[%d][0]", p), number_at(report, "principal_axes[%d][1]", p),
+               number_at(report, "principal_axes[%d][2]", p));
     print_triple(report, "formation F", "formation_factor", "");
     print_triple(report, "tortuosity", "tortuosity", "");
     print_triple(report, "coarse grid", "coarse_grid", "");

@@ -29,13 +29,14 @@ int deck_load(const Request *request, const Units *units, const double cell[3], 
 }
 
 int deck_read_property(const Request *request, int property, Field *field) {
-    const DeckArray wanted = request->variable ? deck_find_array(request->variable, false) : (DeckArray)property;
+    const DeckArray wanted = request->variable ? deck_find_array(request->variable, false) : deck_array_of(property);
     Deck deck;
     int status = read_deck(request, false, &deck);
     if (status == MRCM_OK && (wanted >= CELL_ARRAYS || property == MRCM_SOURCE || !deck.array[wanted]))
         status = REFUSE(request->context, "%s: it has no %s", request->path,
                         request->variable         ? request->variable
                         : property == MRCM_SOURCE ? "sources"
+                        : wanted == NO_ARRAY      ? PROPERTY_NAMES[property]
                                                   : deck_array_name(wanted));
     if (status == MRCM_OK) {
         *field = (Field){.grid = {deck.grid.hi[0], deck.grid.hi[1], deck.grid.hi[2]}, .block = deck.block};

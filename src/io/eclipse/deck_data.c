@@ -6,11 +6,12 @@
 #include <string.h>
 
 #define MULTIPLIER_NAMES "MULTX-", "MULTX", "MULTY-", "MULTY", "MULTZ-", "MULTZ", "MULTPV"
-static const char *const NAMES[DECK_ARRAYS] = {"PERMX",          "PERMY",   "PERMZ",   "PORO",    "NTG",
-                                               "ACTNUM",         "DX",      "DY",      "DZ",      "TOPS",
-                                               "MINPVV",         "MULTNUM", "FLUXNUM", "OPERNUM", MULTIPLIER_NAMES,
-                                               MULTIPLIER_NAMES, "TRANX",   "TRANY",   "TRANZ",   "PORV",
-                                               "COORD",          "ZCORN",   "DXV",     "DYV",     "DZV"};
+static const char *const NAMES[DECK_ARRAYS] = {
+    "PERMX",          "PERMY",  "PERMZ",   "PORO",    "PERMXY",  "PERMZX",
+    "PERMYZ",         "NTG",    "ACTNUM",  "DX",      "DY",      "DZ",
+    "TOPS",           "MINPVV", "MULTNUM", "FLUXNUM", "OPERNUM", MULTIPLIER_NAMES,
+    MULTIPLIER_NAMES, "TRANX",  "TRANY",   "TRANZ",   "PORV",    "COORD",
+    "ZCORN",          "DXV",    "DYV",     "DZV"};
 
 /* Doubles a cell that a corner-point model holds while it is being made. */
 enum { ARRAYS_A_CELL = 32 };
@@ -103,7 +104,7 @@ void deck_extent(const Deck *deck, DeckArray array, Box *whole, Box *kept) {
 }
 
 double deck_neutral_value(DeckArray array) {
-    if (array == OPERNUM)
+    if (array == OPERNUM || (array >= PERMXY && array <= PERMYZ))
         return 0;
     return array == NTG || array == ACTNUM || (array >= MULTNUM && array <= EDIT_MULTPV) ? 1 : NAN;
 }

@@ -10,6 +10,9 @@ typedef enum {
     PERMY,
     PERMZ,
     PORO,
+    PERMXY,
+    PERMZX,
+    PERMYZ,
     NTG,
     ACTNUM,
     DX,
@@ -41,6 +44,11 @@ typedef enum {
 /* These arrays start from values that the whole grid gives, so their edits wait until it is read. */
 static inline bool array_is_derived(DeckArray array) {
     return array >= TRANX && array <= PORV;
+}
+
+/* The array that gives one of a model's properties, or NO_ARRAY. */
+static inline DeckArray deck_array_of(int property) {
+    return property <= MRCM_POROSITY ? property : is_cross_term(property) ? PERMXY + property - MRCM_KXY : NO_ARRAY;
 }
 
 /* Where something was said: a file, and a "line" or a "record" of it, or NULL for the whole file. */

@@ -48,11 +48,15 @@ static void add_grid(Document *document, const Model *model) {
 }
 
 int grdecl_write(const Model *model, int components, const Held *held, Document *document) {
-    static const char *const KEYWORDS[] = {"PERMX", "PERMY", "PERMZ"};
+    static const char *const KEYWORDS[] = {"PERMX", "PERMY", "PERMZ", "PERMXY", "PERMZX", "PERMYZ"};
     add_grid(document, model);
-    for (int axis = 0; axis < 3; axis++)
-        add_keyword(document, KEYWORDS[axis], model->grid, model->block, rows_of(&held[axis % components]));
+    for (int c = 0; c < MAX(components, 3); c++)
+        add_keyword(document, KEYWORDS[c], model->grid, model->block, rows_of(&held[c]));
+    Held *porosity = arena_take(&document->output->arena, 1, sizeof *porosity);
+    if (!porosity)
+        return MRCM_ERROR_MEMORY;
+    *porosity = (Held){model->property[MRCM_POROSITY], model->block};
     if (model->property[MRCM_POROSITY])
-        add_keyword(document, "PORO", model->grid, model->block, rows_of(&held[MRCM_POROSITY]));
+        add_keyword(document, "PORO", model->grid, model->block, rows_of(porosity));
     return MRCM_OK;
 }

@@ -10,8 +10,10 @@ typedef struct {
 
 static const Unsupported UNSUPPORTED[] = {
     {" AQUNUM AQUCON ", "numerical aquifers", THE_WAY_IN},
-    {" PERMXY PERMYX PERMXZ PERMZX PERMYZ PERMZY PERMXX PERMYY PERMZZ MPFA NINEPOIN ",
-     "a full permeability tensor or a wider stencil", THE_WAY_IN},
+    {" PERMYX PERMXZ PERMZY PERMXX PERMYY PERMZZ ", "another spelling of a tensor",
+     "; give PERMX, PERMY, PERMZ, PERMXY, PERMYZ and PERMZX"},
+    {" MPFA NINEPOIN ", "a wider stencil",
+     "; leave it out to solve with PERMXY, PERMYZ and PERMZX on boxes" THE_WAY_IN},
     {" PERMAVE ", "another mean of two permeabilities", THE_WAY_IN},
     {" PINCHREG PINCHXY ", "pinch-outs by region or sideways", THE_WAY_IN},
     {" ADDZCORN EQLZCORN DEPTHZ DZNET ", "another way of giving depths or thicknesses", THE_WAY_IN},

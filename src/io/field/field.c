@@ -41,7 +41,7 @@ int field_grow(const Request *request, Field *field) {
 }
 
 void field_release(Field *field) {
-    for (int c = 0; c < 3; c++)
+    for (int c = 0; c < TENSOR_COMPONENTS; c++)
         memory_release(field->values[c]);
     memory_release(field->missing);
     *field = (Field){0};

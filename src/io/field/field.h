@@ -4,7 +4,7 @@
 
 #include "io/file/document.h"
 #include "io/file/text_file.h"
-#include "model/model.h"
+#include "model/tensor.h"
 
 /* A plan reads one of the model's sample windows in place of a rank's share. The size is zero otherwise. */
 typedef struct {
@@ -21,7 +21,7 @@ typedef struct {
     Context *context;
     const char *path;
     int grid[3];          /* zeros if unknown */
-    const char *variable; /* one name, or three with commas; or NULL */
+    const char *variable; /* one name, or three or six with commas; or NULL */
     Element element;      /* of a raw file; its kind is 0 if unknown */
     Report *notes;
     Window window;
@@ -42,23 +42,23 @@ int create_on_block(Context *context, Window window, const int grid[3], Box bloc
 typedef struct {
     int grid[3];
     Box block;
-    int components;            /* 1, or 3 for kx, ky and kz */
-    double *values[3];         /* from memory_take */
-    double cell[3], origin[3]; /* zeros where the file does not say */
-    char length_unit[16];      /* of those two; empty where it does not say */
-    const char *order;         /* how its values map to the axes, if not as usual for its format; or NULL */
-    const char *y_rises;       /* "north", "down" or NULL: the direction in which j rises */
-    const char *z_rises;       /* "down", "up" or NULL */
-    bool rows_reversed;        /* the file's first row is j = ny */
-    bool is_image;             /* its values look like labels */
-    int bits;                  /* of a sample of an image */
-    bool is_logarithm;         /* by the name that the file gives it */
+    int components;                    /* 1, or 3 for kx, ky and kz, or 6 for a full tensor */
+    double *values[TENSOR_COMPONENTS]; /* from memory_take */
+    double cell[3], origin[3];         /* zeros where the file does not say */
+    char length_unit[16];              /* of those two; empty where it does not say */
+    const char *order;                 /* how its values map to the axes, if not as usual for its format; or NULL */
+    const char *y_rises;               /* "north", "down" or NULL: the direction in which j rises */
+    const char *z_rises;               /* "down", "up" or NULL */
+    bool rows_reversed;                /* the file's first row is j = ny */
+    bool is_image;                     /* its values look like labels */
+    int bits;                          /* of a sample of an image */
+    bool is_logarithm;                 /* by the name that the file gives it */
     int marks;
-    double mark[2];          /* stored values that stand for no data */
-    bool *missing;           /* over the block: further cells without data; or NULL */
-    double slope, intercept; /* turn stored values into true ones, unless the slope is 0 */
-    double square_metres[3]; /* in each component's unit; 0 where the file does not say */
-    bool offered[CHOICES];   /* the file holds several along that choice */
+    double mark[2];                          /* stored values that stand for no data */
+    bool *missing;                           /* over the block: further cells without data; or NULL */
+    double slope, intercept;                 /* turn stored values into true ones, unless the slope is 0 */
+    double square_metres[TENSOR_COMPONENTS]; /* in each component's unit; 0 where the file does not say */
+    bool offered[CHOICES];                   /* the file holds several along that choice */
 } Field;
 
 /* Checks a file's grid against the request's, and sets the field's grid and block. */
@@ -107,7 +107,7 @@ typedef int BinaryReader(const Request *request, File *file, Field *field);
 typedef int TextReader(const Request *request, TextFile *text, Field *field);
 /* For files that a library opens, or that name other files. */
 typedef int PathReader(const Request *request, Field *field);
-/* Adds the parts of a file that holds the `components` arrays of `held`. */
+/* Adds the parts of a file that holds the first `components` of the six arrays of `held`. */
 typedef int FieldWriter(const Model *model, int components, const Held *held, Document *document);
 
 #endif

@@ -30,20 +30,21 @@ static const struct {
     TextReader *read_text;
     PathReader *read_path;
     FieldWriter *write;
-    bool holds_three, is_scanned; /* the second: all of its text is read, whichever cells are wanted */
+    int most_components; /* that it can write, if more than one */
+    bool is_scanned;     /* all of its text is read, whichever cells are wanted */
 } FORMATS[] = {
     [NPY] = {"npy", "npy", "the shape is (nz, ny, nx)", .read_binary = npy_read, .write = npy_write,
-             .holds_three = true},
-    [ECLIPSE] = {"eclipse", "grdecl|data|inc|ecl|egrid", X_FASTEST, .write = grdecl_write, .holds_three = true,
+             .most_components = 6},
+    [ECLIPSE] = {"eclipse", "grdecl|data|inc|ecl|egrid", X_FASTEST, .write = grdecl_write, .most_components = 6,
                  .is_scanned = true},
     [GSLIB] = {"gslib", "gslib|sgems|geoeas|gsl", X_FASTEST, .read_text = gslib_read, .write = gslib_write,
-               .holds_three = true, .is_scanned = true},
+               .most_components = 6, .is_scanned = true},
     [PFB] = {"pfb", "pfb", X_FASTEST, .read_binary = pfb_read, .write = pfb_write},
     [TABLE] = {"text", "txt|dat|ref|tsv", ALONG_ROWS, .read_text = table_read, .write = table_write,
-               .holds_three = true, .is_scanned = true},
+               .most_components = 3, .is_scanned = true},
     [RAW] = {"raw", "raw|bin", X_FASTEST, .read_binary = raw_read, .write = raw_write},
     [TIFF_STACK] = {"tiff", "tif|tiff", AS_IMAGE, .read_path = image_read_tiff},
-    [CSV] = {"csv", "csv", ALONG_ROWS, .read_text = table_read, .write = csv_write, .holds_three = true,
+    [CSV] = {"csv", "csv", ALONG_ROWS, .read_text = table_read, .write = csv_write, .most_components = 3,
              .is_scanned = true},
     [ESRI_GRID] = {"esri", "", "x along a row, y through the rows", .read_text = esri_read, .is_scanned = true},
     [MODFLOW_ARRAY] = {"modflow", "", ALONG_ROWS, .read_text = modflow_read, .is_scanned = true},
@@ -97,23 +98,34 @@ static bool is_isotropic(const Model *model) {
                                             memcmp(kx, model_permeability(model, 2), bytes) != 0) == 0;
 }
 
-int format_write(const Model *model, const char *name, Output *output) {
+/* Collective: the six components on the model's block, from the arena where the model has none. */
+static int hold_tensor(Arena *arena, const Model *model, Held held[TENSOR_COMPONENTS]) {
+    for (int c = 0; c < TENSOR_COMPONENTS; c++) {
+        held[c] = (Held){model_component(model, c), model->block};
+        if (!held[c].values && model_has_tensor(model))
+            held[c].values = arena_take(arena, box_size(model->block), sizeof(double));
+    }
+    return agree(model->context);
+}
+
+int format_write(const Model *model, const char *name, int least_components, Output *output) {
     const Format format = format_by_ending(name);
-    const int components = is_isotropic(model) ? 1 : 3;
+    const int components = model_has_tensor(model) ? TENSOR_COMPONENTS : is_isotropic(model) ? least_components : 3;
     Document document = {.output = output};
-    Held held[MRCM_POROSITY + 1];
+    Held held[TENSOR_COMPONENTS];
     if (format == UNKNOWN_FORMAT || !(FORMATS[format].write || format == TIFF_STACK))
         return REFUSE(model->context,
                       "%s: the name must end in .npy, .grdecl, .gslib, .sgems, .pfb, .txt, .dat, .csv, .raw or .tif",
                       name);
-    if (components == 3 && !FORMATS[format].holds_three)
+    if (components == TENSOR_COMPONENTS && FORMATS[format].most_components < components)
+        return REFUSE(model->context, "%s: this format cannot hold a full tensor: use .npy, .grdecl or .gslib", name);
+    if (components == 3 && FORMATS[format].most_components < components)
         return REFUSE(model->context,
                       "%s: this format holds one array, but kx, ky and kz differ: use .npy, .grdecl, .gslib or .dat",
                       name);
     if (format == TIFF_STACK)
         return NEEDING(TIFF, model->context, name, tiff_write(model, name, output));
-    for (int p = 0; p < LENGTH(held); p++)
-        held[p] = (Held){p <= MRCM_KZ ? model_permeability(model, p) : model->property[p], model->block};
+    TRY(hold_tensor(&output->arena, model, held));
     FORMATS[format].write(model, components, held, &document);
     return document_write(&document, name);
 }
@@ -121,5 +133,5 @@ int format_write(const Model *model, const char *name, Output *output) {
 int mrcm_model_write(const mrcm_model *model, const char *path) {
     Output output;
     TRY(output_begin(context_enter(model->context), NULL, &output));
-    return output_end(&output, format_write(model, path, &output));
+    return output_end(&output, format_write(model, path, 1, &output));
 }

@@ -32,7 +32,7 @@ bool format_is_scanned(Format format);
 Format format_by_ending(const char *path);
 /* Collective. Not for ECLIPSE. Release the field even if this fails. */
 int format_read(Format format, const Request *request, Field *field);
-/* Collective: adds a file of the model's permeability to `output`. */
-int format_write(const Model *model, const char *name, Output *output);
+/* Collective: adds a file of the model's permeability to `output`. Isotropic rock gets `least_components`, 1 or 3. */
+int format_write(const Model *model, const char *name, int least_components, Output *output);
 
 #endif

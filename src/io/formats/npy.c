@@ -106,8 +106,10 @@ int npy_read(const Request *request, File *file, Field *field) {
     int grid[3] = {1, 1, 1};
     TRY(read_header(file, &header));
     const int first = header.axes == MOST_AXES;
-    if (header.axes == 0 || (first && header.shape[0] != 3))
-        return REFUSE(file->context, "%s: its shape is %s, and must be (ny, nx), (nz, ny, nx) or (3, nz, ny, nx)",
+    if (header.axes == 0 || (first && header.shape[0] != 3 && header.shape[0] != TENSOR_COMPONENTS))
+        return REFUSE(file->context,
+                      "%s: its shape is %s, and must be (ny, nx), (nz, ny, nx) or (3, nz, ny, nx), or (6, nz, ny, nx) "
+                      "for a tensor",
                       file->name, header.shape_text);
     for (int a = first; a < header.axes; a++)
         grid[header.axes - 1 - a] = (int)header.shape[a];
@@ -115,7 +117,7 @@ int npy_read(const Request *request, File *file, Field *field) {
                     request->grid[0] && view_as(&header, first, box_of(request->grid), &array) ? request->grid : grid,
                     field));
     view_as(&header, first, box_of(field->grid), &array);
-    for (int c = 0; c < (first ? 3 : 1); c++, array.offset += header.step[0] * header.element.bytes) {
+    for (int c = 0; c < (first ? header.shape[0] : 1); c++, array.offset += header.step[0] * header.element.bytes) {
         if (c > 0)
             TRY(field_grow(request, field));
         TRY(array_read(file, array, false, field->block, field->values[c]));
@@ -136,10 +138,12 @@ int npy_read_box(File *file, Box whole, Box box, double *values) {
 
 void npy_add(Document *document, int components, const Held *held, Box whole, Box region) {
     char header[128] = "\x93NUMPY\x01\x00\x76\x00";
-    const int length =
-        10 + snprintf(header + 10, sizeof header - 10,
-                      "{'descr': '<f8', 'fortran_order': False, 'shape': (%s%d, %d, %d), }",
-                      components > 1 ? "3, " : "", box_width(whole, 2), box_width(whole, 1), box_width(whole, 0));
+    const int length = 10 + snprintf(header + 10, sizeof header - 10,
+                                     "{'descr': '<f8', 'fortran_order': False, 'shape': (%s%d, %d, %d), }",
+                                     components == 1   ? ""
+                                     : components == 3 ? "3, "
+                                                       : "6, ",
+                                     box_width(whole, 2), box_width(whole, 1), box_width(whole, 0));
     memset(header + length, ' ', sizeof header - length);
     header[sizeof header - 1] = '\n';
     document_add_bytes(document, header, sizeof header);

@@ -52,7 +52,7 @@ static int close_cells(Loading *loading, const bool *missing) {
 /* A porosity or a source needs data in every cell that has flow. Elsewhere it may be anything, or NaN. */
 static int check_coverage(const Model *model, Source *source) {
     const int property = source->request.property;
-    double *values = source->field.values[0];
+    double *values = source->field.values[source->field.components > 1 ? property - MRCM_KXY + 3 : 0];
     int at[3];
     for (int64_t c = 0, cells = box_size(model->block); c < cells; c++) {
         const bool is_marked = model->inactive && model->inactive[c];
@@ -94,7 +94,7 @@ static int load_field(Loading *loading) {
     TRY(assume_spacing(loading->reader, source, loading->notes, loading->model));
     TRY(receive(loading, source));
     for (int c = 0; c < field->components; c++)
-        TRY(adopt(loading, source, c, c));
+        TRY(adopt(loading, source, c, component_property(c)));
     return MRCM_OK;
 }
 
@@ -173,9 +173,10 @@ static int read_property(Loading *loading, int property, Source *source) {
     TRY(receive(loading, source));
     if (source->field.components == 1)
         return adopt(loading, source, 0, property);
-    /* As the model's own file would, three arrays for --kx give ky and kz too. */
-    for (int axis = property; axis <= (property == MRCM_KX ? MRCM_KZ : property); axis++)
-        TRY(adopt(loading, source, axis, axis));
+    /* As the model's own file would, several arrays for --kx give the other components too. */
+    for (int c = 0; c < source->field.components; c++)
+        if (property == MRCM_KX || property == component_property(c))
+            TRY(adopt(loading, source, c, component_property(c)));
     return MRCM_OK;
 }
 
@@ -227,14 +228,24 @@ static int load_rock(Loading *loading, const char *source) {
     return check_options_were_used(loading);
 }
 
+/* The notes say which way k rises. */
+static int turn_axes(Loading *loading) {
+    loading->model->origin = loading->notes;
+    const int status = mrcm_model_turn(loading->model);
+    loading->model->origin = NULL;
+    return status;
+}
+
 static int load(Loading *loading, const char *source) {
     const Reader *reader = loading->reader;
     report_text(loading->notes, source, "model");
     TRY(agree(loading->context));
     TRY(load_rock(loading, source));
+    TRY(turn_axes(loading));
     TRY(flow_options_apply(&reader->flow, loading->first.format == ECLIPSE ? &loading->first.request : NULL,
                            reader->window, loading->notes, loading->model));
     if (!reader->window.size[0]) {
+        TRY(model_check_tensor(loading->model));
         model_take_census(loading->model, loading->without_data, loading->notes);
         report_number(loading->notes, (double)loading->model->revision, "revision");
     }

@@ -116,14 +116,16 @@ static double unit_factor(const Units *units, const Request *request, const Fiel
         return 1;
     if (component == 0 || own != field->square_metres[0])
         report_note(request->notes, "%s: for the unit in its header, %s was multiplied by %.9g", request->path,
-                    PROPERTY_NAMES[request->property + component * (request->property == MRCM_KX)], factor);
+                    PROPERTY_NAMES[field->components > 1 ? component_property(component) : request->property], factor);
     return factor;
 }
 
 static int convert(const Reader *reader, const Units *units, const Request *request, int component, Field *field) {
     const int64_t cells = box_size(field->block);
     const bool is_permeability = request->property <= MRCM_KZ, is_mapped = is_permeability && reader->map.given;
-    const double factor = is_permeability && !is_mapped ? unit_factor(units, request, field, component) : 1;
+    const double factor = (is_permeability && !is_mapped) || is_cross_term(request->property)
+                              ? unit_factor(units, request, field, component)
+                              : 1;
     double *values = field->values[component];
     for (int64_t i = 0; i < cells && field->slope != 0; i++)
         values[i] = field->slope * values[i] + field->intercept;
@@ -161,9 +163,12 @@ int source_read(const Reader *reader, const Units *units, Source *source) {
     Field *field = &source->field;
     TRY(source->format == ECLIPSE ? deck_read_property(request, request->property, field)
                                   : format_read(source->format, request, field));
-    if (field->components > 1 && request->property > MRCM_KZ)
-        return REFUSE(request->context, "%s: it holds three arrays, and the %s is one", source->path,
-                      PROPERTY_NAMES[request->property]);
+    const bool is_tensor = field->components == TENSOR_COMPONENTS;
+    if (field->components > 1 && request->property > MRCM_KZ && !(is_tensor && is_cross_term(request->property)))
+        return REFUSE(request->context, "%s: it holds %s arrays, and the %s is one", source->path,
+                      is_tensor ? "six" : "three", PROPERTY_NAMES[request->property]);
+    if (is_tensor && (reader->map.given || reader->log_base > 0))
+        return REFUSE(request->context, "%s: --map and --log do not apply to a full tensor", source->path);
     find_extremes(source);
     TRY(agree_on(request->context, mark_all_missing(reader, source)));
     if (comm_max_one(request->context, field->missing != NULL) > 0)
@@ -219,7 +224,7 @@ int source_explain(const Source *source, int status) {
     if (isnan(suspect) || (no_data_is_customary(suspect) && source->least <= source->most))
         print_text(message + used, MESSAGE_SIZE - used, "; if %.9g marks cells without data, give --nodata %.9g",
                    suspect, suspect);
-    else if (source->least < 0 && source->request.property <= MRCM_KZ)
+    else if (source->least < 0 && source->request.property <= MRCM_KZ && source->field.components < TENSOR_COMPONENTS)
         print_text(
             message + used, MESSAGE_SIZE - used,
             "; if the values are logarithms, give --log e or --log 10; if it marks a cell without data, give --nodata");

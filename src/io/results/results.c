@@ -143,15 +143,10 @@ int mrcm_trace_write(const mrcm_trace *trace, const char *directory, int extras)
 }
 
 static int write_coarse(const Model *coarse, Output *output) {
-    Held held[3];
-    Document document = {.output = output};
-    for (int axis = 0; axis < 3; axis++)
-        held[axis] = (Held){model_permeability(coarse, axis), coarse->block};
-    npy_add(&document, 3, held, coarse->grid, coarse->block);
-    TRY(document_write(&document, "permeability.npy"));
+    TRY(format_write(coarse, "permeability.npy", 3, output));
     if (coarse->property[MRCM_POROSITY])
         TRY(write_array(coarse, "porosity.npy", -1, coarse->property[MRCM_POROSITY], output));
-    return format_write(coarse, "coarse.grdecl", output);
+    return format_write(coarse, "coarse.grdecl", 1, output);
 }
 
 int mrcm_upscaler_write(const mrcm_upscaler *upscaler, const char *directory) {

@@ -7,7 +7,7 @@
 static const int CORNER_ORDER[8] = {0, 1, 3, 2, 4, 5, 7, 6};
 enum { VTK_HEXAHEDRON = 12, VTK_HIDDEN_CELL = 32 };
 
-typedef enum { VELOCITY, PERMEABILITY, HIDDEN, POINTS, CONNECTIVITY, OFFSETS, TYPES, MADE_ARRAYS } Made;
+typedef enum { VELOCITY, PERMEABILITY, TENSOR, HIDDEN, POINTS, CONNECTIVITY, OFFSETS, TYPES, MADE_ARRAYS } Made;
 
 typedef struct {
     const Scene *scene;
@@ -39,6 +39,8 @@ static double *make_cell(const Scene *scene, Made what, const int at[3], double 
         scene_velocity(scene, at, (out += 3) - 3);
     for (int axis = 0; axis < 3 && what == PERMEABILITY; axis++)
         *out++ = model_permeability(model, axis)[box_index(model->block, at)];
+    for (int c = 0; c < TENSOR_COMPONENTS && what == TENSOR; c++) /* VTK has yz before xz */
+        *out++ = model_tensor(model, box_index(model->block, at)).entry[c < 4 ? c : 9 - c];
     if (what == HIDDEN)
         *out++ = model_cell_is_marked(model, at) ? VTK_HIDDEN_CELL : 0;
     if (what == POINTS)
@@ -66,7 +68,7 @@ typedef struct {
 static void add_array(Writer *writer, const char *name, Element element, Rows rows) {
     const Model *model = writer->model;
     const int64_t bytes = box_size(model->grid) * rows.width * element.bytes;
-    const int components = element.kind == 'f' && rows.width > 1 ? 3 : 1;
+    const int components = element.kind != 'f' ? 1 : rows.width > TENSOR_COMPONENTS ? 3 : rows.width;
     unsigned char length[8];
     for (int b = 0; b < 8; b++)
         length[b] = (unsigned char)(bytes >> 8 * b);
@@ -125,6 +127,8 @@ int vtk_write(const Scene *scene, Output *output) {
     }
     add_array(&writer, "velocity", FLOAT64, (Rows){make_rows, &makers[VELOCITY], 3});
     add_array(&writer, "permeability", FLOAT64, (Rows){make_rows, &makers[PERMEABILITY], 3});
+    if (model_has_tensor(model))
+        add_array(&writer, "permeability_tensor", FLOAT64, (Rows){make_rows, &makers[TENSOR], TENSOR_COMPONENTS});
     if (model->geometry.uneven)
         add_array(&writer, "vtkGhostType", (Element){'u', 1, false, 0}, (Rows){make_rows, &makers[HIDDEN], 1});
     TEXT_PRINT(&writer.xml, "</CellData>\n</Piece>\n</%s>\n<AppendedData encoding=\"raw\">\n_", type);

@@ -11,7 +11,7 @@ import numpy.typing as npt
 
 from . import _files
 from ._errors import InputError
-from ._keywords import CHOICES, FILE_ONLY, MEANINGS, PERMEABILITIES, PROPERTIES, TRANSMISSIBILITIES
+from ._keywords import ANGLES, CHOICES, CROSS_TERMS, FILE_ONLY, MEANINGS, PERMEABILITIES, PROPERTIES, TRANSMISSIBILITIES
 from ._library import blaming
 from ._values import Array, choice, is_file, number, path, real_array
 
@@ -25,6 +25,8 @@ def _check_keywords(arrays: Mapping[str, Any], reading: Mapping[str, Any]) -> No
         if name in FILE_ONLY:
             raise InputError(f"{name} applies to the file that a model is read from, not to an array or a Model")
         choice("a keyword", name, (*PROPERTIES, *TRANSMISSIBILITIES, "point"))
+    if any(name in arrays for name in CROSS_TERMS) and any(keyword in reading for keyword in ("map", "log")):
+        raise InputError("map and log do not apply to the arrays of a full tensor")
     for keyword in reading:
         subjects = [name for name in arrays if name in (PERMEABILITIES if keyword in ("map", "log") else PROPERTIES)]
         if any(is_file(arrays[name]) for name in subjects):
@@ -96,7 +98,12 @@ def set_arrays(model: Model, keywords: Mapping[str, Any]) -> None:
     reading = {name: value for name, value in keywords.items() if name in MEANINGS + CHOICES}
     arrays = {name: value for name, value in keywords.items() if name not in reading}
     _check_keywords(arrays, reading)
+    turns = any(name in arrays for name in ANGLES)
+    if turns and all(name in arrays for name in PERMEABILITIES):
+        arrays = {**dict.fromkeys(CROSS_TERMS, 0), **arrays}
     _set_properties(model, arrays, reading)
+    if turns:
+        model.handle.call("turn")
     for name, value in arrays.items():
         if name in TRANSMISSIBILITIES and not is_file(value):
             _set_transmissibility(model, name, value)

@@ -12,7 +12,7 @@ import numpy as np
 import numpy.typing as npt
 
 from ._errors import InputError
-from ._keywords import PROPERTIES
+from ._keywords import ANGLES, CROSS_TERMS, PROPERTIES
 from ._library import Context, Handle
 from ._values import Array, mask_of
 
@@ -59,14 +59,17 @@ def read_permeability(name: str, path: str, shape: Sequence[int], options: Mappi
         model.call("set_constant", 0, 0.0)
         others = {other: model.fetch("get_array", PROPERTIES.index(other), shape) for other in ("ky", "kz")}
         arrays.update(others if any(values.any() for values in others.values()) else {})
+        cross = {other: model.fetch("get_array", PROPERTIES.index(other), shape) for other in CROSS_TERMS}
+        arrays.update(cross if any(values.any() for values in cross.values()) else {})
     return Reading(arrays, 1 - active)
 
 
 def read_in_cells(name: str, path: str, active: npt.NDArray[np.bool_], options: Mapping[str, Any]) -> Reading:
-    """The same for the porosity or the source, which need data in the `active` cells only."""
-    with _as_file("the model", active * np.pi) as rock:  # no mark for missing data has that value
-        model = load(Context(), rock, {**options, "map": None, "log": None, name: path})
-    return Reading({name: model.fetch("get_array", PROPERTIES.index(name), active.shape)}, np.zeros(active.shape))
+    """The same for the other properties, which need data in the `active` cells only. The reader would use up an angle."""
+    option = "source" if name in ANGLES else name
+    with _as_file("the model", active * np.pi * 1e25) as rock:  # no mark has that value, and no cross term comes near
+        model = load(Context(), rock, {**options, "map": None, "log": None, option: path})
+    return Reading({name: model.fetch("get_array", PROPERTIES.index(option), active.shape)}, np.zeros(active.shape))
 
 
 def interpret(name: str, array: npt.NDArray[Any], read: Callable[[str], Reading]) -> Reading:

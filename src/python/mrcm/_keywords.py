@@ -1,7 +1,9 @@
 """The keywords that describe a model. All others go to the solver."""
 
 PERMEABILITIES = ("kx", "ky", "kz")
-PROPERTIES = (*PERMEABILITIES, "porosity", "source")
+CROSS_TERMS = ("kxy", "kxz", "kyz")
+ANGLES = ("azimuth", "dip", "rake")
+PROPERTIES = (*PERMEABILITIES, "porosity", "source", *CROSS_TERMS, *ANGLES)
 TRANSMISSIBILITIES = ("tx", "ty", "tz")
 # What an array's numbers stand for; which of a file's arrays to take; and what only the model's own file can answer.
 MEANINGS = ("map", "log", "nodata")

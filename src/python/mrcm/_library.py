@@ -29,7 +29,7 @@ _SIGNATURES = """
     model_add_well_path:ipsidippppp model_get_well_count:ip model_get_well:spippp model_get_well_path:ipippppp
     model_set_transmissibility:ipip model_get_transmissibility:ipip
     model_add_links:iplpp model_clear_links:ip model_get_link_count:lp model_get_links:ippp
-    model_pack:lppl model_unpack:ipplp model_deactivate:ipp
+    model_pack:lppl model_unpack:ipplp model_deactivate:ipp model_turn:ip
     reader_create:ipp reader_destroy:vp reader_set:ipss reader_load:ipsp reader_amend:ipp
     solver_create:ipp solver_destroy:vp solver_set:ipss solver_set_basis:ipipp solver_setup:ip solver_set_guess:ipp
     solver_queue:ip solver_solve:ip solver_select:ipi solver_get:ipip solver_report:pp solver_write:ipsi

@@ -9,7 +9,7 @@ import numpy as np
 
 from ._errors import InputError
 from ._files import load
-from ._keywords import MEANINGS, PERMEABILITIES, PROPERTIES, TRANSMISSIBILITIES
+from ._keywords import ANGLES, CROSS_TERMS, MEANINGS, PERMEABILITIES, PROPERTIES, TRANSMISSIBILITIES
 from ._library import Context, Handle
 from ._values import cell_size, integers, is_file, is_path, mask_of, number, path, real_array, triple
 
@@ -29,8 +29,10 @@ def unpack(context: Context, packed: bytes) -> Handle:
 
 def from_array(model: Model, context: Context, given: Any, settings: dict[str, Any]) -> None:
     values, grid, first = real_array("permeability", given), settings.pop("grid", None), settings.pop("first", None)
-    if values.ndim > 4 or (values.ndim == 4 and len(values) != 3) or (grid is None and values.ndim == 0):
-        raise InputError("the permeability must be (ny, nx), (nz, ny, nx) or (3, nz, ny, nx), or a number with a grid")
+    if values.ndim > 4 or (values.ndim == 4 and len(values) not in (3, 6)) or (grid is None and values.ndim == 0):
+        raise InputError(
+            "the permeability must be (ny, nx), (nz, ny, nx) or (3 or 6, nz, ny, nx), or a number with a grid"
+        )
     counts = integers("permeability", (*values.shape[::-1], 1, 1, 1)[:3])
     whole = counts if grid is None else integers("grid", triple("grid", grid, 1))
     model._attach(
@@ -38,7 +40,9 @@ def from_array(model: Model, context: Context, given: Any, settings: dict[str, A
         if first is None
         else context.make("model", "model_create_block", whole, integers("first", triple("first", first, 0)), counts)
     )
-    model.update(**{**dict(zip(PERMEABILITIES, list(values) if values.ndim == 4 else [values])), **settings})
+    model.update(
+        **{**dict(zip(PERMEABILITIES + CROSS_TERMS, list(values) if values.ndim == 4 else [values])), **settings}
+    )
     if values.ndim > 0 and context.on_any_rank(mask_of(values) is not None):
         mask = np.ma.getmaskarray(values)  # type: ignore[no-untyped-call]
         model.handle.call("deactivate", model.own_part("permeability", mask.all(axis=0) if mask.ndim == 4 else mask))
@@ -61,12 +65,12 @@ def _load(context: Context, source: str, options: dict[str, Any], later: dict[st
 def from_file(model: Model, context: Context, source: Any, settings: dict[str, Any]) -> None:
     if "first" in settings:
         raise InputError("first goes with an array of a rank's own cells: the library shares out a file's")
-    for name in (name for name in PROPERTIES[1:] if isinstance(settings.get(name), Real)):
+    for name in (name for name in PROPERTIES[1:] if isinstance(settings.get(name), Real) and name not in ANGLES):
         settings[name] = repr(number(name, settings[name]))
     later = {
         name: settings.pop(name)
         for name, value in list(settings.items())
-        if name in ("kx", "bc", "points")
+        if name in ("kx", "bc", "points", *ANGLES)
         or (name in (*PROPERTIES, "wells", "links") and not is_path(value))
         or (name in TRANSMISSIBILITIES and not is_file(value))
     }

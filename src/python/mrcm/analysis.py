@@ -25,7 +25,7 @@ class Upscaled:
 
 
 def upscale(model: ModelLike, *, out: PathLike | None = None, **options: Any) -> Upscaled:
-    """As `mrcm upscale`, with the keywords of `Solver`, and tensor=True or coarse=(6, 22, 17)."""
+    """As `mrcm upscale`, with the keywords of `Solver`, and tensor=True, periodic=True or coarse=(6, 22, 17)."""
     folder = None if out is None else path("out", out)
     upscaler = as_model(model, options).handle.make("upscaler", "upscaler_create")
     upscaler.set_options(options)

@@ -31,8 +31,8 @@ def _values_of(name: str, value: Any) -> Any:
 class Model:
     """A grid with its rock, boundaries, sources and wells. A copy or a pickle shares nothing with it.
 
-    `permeability` is a path, another Model, an array shaped (ny, nx), (nz, ny, nx) or (3, nz, ny, nx), or a number with
-    `grid`, which is (nx, ny, nz). Its masked cells are inactive. With `comm`, every call is collective, and an array
+    `permeability` is a path, another Model, an array shaped (ny, nx), (nz, ny, nx) or (3 or 6, nz, ny, nx), or a number
+    with `grid`, which is (nx, ny, nz). Its masked cells are inactive. With `comm`, every call is collective, and an array
     may cover the whole grid or this rank's `block`. A rank that already owns a block passes that block's permeability,
     its `first` cell and the `grid`. The other keywords are those of `update`, and the command line's for a file.
     """
@@ -115,8 +115,9 @@ class Model:
         links: npt.ArrayLike | PathLike | None = None,
         **arrays: Any,
     ) -> None:
-        """Sets kx, ky, kz, porosity, source, tx, ty or tz, and changes what else is given.
+        """Sets kx, ky, kz, kxy, kxz, kyz, porosity, source, tx, ty or tz, and changes what else is given.
 
+        azimuth, dip and rake turn kx, ky and kz into a full tensor; to turn it again, give all three anew.
         Each of those is a number, an array, whose masked entries count as 0, a file, or a Model to take it from. `map`,
         `log` and `nodata` say what the arrays and files of this call mean. NaN in tx, ty or tz leaves a face as it was.
         `bc` reads {"xmin": ("pressure", 1.0), "ymax": ("inflow", array or file)}; a side may also be ("closed", 0).
@@ -179,7 +180,7 @@ class Model:
         self.handle.call("clear_links")
 
     def get(self, name: str) -> Array:
-        """A copy of kx, ky, kz, porosity, source, tx, ty or tz on this rank's block; or of its "links", as rows."""
+        """A copy of one of `update`'s arrays on this rank's block; or of its "links", as rows."""
         index = choice("name", name, (*PROPERTIES, *TRANSMISSIBILITIES, "links"))
         if name in PROPERTIES:
             return self.handle.fetch("get_array", index, self.shape)

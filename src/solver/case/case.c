@@ -10,7 +10,9 @@ static int bring(const Model *model, const double *values, Box own, Arena *arena
 
 int case_create(const Model *model, const Problem *problem, const double *guess, Case *rhs) {
     const Rock *rock = &problem->rock;
-    *rhs = (Case){.arena = {.context = model->context}, .model_links = model->links};
+    *rhs = (Case){.arena = {.context = model->context},
+                  .jump = {model->jump[0], model->jump[1], model->jump[2]},
+                  .model_links = model->links};
     TRY(terms_gather(&rhs->arena, model, rock, &rhs->terms));
     if (model->property[MRCM_SOURCE])
         TRY(bring(model, model->property[MRCM_SOURCE], rock->own, &rhs->arena, &rhs->source));

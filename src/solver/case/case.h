@@ -21,6 +21,7 @@ typedef struct {
     double *source;         /* volume rates over the own cells, or NULL */
     Terms terms;            /* the problem's, with this case's pressures and rates, and any that only have a rate */
     RegionSummary *summary; /* of each piece */
+    double jump[3];         /* the model's */
     double *guess;          /* over the own cells, or NULL */
     double *datum;          /* of each piece */
     bool shifted;           /* any rank has a datum that is not zero, or a floating region */
@@ -29,6 +30,7 @@ typedef struct {
     int64_t model_links;    /* that this rank's part of the model had */
     Result result;
     Balance balance;
+    double true_flow; /* stands for the through-flow if it is positive */
     int iterations, refinements;
     Ending ending; /* of the iteration */
     Verdict verdict;
@@ -57,7 +59,7 @@ static inline double case_term_pressure(const Regions *regions, const Case *rhs,
 
 /* A rate as a share of the through-flow. */
 static inline double case_share_of_flow(const Case *rhs, double rate) {
-    return rate == 0 ? 0 : MAX(rate, -rate) / rhs->balance.through_flow;
+    return rate == 0 ? 0 : MAX(rate, -rate) / (rhs->true_flow > 0 ? rhs->true_flow : rhs->balance.through_flow);
 }
 
 #endif

@@ -1,6 +1,7 @@
 #include "solver/case/fluxes.h"
 
 #include "base/timeline.h"
+#include "solver/case/cross_terms.h"
 
 double term_inflow(const Operator *a, const Case *rhs, const Term *term, bool driven, const VectorSet *set,
                    VectorName name) {
@@ -105,6 +106,7 @@ void fluxes_of_solution(const Operator *a, VectorSet *set, Case *rhs) {
     set_own_cells(a, set->vector[SOLUTION], rhs);
     timeline_add(context, "fluxes", start, 0);
     set_borders(context, &a->problem->rock, &a->problem->regions.borders, &rhs->result);
+    cross_terms_add_fluxes(a, rhs);
     result_place_terms(context, &rhs->terms, rhs->source, &rhs->result);
     rhs->balance = balance_of(context, &rhs->terms, rhs->source, &rhs->result);
 }

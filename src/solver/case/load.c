@@ -1,5 +1,7 @@
 #include "solver/case/load.h"
 
+#include "solver/case/cross_terms.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -47,6 +49,7 @@ void load_case(const Operator *a, const Case *rhs, bool above_datum, VectorSet *
         *entry += (term->rate + term->conductance * pressure) / rhs->unit;
     }
     comm_sum(a->sweeper->context, wells, rhs->terms.wells);
+    cross_terms_load(a, rhs, above_datum, set, name);
 }
 
 typedef struct {

@@ -1,5 +1,6 @@
 #include "solver/modes/stopping.h"
 
+#include "solver/case/cross_terms.h"
 #include "solver/case/fluxes.h"
 #include "solver/case/load.h"
 
@@ -11,12 +12,14 @@ static const double BALANCE_AIM = BALANCE_TOLERANCE / 2;
 static const double CELL_AIM = 1e-6, STEP_AIM = 1e-5, DEFAULT_TOLERANCE = 1e-8;
 
 /* Collective: the net inflow over what the second rule allows. `*through_flow` is in the case's unit. */
-static double imbalance_ratio(const Operator *a, const Iteration *iteration, double *through_flow) {
+static double imbalance_ratio(const Operator *a, Iteration *iteration, double *through_flow) {
     const Case *rhs = iteration->rhs;
     Balance balance = iteration->sources;
+    cross_terms_find_inflows(a, rhs, &iteration->set);
     FOR_TERMS (term, &rhs->terms)
-        balance_add(&balance,
-                    term->to_unknown ? term->rate : term_inflow(a, rhs, term, true, &iteration->set, SOLUTION));
+        balance_add(&balance, term->to_unknown ? term->rate
+                                               : term_inflow(a, rhs, term, true, &iteration->set, SOLUTION) +
+                                                     cross_terms_inflow(a, term));
     balance_sum(a->sweeper->context, &balance);
     *through_flow = balance.through_flow / rhs->unit;
     return balance.net_inflow == 0 ? 0 : fabs(balance.net_inflow) / (BALANCE_AIM * balance.through_flow);

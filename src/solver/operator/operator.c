@@ -1,5 +1,7 @@
 #include "solver/operator/operator.h"
 
+#include "solver/multipoint/transfer.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -83,6 +85,15 @@ void operator_batch_residual(const Visit *visit) {
     add_terms(visit, CORRECTION, -1, SCRATCH);
 }
 
+/* out = kept out + scale C x, and x . C x is added to the batches' first sums. */
+static void add_cross_terms(const Operator *a, VectorSet *set, VectorName x, double scale, double kept, double *out) {
+    if (!a->multipoint)
+        return;
+    transfer_to_multipoint(a->sweeper, set, x, 1, a->multipoint);
+    multipoint_multiply(a->multipoint);
+    transfer_from_multipoint(a->sweeper, a->multipoint, scale, kept, set, out);
+}
+
 /* The vectors of rhs -= A x. */
 typedef struct {
     VectorName rhs, x;
@@ -143,6 +154,7 @@ double operator_residual(const Operator *a, VectorSet *set, VectorName x, Vector
     const VectorSets one = just(set);
     const unsigned uses = 1U << x | 1U << rhs | USES_EXACT_STENCIL;
     add_well_rows(a, set, x, -1, rhs);
+    add_cross_terms(a, set, x, -1, 1, set->vector[rhs]);
     operator_fetch_links(a, &one, x);
     for (int colour = RED; colour <= BLACK; colour++)
         sweep(a->sweeper, (Pass){"residual", colour, x, subtract_product, uses}, &one, &(Operands){rhs, x});
@@ -183,6 +195,7 @@ static void turn(void *data, int count, Cg *const *cg) {
     sweep(a->sweeper, (Pass){"direction", RED, DIRECTION, turn_batch, uses}, &sets, (void *)cg);
     operator_fetch_links(a, &sets, DIRECTION); /* the step uses them too */
     for (int c = 0; c < count; c++) {
+        add_cross_terms(a, sets.set[c], DIRECTION, 1, 0, sets.set[c]->crossed);
         for (int which = 0; which < 2; which++)
             energy[c][which] = vectors_sum(a->sweeper->layout, sets.set[c], which);
         add_link_energy(a, sets.set[c], energy[c]);
@@ -203,6 +216,8 @@ static void cross_batch(Visit *visit) {
 #pragma omp simd reduction(+ : sum)
     for (size_t i = 0; i < visit->length; i++)
         sum += precision_get(visit->precision, z, i) * precision_get(visit->precision, minus_ad, i);
+    if (visit->set->crossed)
+        sum -= visit->kernels->dot(visit->length, visit->set->crossed + visit->batch->offset, z);
     visit->sums->sum[0] = -sum;
 }
 
@@ -230,6 +245,9 @@ static void cross(void *data, int count, Cg *const *cg) {
 static void step_batch(Visit *visit) {
     const double alpha = cg_of(visit)->alpha;
     add_terms(visit, DIRECTION, -alpha, RESIDUAL);
+    if (visit->set->crossed)
+        visit->layout->kernels->pass[FULL]->combine(visit->length, -alpha, visit->set->crossed + visit->batch->offset,
+                                                    1, visit->part[RESIDUAL]);
     visit->sums->sum[0] = visit->kernels->step(&visit->stencil, &visit->ghosts, alpha, visit->part[DIRECTION],
                                                visit->part[SOLUTION], visit->part[RESIDUAL], visit->sums->largest);
 }

@@ -44,7 +44,8 @@ static double vector_bytes_a_cell(const Profile *profile) {
 /* The user's arrays, the rock's copy of them on several ranks, the regions' labels and the sources. */
 static double problem_bytes(const Profile *profile, double cells) {
     const double block = (double)box_size(box_of(profile->tiling.cells)) / profile->ranks;
-    const double copies = (profile->ranks > 1) * profile->rock_arrays + profile->given_arrays + profile->has_sources;
+    const double copies = (profile->ranks > 1) * profile->rock_arrays + profile->given_arrays + profile->cross_arrays +
+                          profile->has_sources;
     return sizeof(double) * (profile->model_arrays * block + copies * cells) + sizeof(int) * profile->labelled * cells;
 }
 

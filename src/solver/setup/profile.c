@@ -1,5 +1,7 @@
 #include "solver/setup/profile.h"
 
+#include "model/tensor.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -32,6 +34,12 @@ Profile profile_of(const Model *model, const Options *options, const Method *met
     for (int axis = 0; axis < 3; axis++) {
         profile.model_arrays += model->transmissibility[axis] != NULL;
         profile.given_arrays += model->transmissibility[axis] ? 3 : 0;
+    }
+    if (model_has_tensor(model)) { /* the split tensor; roots, couplings, weights and three vectors */
+        const bool solid = tiling->cells[0] > 1 && tiling->cells[1] > 1 && tiling->cells[2] > 1;
+        profile.cross_arrays = 6 + 6 + (solid ? 13 : 4) + 3 - (ranks > 1) * profile.rock_arrays;
+        for (int cross = MRCM_KXY; cross <= MRCM_KYZ; cross++)
+            profile.model_arrays += model->property[cross] != NULL;
     }
     profile.single = options->mode == CONVERGED && method->rule.adaptive;
     return profile;

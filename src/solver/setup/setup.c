@@ -182,7 +182,15 @@ static int factor_levels(Setup *setup) {
     return status;
 }
 
+static int build_cross_terms(Setup *setup) {
+    multipoint_release(&setup->multipoint);
+    setup->a.multipoint = setup->problem.rock.coupling[0] ? &setup->multipoint : NULL;
+    return setup->a.multipoint ? multipoint_build(&setup->problem, setup->options.kernels, &setup->multipoint)
+                               : MRCM_OK;
+}
+
 static int factor_stale_leaves(Setup *setup) {
+    TRY(build_cross_terms(setup));
     setup->factored_leaves = mark_stale_batches(&setup->layout);
     setup->smoother.is_current[FULL] = setup->smoother.is_current[SINGLE] = false;
     if (setup->options.mode == CONVERGED)
@@ -198,6 +206,7 @@ static int factor_stale_leaves(Setup *setup) {
 static void release_build(Setup *setup) {
     for (int t = 0; t < setup->sweeper.threads; t++)
         workspace_release(&setup->sweeper.workspace[t]);
+    multipoint_release(&setup->multipoint);
     layout_release(&setup->layout);
     interface_release(&setup->interface);
     recursion_release(&setup->recursion);
@@ -261,6 +270,8 @@ int setup_build(Setup *setup, const Model *model, double shift) {
     if (setup->options.mode == MULTISCALE && setup->problem.links.any)
         return REFUSE(setup->context,
                       "multiscale mode cannot take links, such as those across faults: use converged mode");
+    if (setup->options.mode == MULTISCALE && setup->problem.rock.coupling[0])
+        return REFUSE(setup->context, "multiscale mode cannot take a full tensor: use converged mode");
     release_build(setup);
     connect_parts(setup, shift);
     TRY(agree_on(setup->context, decompose(setup)));
@@ -303,5 +314,8 @@ void setup_release(Setup *setup) {
 }
 
 int setup_vectors(Arena *arena, const Setup *setup, VectorName first, VectorSet *set) {
-    return agree_on(setup->context, vectors_create(arena, &setup->layout, setup->recursion.length, first, set));
+    const int status = vectors_create(arena, &setup->layout, setup->recursion.length, first, set);
+    if (setup->a.multipoint)
+        set->crossed = arena_take(arena, setup->layout.length, sizeof *set->crossed);
+    return agree_on(setup->context, status);
 }

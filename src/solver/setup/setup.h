@@ -27,6 +27,7 @@ typedef struct {
     Recursion recursion;
     Interface interface;
     Sweeper sweeper;
+    Multipoint multipoint; /* for a full tensor only */
     Operator a;
     Smoother smoother;      /* in converged mode only */
     double factored_leaves; /* on this rank, by the last build or update */

@@ -19,6 +19,7 @@ typedef struct {
     Precision precision; /* of the direction, the correction and the scratch */
     void *vector[VECTORS];
     double *far[VECTORS]; /* see LeafTerm. The wells' are entries of the vector, which every rank holds */
+    double *crossed;      /* C d, for a full tensor's cross terms C; or NULL */
     double *interface;    /* h and P of every leaf and merge */
     BatchSums *sums;
     double scale; /* the preconditioner works on r times this, to stay in range */

@@ -111,11 +111,13 @@ static double *active_values(const Assembly *grid, DeckArray array, double scale
 static int hand_over_rock(const Assembly *grid, Model *model) {
     const Deck *deck = grid->deck;
     Context *context = grid->context;
-    for (int axis = 0; axis < 3; axis++)
-        if (axis == 0 || deck->array[PERMX + axis])
-            TRY(context_blame(context,
-                              model_adopt(model, axis, active_values(grid, PERMX + axis, grid->scale.permeability)),
-                              deck->request->path));
+    for (int c = 0; c < TENSOR_COMPONENTS; c++)
+        if (c == 0 || deck->array[deck_array_of(component_property(c))])
+            TRY(context_blame(
+                context,
+                model_adopt(model, component_property(c),
+                            active_values(grid, deck_array_of(component_property(c)), grid->scale.permeability)),
+                deck->request->path));
     const int status = deck->array[PORO] ? model_adopt(model, MRCM_POROSITY, active_values(grid, PORO, 1)) : MRCM_OK;
     if (status != MRCM_ERROR_INPUT)
         return status;

@@ -18,10 +18,12 @@ static const char *const NAMES[COLUMN_ROLES] = {
     [COLUMN_KX] = "kx|kxx|k11|kh|hk|permx|permi|permeabilityx",
     [COLUMN_KX + 1] = "ky|kyy|k22|permy|permj|permeabilityy",
     [COLUMN_KX + 2] = "kz|kzz|k33|kv|vk|permz|permk|permeabilityz",
+    [COLUMN_KXY] = "kxy|kyx|k12|permxy|permyx",
+    [COLUMN_KXY + 1] = "kxz|kzx|k13|permxz|permzx",
+    [COLUMN_KXY + 2] = "kyz|kzy|k23|permyz|permzy",
     [COLUMN_K] = "k",
     [COLUMN_PERMEABILITY] = "perm|permeability|conductivity|hydraulicconductivity",
     [COLUMN_POROSITY] = "poro|por|phi|porosity",
-    [COLUMN_OFF_DIAGONAL] = "kxy|kxz|kyz|kyx|kzx|kzy|permxy|permxz|permyz|permzx",
     [COLUMN_ROW_LABEL] = "unnamed0|index|id|cell|cellid",
 };
 
@@ -61,7 +63,7 @@ static bool spells(const char *wanted, size_t length, const char *name, size_t n
 /* A variable is asked for by its name, with or without its unit. */
 static void match_wanted(CellColumns *columns, const char *title, size_t name_length, const Column *column) {
     const char *wanted = columns->request->variable;
-    for (int c = 0; c < 3 && wanted && *wanted; c++) {
+    for (int c = 0; c < TENSOR_COMPONENTS && wanted && *wanted; c++) {
         const size_t length = strcspn(wanted, ",");
         Column *found = &columns->of[COLUMN_WANTED + c];
         if (!found->present &&
@@ -103,8 +105,8 @@ static const Column *column_of(const CellColumns *columns, ColumnRole role) {
 
 /* Those that hold values, apart from "k". */
 static int count_values(const CellColumns *columns) {
-    return columns->others + cell_columns_among(columns, COLUMN_KX) + columns->of[COLUMN_PERMEABILITY].present +
-           columns->of[COLUMN_POROSITY].present;
+    return columns->others + cell_columns_among(columns, COLUMN_KX) + cell_columns_among(columns, COLUMN_KXY) +
+           columns->of[COLUMN_PERMEABILITY].present + columns->of[COLUMN_POROSITY].present;
 }
 
 static bool k_is_an_index(const CellColumns *columns) {
@@ -128,34 +130,39 @@ static const Column *only_values(const CellColumns *columns) {
         return NULL;
     if (k_holds_values(columns))
         return &columns->of[COLUMN_K];
-    for (int axis = 0; axis < 3; axis++)
-        if (columns->of[COLUMN_KX + axis].present)
-            return &columns->of[COLUMN_KX + axis];
+    for (int c = 0; c < TENSOR_COMPONENTS; c++)
+        if (columns->of[COLUMN_KX + c].present)
+            return &columns->of[COLUMN_KX + c];
     return column_of(columns, columns->others ? COLUMN_OTHER : COLUMN_PERMEABILITY);
 }
 
-/* kx, ky and kz, of which the last two default to the first. Returns the count of components, or 0. */
-static int pick_permeability(const CellColumns *columns, const Column *picked[3]) {
+/* kx, ky and kz, of which the last two default to the first, and any cross terms. Returns the count of components, or
+ * 0. */
+static int pick_permeability(const CellColumns *columns, const Column *picked[TENSOR_COMPONENTS]) {
     const Column *named = column_of(columns, COLUMN_PERMEABILITY),
                  *k = k_is_an_index(columns) ? NULL : column_of(columns, COLUMN_K), *kx = column_of(columns, COLUMN_KX);
     const int axis = columns->request->property;
     if ((named != NULL) + (k != NULL) + (kx != NULL) > 1 && cell_columns_among(columns, COLUMN_KX) < 3)
         return 0;
     picked[0] = axis > 0 ? column_of(columns, COLUMN_KX + axis) : kx ? kx : named ? named : k;
-    if (!picked[0] || axis > 0 || cell_columns_among(columns, COLUMN_KX) == (kx != NULL))
+    const bool has_cross = cell_columns_among(columns, COLUMN_KXY) > 0;
+    if (!picked[0] || axis > 0 || (cell_columns_among(columns, COLUMN_KX) == (kx != NULL) && !has_cross))
         return picked[0] != NULL;
     for (int c = 1; c < 3; c++)
         picked[c] = columns->of[COLUMN_KX + c].present ? &columns->of[COLUMN_KX + c] : picked[0];
-    return 3;
+    for (int c = 3; c < TENSOR_COMPONENTS; c++)
+        picked[c] = column_of(columns, COLUMN_KX + c);
+    return has_cross ? TENSOR_COMPONENTS : 3;
 }
 
-static int pick_wanted(const CellColumns *columns, const Column *picked[3], int *components) {
+static int pick_wanted(const CellColumns *columns, const Column *picked[TENSOR_COMPONENTS], int *components) {
     const Request *request = columns->request;
     *components = 1;
     for (const char *at = request->variable; *at; at++)
         *components += *at == ',';
-    if (*components != 1 && *components != 3)
-        return REFUSE(request->context, "variable: give one name, or three for kx, ky and kz");
+    if (*components != 1 && *components != 3 && *components != TENSOR_COMPONENTS)
+        return REFUSE(request->context,
+                      "variable: give one name, or three for kx, ky and kz, or six with kxy, kxz and kyz");
     for (int c = 0; c < *components; c++)
         if (!(picked[c] = column_of(columns, COLUMN_WANTED + c)))
             return REFUSE(request->context, "%s: it has no variable '%s', only %s", request->path, request->variable,
@@ -163,13 +170,15 @@ static int pick_wanted(const CellColumns *columns, const Column *picked[3], int 
     return MRCM_OK;
 }
 
-static int pick_by_names(const CellColumns *columns, const Column *picked[3], int *components, Field *field) {
+static int pick_by_names(const CellColumns *columns, const Column *picked[TENSOR_COMPONENTS], int *components,
+                         Field *field) {
     const Request *request = columns->request;
     const bool is_permeability = request->property <= MRCM_KZ;
-    if (is_permeability && columns->of[COLUMN_OFF_DIAGONAL].present && columns->count > 1)
-        return REFUSE(request->context,
-                      "%s: its column '%s' is part of a full tensor; --variable KX,KY,KZ reads the diagonal alone",
-                      request->path, columns->of[COLUMN_OFF_DIAGONAL].name);
+    const Column *own = columns->role_repeats                ? NULL
+                        : request->property == MRCM_POROSITY ? column_of(columns, COLUMN_POROSITY)
+                        : is_cross_term(request->property)
+                            ? column_of(columns, COLUMN_KXY + request->property - MRCM_KXY)
+                            : NULL;
     if (columns->realisations > 1 && columns->realisations == count_values(columns))
         TRY(field_choose(request, CHOOSE_REALISATION, columns->realisations, field, &(int){0}));
     *components = is_permeability && !columns->role_repeats ? pick_permeability(columns, picked) : 0;
@@ -178,8 +187,8 @@ static int pick_by_names(const CellColumns *columns, const Column *picked[3], in
     *components = 1;
     if (field->offered[CHOOSE_REALISATION])
         picked[0] = &columns->of[COLUMN_REALISATION];
-    else if (request->property == MRCM_POROSITY && columns->of[COLUMN_POROSITY].present && !columns->role_repeats)
-        picked[0] = &columns->of[COLUMN_POROSITY];
+    else if (own)
+        picked[0] = own;
     else if (!(picked[0] = only_values(columns)))
         return REFUSE(request->context, "%s: it has %d variables: choose one with %s, among %s", request->path,
                       columns->count, request->property == MRCM_KX ? "--variable" : "FILE#NAME", columns->list);
@@ -204,8 +213,11 @@ static void select_positions(const CellColumns *columns, Selection *selection) {
     selection->z_is_depth = strncasecmp(columns->of[COLUMN_X + 2].name, "depth", 5) == 0;
 }
 
-static int take_units(const Request *request, const Column *const picked[3], int components, Field *field) {
+static int take_units(const Request *request, const Column *const picked[TENSOR_COMPONENTS], int components,
+                      Field *field) {
     for (int c = 0; c < components; c++) {
+        if (!picked[c])
+            continue;
         field->square_metres[c] = square_metres_in(picked[c]->unit);
         if (strcasecmp(picked[c]->unit, picked[0]->unit) != 0 && field->square_metres[c] * field->square_metres[0] == 0)
             return REFUSE(request->context, "%s: its columns '%s' and '%s' are not in one unit", request->path,
@@ -222,17 +234,17 @@ static int take_units(const Request *request, const Column *const picked[3], int
 
 int cell_columns_select(const CellColumns *columns, Selection *selection, Field *field) {
     const Request *request = columns->request;
-    const Column *picked[3] = {NULL};
+    const Column *picked[TENSOR_COMPONENTS] = {NULL};
     int components = 0;
     TRY(request->variable ? pick_wanted(columns, picked, &components)
                           : pick_by_names(columns, picked, &components, field));
-    *selection = (Selection){columns->count, components, {-1, -1, -1}, .separator = columns->separator};
-    for (int c = 0; c < components; c++)
-        selection->value[c] = picked[c]->place;
+    *selection = (Selection){columns->count, components, .separator = columns->separator};
+    for (int c = 0; c < TENSOR_COMPONENTS; c++)
+        selection->value[c] = picked[c] && c < components ? picked[c]->place : -1;
     select_positions(columns, selection);
     if (!request->variable && !field->offered[CHOOSE_REALISATION] &&
         count_values(columns) + k_holds_values(columns) > components)
         report_note(request->notes, "%s: its column '%s' was read%s, among %s", request->path, picked[0]->name,
-                    components == 3 ? " with those for y and z" : "", columns->list);
+                    components > 1 ? " with those for y and z" : "", columns->list);
     return take_units(request, picked, components, field);
 }

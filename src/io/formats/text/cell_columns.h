@@ -9,11 +9,11 @@ typedef enum {
     COLUMN_X,
     COLUMN_I = COLUMN_X + 3,
     COLUMN_KX = COLUMN_I + 3,
-    COLUMN_WANTED = COLUMN_KX + 3, /* by --variable */
-    COLUMN_K = COLUMN_WANTED + 3,  /* "k": a permeability, or the index along z */
+    COLUMN_KXY = COLUMN_KX + 3,                   /* and xz and yz */
+    COLUMN_WANTED = COLUMN_KXY + 3,               /* by --variable */
+    COLUMN_K = COLUMN_WANTED + TENSOR_COMPONENTS, /* "k": a permeability, or the index along z */
     COLUMN_PERMEABILITY,
     COLUMN_POROSITY,
-    COLUMN_OFF_DIAGONAL,
     COLUMN_ROW_LABEL,
     COLUMN_REALISATION, /* the chosen one of SGeMS's name__real0, name__real1 and so on */
     COLUMN_OTHER,
@@ -38,7 +38,7 @@ typedef struct {
 
 /* The columns to read. Places count from 0, and are -1 where there is none. */
 typedef struct {
-    int columns, components, value[3];
+    int columns, components, value[TENSOR_COMPONENTS];
     int coordinate[3], index[3];
     const char *length_unit[3];
     bool in_degrees, z_is_depth;

@@ -16,8 +16,8 @@ typedef struct {
     TextFile *text;
     int64_t first_line;
     Values values;
-    const int *position; /* the columns that place a row, or NULL */
-    double point[3], value[3];
+    const int *position;                       /* the columns that place a row, or NULL */
+    double point[3], value[TENSOR_COMPONENTS]; /* a cross term without a column stays 0 */
     bool ended;
 } Body;
 
@@ -59,8 +59,10 @@ static inline int read_row(Body *body) {
         int64_t repeat = 0;
         double value = 0;
         if (selection->separator)
-            body->values.word_end =
-                (char)(is_among(place, selection->value) || is_among(place, body->position) ? 0 : selection->separator);
+            body->values.word_end = (char)(is_among(place, selection->value) || is_among(place, selection->value + 3) ||
+                                                   is_among(place, body->position)
+                                               ? 0
+                                               : selection->separator);
         TRY(values_next(&body->values, &repeat, &value));
         body->ended = repeat == 0;
         if (body->ended && place == 0)
@@ -100,7 +102,7 @@ static int shape(const Body *body, const int grid[3], Field *field) {
 
 /* Fills the field from the rows after the first `skipped`, and counts all rows. */
 static int fill_in_order(Body *body, int64_t skipped, Field *field, int64_t *rows) {
-    Filler filler[3];
+    Filler filler[TENSOR_COMPONENTS];
     for (int c = 0; c < field->components; c++)
         filler[c] = (Filler){box_of(field->grid), field->block, field->values[c], .count = -skipped};
     TRY(start_pass(body, NULL));

@@ -152,11 +152,18 @@ int gslib_read(const Request *request, TextFile *text, Field *field) {
     return cell_rows_read(&header.columns, text, header.grid, field);
 }
 
-static void interleave(const void *data, const int at[3], int count, double *values) {
-    const Held *held = data;
+static void interleave(const Held *held, int components, const int at[3], int count, double *values) {
     for (int i = 0; i < count; i++)
-        for (int c = 0; c < 3; c++)
+        for (int c = 0; c < components; c++)
             *values++ = held[c].values[box_index(held[c].box, at) + i];
+}
+
+static void interleave_diagonal(const void *held, const int at[3], int count, double *values) {
+    interleave(held, 3, at, count, values);
+}
+
+static void interleave_tensor(const void *held, const int at[3], int count, double *values) {
+    interleave(held, TENSOR_COMPONENTS, at, count, values);
 }
 
 int gslib_write(const Model *model, int components, const Held *held, Document *document) {
@@ -165,9 +172,13 @@ int gslib_write(const Model *model, int components, const Held *held, Document *
     char header[320];
     print_text(header, sizeof header, "%d %d %d %.17g %.17g %.17g %.17g %.17g %.17g\n%s", n[0], n[1], n[2], cell[0],
                cell[1], cell[2], origin[0], origin[1], origin[2],
-               components == 1 ? "1\npermeability\n" : "3\nkx\nky\nkz\n");
+               components == 1   ? "1\npermeability\n"
+               : components == 3 ? "3\nkx\nky\nkz\n"
+                                 : "6\nkx\nky\nkz\nkxy\nkxz\nkyz\n");
     document_add_text(document, header);
     document_add_array(document, (Element){'t', TEXT_WIDTH, false, '\n'}, model->grid, model->block,
-                       components == 1 ? rows_of(held) : (Rows){interleave, held, 3});
+                       components == 1
+                           ? rows_of(held)
+                           : (Rows){components == 3 ? interleave_diagonal : interleave_tensor, held, components});
     return MRCM_OK;
 }
