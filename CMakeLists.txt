@@ -46,12 +46,12 @@ target_link_libraries(mrcm_program PRIVATE mrcm MPI::MPI_C m)
 set_target_properties(mrcm_program PROPERTIES OUTPUT_NAME mrcm)
 
 # With PYTHONPATH=build/python, "import mrcm" finds the package and this build's library.
-file(GLOB python_sources CONFIGURE_DEPENDS src/python/mrcm/*.py src/python/mrcm/py.typed)
-file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/python/mrcm)
-foreach(source IN LISTS python_sources ITEMS ${PROJECT_BINARY_DIR}/libmrcm.so.0)
-  get_filename_component(name ${source} NAME)
-  file(CREATE_LINK ${source} ${PROJECT_BINARY_DIR}/python/mrcm/${name} SYMBOLIC)
+file(GLOB_RECURSE python_sources RELATIVE ${PROJECT_SOURCE_DIR}/src CONFIGURE_DEPENDS src/python/mrcm/*.py src/python/mrcm/py.typed)
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/python/mrcm/modflow)
+foreach(source IN LISTS python_sources)
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/src/${source} ${PROJECT_BINARY_DIR}/${source} SYMBOLIC)
 endforeach()
+file(CREATE_LINK ${PROJECT_BINARY_DIR}/libmrcm.so.0 ${PROJECT_BINARY_DIR}/python/mrcm/libmrcm.so.0 SYMBOLIC)
 
 include(cmake/Install.cmake)
 if(MRCM_TESTS)

@@ -39,7 +39,7 @@ int system_assemble_tensor(Arena *arena, const Model *model, const double *press
     Multipoint m = {0};
     Model two_point = *model;
     double *narrow = NULL;
-    TRY(problem_gather(model, model->block, &problem));
+    TRY(problem_gather(model, &(State){0}, model->block, &problem));
     for (int axis = 0; axis < 3; axis++) {
         TAKE(arena, two_point.property[axis], box_size(model->block));
         box_copy(model->block, sizeof(double), problem.rock.k[axis], problem.rock.box, two_point.property[axis],

@@ -17,7 +17,7 @@ static const char OURS[] = "mrcm:";
 static int mark_cut_off_cells(Arena *arena, const Model *model, double *marks) {
     Problem problem = {0};
     RegionSummary *summary = NULL;
-    TRY(problem_gather(model, model->block, &problem));
+    TRY(problem_gather(model, &(State){0}, model->block, &problem));
     TRY(survey_regions(arena, &problem.regions, &problem.rock, &problem.links, &problem.terms, NULL, &summary));
     for (int64_t c = 0; c < box_size(model->block); c++) {
         const int piece = regions_piece_of(&problem.regions, c);

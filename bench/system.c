@@ -43,7 +43,7 @@ static int add_links(Arena *arena, const Model *model, const double *pressure, S
 static int add_terms(Arena *arena, const Model *model, System *system) {
     Rock rock = {0};
     TRY(rock_gather(model, model->block, &rock));
-    TRY(terms_gather(arena, model, &rock, &system->terms));
+    TRY(terms_gather(arena, model, &(State){0}, &rock, &(FixedCells){0}, &system->terms));
     arena_release(&rock.arena);
     FOR_TERMS (term, &system->terms) {
         if (!term_fixes_pressure(term))

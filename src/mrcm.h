@@ -25,6 +25,7 @@ typedef struct mrcm_report mrcm_report;
 typedef struct mrcm_model mrcm_model;
 typedef struct mrcm_reader mrcm_reader;
 typedef struct mrcm_solver mrcm_solver;
+typedef struct mrcm_series mrcm_series;
 typedef struct mrcm_upscaler mrcm_upscaler;
 typedef struct mrcm_trace mrcm_trace;
 typedef struct mrcm_planner mrcm_planner;
@@ -41,6 +42,7 @@ enum { MRCM_XMIN, MRCM_XMAX, MRCM_YMIN, MRCM_YMAX, MRCM_ZMIN, MRCM_ZMAX };
 enum { MRCM_CLOSED, MRCM_PRESSURE_BOUNDARY, MRCM_INFLOW_BOUNDARY };
 enum { MRCM_KX, MRCM_KY, MRCM_KZ, MRCM_POROSITY, MRCM_SOURCE };
 enum { MRCM_KXY = MRCM_SOURCE + 1, MRCM_KXZ, MRCM_KYZ, MRCM_AZIMUTH, MRCM_DIP, MRCM_RAKE };
+enum { MRCM_FIXED = MRCM_RAKE + 1, MRCM_STORAGE, MRCM_INITIAL };
 enum { MRCM_PRESSURE, MRCM_FLUX_X, MRCM_FLUX_Y, MRCM_FLUX_Z };
 enum { MRCM_RATE, MRCM_BHP };
 enum { MRCM_TIME_OF_FLIGHT, MRCM_TIME_TO_OUTLET, MRCM_INLET_PARTITION, MRCM_OUTLET_PARTITION };
@@ -115,8 +117,8 @@ const char *mrcm_report_json(mrcm_report *report);
 
 /* ---- Model: grid, rock, boundaries, sources and wells ---- */
 
-/* Unit cells of permeability 1. Until a boundary, source or well is given, the pressure is 1 on xmin
- * and 0 on xmax. The library shares the cells among the ranks. */
+/* Unit cells of permeability 1. Until a boundary, source, well, fixed cell or leak is given, the pressure is 1 on
+ * xmin and 0 on xmax. The library shares the cells among the ranks. */
 int mrcm_model_create(mrcm_context *context, const int grid[3], mrcm_model **model);
 /* The same, where each rank names its own block. The blocks tile the grid; some may be empty. */
 int mrcm_model_create_block(mrcm_context *context, const int grid[3], const int first[3], const int count[3],
@@ -134,11 +136,12 @@ int mrcm_model_set_units(mrcm_model *model, const char *units);
 /* Positive; 1 at first. */
 int mrcm_model_set_viscosity(mrcm_model *model, double viscosity);
 /* `property` is MRCM_KX or one of those that follow it. ky and kz follow kx until they are set, and a tensor's cross
- * terms are 0. A source is a volume rate, positive into the rock. A refused array leaves the model as it was. */
+ * terms are 0. A source is a volume rate, positive into the rock. MRCM_FIXED is a pressure that a cell keeps, or NaN
+ * where it is free. MRCM_STORAGE and MRCM_INITIAL serve time steps. A refused array leaves the model as it was. */
 int mrcm_model_set_array(mrcm_model *model, int property, const double *values);
 /* The same value in every cell. */
 int mrcm_model_set_constant(mrcm_model *model, int property, double value);
-/* Copies a property out. A porosity that was never set is refused. */
+/* Copies a property out. A porosity or an initial pressure that was never set is refused. */
 int mrcm_model_get_array(const mrcm_model *model, int property, double *values);
 /* Takes kx, ky and kz as principal values, and replaces them by the full tensor whose axes have the angles
  * MRCM_AZIMUTH, MRCM_DIP and MRCM_RAKE, in degrees; see docs/tensors.md. The angles are then used up. */
@@ -169,7 +172,15 @@ const char *mrcm_model_get_well(const mrcm_model *model, int index, int *control
 /* Its whole path, into the arrays that are not NULL. Each factor is the one that acts, whether given or Peaceman's. */
 int mrcm_model_get_well_path(const mrcm_model *model, int index, int *cells, int *direction, double *radius,
                              double *skin, double *factor);
-/* Removes all boundaries, sources and wells. */
+/* Adds leaks. Leak l puts conductance[l] (pressure[l] - max(p, floor[l])) / viscosity into the cell cells[3l .. 3l +
+ * 2]. A floor of NaN, or NULL for all, is none. A rank keeps those in its block, so it may pass all or only its own. */
+int mrcm_model_add_leaks(mrcm_model *model, int64_t count, const int *cells, const double *conductance,
+                         const double *pressure, const double *floor);
+/* Removes them all. */
+int mrcm_model_clear_leaks(mrcm_model *model);
+/* Local: returns how many this rank keeps, and copies them into the arrays that are not NULL. */
+int64_t mrcm_model_get_leaks(const mrcm_model *model, int *cells, double *conductance, double *pressure, double *floor);
+/* Removes all boundaries, sources, wells, fixed cells and leaks. */
 int mrcm_model_clear_flow(mrcm_model *model);
 /* Grid, units, ranges and active cells. The caller destroys the report. */
 int mrcm_model_describe(const mrcm_model *model, mrcm_report **report);
@@ -212,8 +223,8 @@ void mrcm_reader_destroy(mrcm_reader *reader);
 int mrcm_reader_set(mrcm_reader *reader, const char *option, const char *value);
 /* `source` is a file, a number or "lognormal". */
 int mrcm_reader_load(mrcm_reader *reader, const char *source, mrcm_model **model);
-/* Adds the reader's boundaries, points, wells and transmissibilities to a model that is already in memory. If the
- * reader has a map, the model's permeabilities count as mapped from labels. */
+/* Adds the reader's boundaries, points, wells, leaks and transmissibilities to a model that is already in memory.
+ * If the reader has a map, the model's permeabilities count as mapped from labels. */
 int mrcm_reader_amend(const mrcm_reader *reader, mrcm_model *model);
 
 /* ---- Solver ---- */
@@ -237,8 +248,16 @@ int mrcm_solver_setup(mrcm_solver *solver);
 int mrcm_solver_set_guess(mrcm_solver *solver, const double *pressure);
 /* Queues the model's present sources, boundary values and well targets as one right-hand side. */
 int mrcm_solver_queue(mrcm_solver *solver);
-/* Solves all queued right-hand sides together, or else the model as it is, and selects the first. */
+/* Solves all queued right-hand sides together, or else the model as it is, and selects the first. The flow is
+ * steady: storage plays no part. */
 int mrcm_solver_solve(mrcm_solver *solver);
+/* Takes one step of backward Euler, from the solver's time to `time`, with the model as it now is. The first step
+ * starts from MRCM_INITIAL at time 0. A step that fails or does not converge leaves the solver at its old time. */
+int mrcm_solver_step(mrcm_solver *solver, double time);
+/* Makes the next step start at `time` from `pressure`, or from MRCM_INITIAL if that is NULL on all ranks. */
+int mrcm_solver_restart(mrcm_solver *solver, double time, const double *pressure);
+/* Where the next step starts. */
+double mrcm_solver_time(const mrcm_solver *solver);
 /* Chooses the right-hand side of the last solve that the calls below see. */
 int mrcm_solver_select(mrcm_solver *solver, int index);
 /* `field` is MRCM_PRESSURE, or a flux, which has one more entry along its axis than the block. */
@@ -250,6 +269,24 @@ mrcm_report *mrcm_solver_report(const mrcm_solver *solver);
 enum { MRCM_WRITE_VTK = 1, MRCM_WRITE_PNG = 2 };
 /* Writes the arrays and report.json. `extras` is a sum of the flags above. All files appear, or none. */
 int mrcm_solver_write(const mrcm_solver *solver, const char *directory, int extras);
+
+/* ---- Series: a record of time steps, with their budgets, their wells and chosen pressures ---- */
+
+/* With no times, and nowhere to write. */
+int mrcm_series_create(mrcm_context *context, mrcm_series **series);
+/* If it has not finished, none of its files appear. */
+void mrcm_series_destroy(mrcm_series *series);
+/* "times" or "write-times", as on the command line. */
+int mrcm_series_set(mrcm_series *series, const char *option, const char *value);
+/* Has it write into `directory`, with the `extras` of mrcm_solver_write. */
+int mrcm_series_open(mrcm_series *series, const char *directory, int extras);
+/* Records the step that the solver has just taken, and writes its pressure unless `with_files` is 0. */
+int mrcm_series_add(mrcm_series *series, const mrcm_solver *solver, int with_files);
+/* Steps to each of its times, and records them. A step that does not converge is the last. */
+int mrcm_series_run(mrcm_series *series, mrcm_solver *solver);
+/* Adds the record to the solver's report. If it is open, writes its tables and all that mrcm_solver_write does, and
+ * only now do its files appear. */
+int mrcm_series_finish(mrcm_series *series, const mrcm_solver *solver);
 
 /* ---- Upscaler: effective permeability. The model's own boundaries, sources and wells play no part. ---- */
 

@@ -38,14 +38,34 @@ static void add_opening(const Search *search, const int at[3], int terminal, dou
     terminals->openings++;
 }
 
+static int terminal_of(const Term *term) {
+    return term->kind == BOUNDARY_TERM ? term->side
+           : term->kind == WELL_TERM   ? FIRST_WELL + term->well
+                                       : FIRST_INNER + term->kind - FIXED_TERM;
+}
+
+/* The flow runs through their faces and links, and they supply what those lack. */
+static void add_fixed_cells(const Search *search, Terminals *terminals) {
+    const Result *result = &search->rhs->result;
+    const double *pressure = search->rhs->terms.fixed.cell;
+    const Box own = pressure ? result->own : (Box){0};
+    FOR_BOX (at, own) {
+        double imbalance = 0;
+        if (!isnan(pressure[box_index(search->box, at)]))
+            result_imbalance(result, at, 1, &imbalance);
+        add_opening(search, at, FIRST_INNER, -imbalance, terminals);
+    }
+}
+
 static void add_openings(const Search *search, Terminals *terminals) {
     const Result *result = &search->rhs->result;
     const Box sources = search->rhs->source ? result->own : (Box){0};
     terminals->openings = 0;
     const Terms *terms = &search->rhs->terms;
     FOR_TERMS (term, terms)
-        add_opening(search, term->cell, term->well == NO_WELL ? term->side : FIRST_WELL + term->well,
-                    result->term_rate[term - terms->term], terminals);
+        if (term->kind != FIXED_TERM)
+            add_opening(search, term->cell, terminal_of(term), result->term_rate[term - terms->term], terminals);
+    add_fixed_cells(search, terminals);
     FOR_BOX (at, sources) {
         const double rate = search->rhs->source[box_index(sources, at)];
         const int64_t place = box_index(search->model->grid, at);
@@ -68,7 +88,8 @@ static int name_terminals(Arena *arena, const Search *search, Terminals *termina
             box_position(search->model->grid, search->point[t - FIRST_WELL - wells], at);
             snprintf(name, sizeof name, "point " CELL_FORMAT, CELL_ARGUMENTS(at));
         }
-        terminals->name[t] = arena_copy_text(arena, t < FIRST_WELL           ? SIDE_NAMES[t]
+        terminals->name[t] = arena_copy_text(arena, t < FIRST_INNER  ? SIDE_NAMES[t]
+                                                    : t < FIRST_WELL ? FLOW_KIND_NAMES[FIXED_TERM + t - FIRST_INNER]
                                                     : t < FIRST_WELL + wells ? search->model->well[t - FIRST_WELL].name
                                                                              : name);
     }

@@ -1,4 +1,5 @@
-/* The places where fluid enters or leaves: sides, wells and sources. One may do both. */
+/* The places where fluid enters or leaves: sides, wells, sources, and all fixed cells, leaks or storage. One may do
+ * both. */
 #ifndef MRCM_ANALYSIS_TERMINALS_H
 #define MRCM_ANALYSIS_TERMINALS_H
 
@@ -6,8 +7,8 @@
 
 /* Up to this many source cells are terminals of their own; more make one. */
 enum { MOST_POINTS = 64 };
-/* The six sides come first, then the wells, and then the sources. */
-enum { FIRST_WELL = 6 };
+/* The six sides come first, then the fixed cells, the leaks and the storage, then the wells, and then the sources. */
+enum { FIRST_INNER = 6, FIRST_WELL = FIRST_INNER + STORAGE_TERM - FIXED_TERM + 1 };
 
 /* A rate into one of this rank's cells. */
 typedef struct {

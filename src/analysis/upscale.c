@@ -281,16 +281,18 @@ static int run(Upscaler *upscaler) {
     if (upscaler->periodic && has_own_connections(model))
         return REFUSE(context, "periodic: opposite sides cannot be joined in a model with links (faults, pinch-outs or "
                                "NNCs) or given transmissibilities");
-    TRY(model_check_tensor(model));
     Study study = {*model, .arena = {.context = context}, .report = upscaler->report, .shortfall = upscaler->shortfall};
-    study.model.property[MRCM_SOURCE] = NULL;
+    study.model.property[MRCM_SOURCE] = study.model.property[MRCM_FIXED] = NULL;
     study.model.wells = 0;
+    model_remove_leaks(&study.model);
+    TRY(model_check_tensor(&study.model));
     study.model.is_checked = true;
     model_introduce(model, study.report);
     links_describe(model, study.report);
-    if (model->boundary_given || model->wells > 0 || model->property[MRCM_SOURCE])
+    if (model_has_flow(model) || model->wells > 0)
         report_note(study.report,
-                    "upscaling sets its own boundaries: the model's boundaries, sources and wells were not used");
+                    "upscaling sets its own boundaries: the model's boundaries, sources and wells were not used%s",
+                    model->property[MRCM_FIXED] || model->has_leaks ? ", nor its fixed cells and leaks" : "");
     const int status = agree(context) == MRCM_OK ? study_whole_model(upscaler, &study) : context->status;
     mrcm_solver_destroy(study.solver);
     arena_release(&study.arena);

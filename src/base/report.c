@@ -16,7 +16,7 @@ typedef struct Entry {
     Kind kind;
     const char *name, *text;
     double number;
-    struct Entry *first, *next;
+    struct Entry *first, *last, *next;
 } Entry;
 
 struct mrcm_report {
@@ -48,6 +48,18 @@ int report_finish(Report **report, int status) {
     return status;
 }
 
+/* Where the member of that name is, or would be added. A long list is mostly used at its end. */
+static Entry **find_member(Entry *entry, const char *name) {
+    Entry **link = &entry->first;
+    if (entry->last && strcmp(entry->last->name, name) == 0)
+        return &entry->last;
+    if (entry->last && entry->kind == LIST && strtol(name, NULL, 10) == strtol(entry->last->name, NULL, 10) + 1)
+        return &entry->last->next;
+    while (*link && strcmp((*link)->name, name) != 0)
+        link = &(*link)->next;
+    return link;
+}
+
 /* The entry at `path`. With an arena, missing entries are made; a list grows in the order of use. */
 static Entry *find(Entry *entry, const char *path, Arena *arena) {
     while (*path && entry) {
@@ -57,14 +69,14 @@ static Entry *find(Entry *entry, const char *path, Arena *arena) {
         const size_t length = strcspn(path, indexed ? "]" : ".[");
         snprintf(name, sizeof name, "%.*s", (int)length, path);
         path += length + (indexed && path[length] == ']');
-        Entry **link = &entry->first;
-        while (*link && strcmp((*link)->name, name) != 0)
-            link = &(*link)->next;
+        Entry **link = find_member(entry, name);
         if (!*link && arena) {
             const char *copy = arena_copy_text(arena, name);
             *link = copy ? arena_take(arena, 1, sizeof **link) : NULL;
-            if (*link)
+            if (*link) {
                 (*link)->name = copy;
+                entry->last = *link;
+            }
             entry->kind = indexed ? LIST : OBJECT;
         }
         entry = *link;
@@ -126,7 +138,7 @@ void report_list(Report *report, const char *path) {
 void report_empty(Report *report, const char *path) {
     Entry *entry = find(&report->root, path, NULL);
     if (entry)
-        entry->first = NULL;
+        entry->first = entry->last = NULL;
 }
 
 void report_triple(Report *report, const int values[3], const char *path) {

@@ -114,6 +114,8 @@ static const double MOST_CANCELLATION = 5e4;
 
 /* The factor by which a leaf's coefficients may change before it is factored again. */
 static const double DEFAULT_DRIFT = 1.25;
+/* Its terms may change by that factor to this power in time steps. */
+static const double STEP_DRIFT_POWER = 3.2;
 /* The factor by which the default count of leaves along an axis, or the set-up's memory, may change before all is
  * made anew. */
 static const double MOST_TILING_CHANGE = 1.5, MOST_GROWTH = 1.5;

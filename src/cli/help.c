@@ -37,6 +37,8 @@ static void print_overview(void) {
 }
 
 static const char *heading_of(int group) {
+    if (group & (STORING | TIMES))
+        return "time";
     if (group == FLOW)
         return "flow (with none of these, the pressure is 1 on xmin and 0 on xmax)";
     return group == MODEL ? "model" : group == METHOD ? "method" : "run and output";

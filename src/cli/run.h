@@ -25,7 +25,9 @@ enum {
     UPSCALING = 128,
     NETWORK = 256,
     TIMELINE = 512,
-    ALWAYS = 1024
+    ALWAYS = 1024,
+    STORING = 2048,
+    TIMES = 4096
 };
 
 typedef struct {
@@ -61,6 +63,7 @@ struct Run {
     mrcm_reader *reader;
     mrcm_model *model;
     mrcm_solver *solver;
+    mrcm_series *series;
     mrcm_trace *trace;
     mrcm_upscaler *upscaler;
     mrcm_planner *planner;

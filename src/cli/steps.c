@@ -9,7 +9,7 @@
 static int open_reader(Run *run) {
     TRY(mrcm_reader_create(run->context, &run->reader));
     for (const Setting *setting = run->setting; setting < run->setting + run->settings; setting++)
-        if (setting->option->group & (MODEL | FLOW))
+        if (setting->option->group & (MODEL | FLOW | STORING))
             TRY(mrcm_reader_set(run->reader, setting->option->name, setting->value));
     return MRCM_OK;
 }
@@ -73,13 +73,18 @@ int go_on(Run *run, int status) {
     return MRCM_OK;
 }
 
-int solve_model(Run *run) {
+int open_solver(Run *run) {
     TRY(prepare_job(run));
     TRY(load_model(run));
     TRY(mrcm_solver_create(run->model, &run->solver));
     for (const Setting *setting = run->setting; setting < run->setting + run->settings; setting++)
         if (setting->option->group & METHOD)
             TRY(mrcm_solver_set(run->solver, setting->option->name, setting->value));
+    return MRCM_OK;
+}
+
+int solve_model(Run *run) {
+    TRY(open_solver(run));
     return go_on(run, mrcm_solver_solve(run->solver));
 }
 

@@ -10,6 +10,8 @@ int load_model(Run *run);
 int prepare_job(Run *run);
 int extras_of(const Run *run);
 
+/* Prepares the job, loads the model, and makes a solver with the options. */
+int open_solver(Run *run);
 int solve_model(Run *run);
 /* Passes any status but MRCM_NOT_CONVERGED, which waits until the results are written and shown. */
 int go_on(Run *run, int status);

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdarg.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -99,6 +100,31 @@ static void summarize_links(const mrcm_report *report) {
     printf("\n");
 }
 
+static void summarize_cell_terms(const mrcm_report *report) {
+    if (number_at(report, "fixed_cells") > 0)
+        printf("fixed cells %.0f\n", number_at(report, "fixed_cells"));
+    if (!(number_at(report, "leaks") > 0))
+        return;
+    printf("leaks       %.0f", number_at(report, "leaks"));
+    if (number_at(report, "rounds") > 0)
+        printf(", of which %.0f lie at their floors", number_at(report, "leaks_at_floor"));
+    printf("\n");
+}
+
+/* The sides and the wells have lines of their own. */
+static void summarize_budget(const mrcm_report *report) {
+    static const char *const KINDS[] = {"fixed", "leaks", "storage", "sources"};
+    bool shown = false;
+    for (int kind = 0; kind < 4; kind++) {
+        const double in = number_at(report, "budget.%s.in", KINDS[kind]),
+                     out = number_at(report, "budget.%s.out", KINDS[kind]);
+        if (in + out == 0 || (kind == 3 && !shown))
+            continue;
+        printf("  %-10s%.9g%s in, %.9g out\n", KINDS[kind], in, unit_of(report, "rate"), out);
+        shown = true;
+    }
+}
+
 void print_connections(const mrcm_report *report, int well) {
     const double count = number_at(report, "wells[%d].connections", well);
     if (!isnan(count))
@@ -119,6 +145,7 @@ void summarize_model(const mrcm_report *report) {
     summarize_spacing(report);
     summarize_inactive_cells(report);
     summarize_links(report);
+    summarize_cell_terms(report);
     if (number_at(report, "full_tensor") > 0)
         printf("tensor      full, with multipoint fluxes\n");
     printf("units       %s", text_at(report, "units.system"));
@@ -131,6 +158,9 @@ void summarize_model(const mrcm_report *report) {
 
 void summarize_flow(const mrcm_report *report) {
     static const char *const SIDES[] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
+    if (!isnan(number_at(report, "time")))
+        printf("steps       %d, to a time of %.9g%s; the flow is that of the last\n",
+               mrcm_report_length(report, "steps"), number_at(report, "time"), unit_of(report, "time"));
     printf("flow        %.9g%s in all\n", number_at(report, "through_flow"), unit_of(report, "rate"));
     for (int side = 0; side < 6; side++) {
         const double outflow = number_at(report, "outflow.%s", SIDES[side]);
@@ -138,6 +168,7 @@ void summarize_flow(const mrcm_report *report) {
             printf("  %-10s%.9g%s %s\n", SIDES[side], fabs(outflow), unit_of(report, "rate"),
                    outflow > 0 ? "out" : "in");
     }
+    summarize_budget(report);
     for (int w = 0; w < mrcm_report_length(report, "wells"); w++) {
         const double rate = number_at(report, "wells[%d].rate", w);
         printf("  well ");

@@ -143,7 +143,7 @@ typedef struct {
 static Range find_range(const Model *model, const double *values) {
     double extremes[2] = {-INFINITY, -INFINITY}, sums[2] = {0, 0};
     for (int64_t c = 0, cells = box_size(model->block); c < cells; c++) {
-        if (!model_cell_is_active(model, c))
+        if (!model_cell_is_active(model, c) || isnan(values[c]))
             continue;
         extremes[0] = MAX(extremes[0], -values[c]);
         extremes[1] = MAX(extremes[1], values[c]);
@@ -158,13 +158,15 @@ static Range find_range(const Model *model, const double *values) {
 static void describe_ranges(const Model *model, Report *report) {
     const Range of_kx = find_range(model, model->property[MRCM_KX]);
     report_number(report, of_kx.cells, "active_cells");
-    for (int p = MRCM_KX; p <= MRCM_KYZ; p++) {
+    for (int p = MRCM_KX; p < PROPERTIES; p++) {
         if (p > MRCM_KZ && (!model->property[p] || p == MRCM_SOURCE))
             continue;
         const Range range = p > MRCM_KX && model->property[p] ? find_range(model, model->property[p]) : of_kx;
         report_number(report, range.least, "%s.min", PROPERTY_NAMES[p]);
         report_number(report, range.mean, "%s.mean", PROPERTY_NAMES[p]);
         report_number(report, range.most, "%s.max", PROPERTY_NAMES[p]);
+        if (p == MRCM_FIXED)
+            report_number(report, range.cells, "fixed_cells");
     }
 }
 
@@ -179,6 +181,7 @@ int mrcm_model_describe(const mrcm_model *model, mrcm_report **report) {
     model_note_obliqueness(model, *report);
     links_describe(model, *report);
     describe_wells(model, *report);
+    report_number(*report, comm_sum_one(context, (double)model->leaks), "leaks");
     report_number(*report, comm_max_one(context, model->read_seconds), "seconds.read");
     report_number(*report, comm_max_one(context, memory_peak()), "peak_memory_bytes");
     return report_finish(report, MRCM_OK);

@@ -7,8 +7,7 @@
 const char *const SIDE_NAMES[6] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
 
 Boundary model_boundary(const Model *model, int side) {
-    const bool given = model->boundary_given || model->property[MRCM_SOURCE] || model->wells > 0;
-    if (given || side > MRCM_XMAX)
+    if (model_has_flow(model) || model->wells > 0 || side > MRCM_XMAX)
         return model->boundary[side];
     return (Boundary){.kind = MRCM_PRESSURE_BOUNDARY, .value = side == MRCM_XMIN};
 }
@@ -87,8 +86,9 @@ int mrcm_model_add_point(mrcm_model *model, const int cell[3], double rate) {
 int mrcm_model_clear_flow(mrcm_model *model) {
     for (int side = 0; side < 6; side++)
         replace_boundary(model, side, (Boundary){.kind = MRCM_CLOSED});
-    memory_release(model->property[MRCM_SOURCE]);
-    model->property[MRCM_SOURCE] = NULL;
+    model_forget(model, MRCM_SOURCE);
+    model_forget(model, MRCM_FIXED);
+    model_remove_leaks(model);
     model_remove_wells(model);
     model->boundary_given = false;
     return MRCM_OK;

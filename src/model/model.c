@@ -7,8 +7,8 @@
 #include <math.h>
 #include <string.h>
 
-const char *const PROPERTY_NAMES[PROPERTIES] = {"kx",  "ky",  "kz",      "porosity", "source", "kxy",
-                                                "kxz", "kyz", "azimuth", "dip",      "rake"};
+const char *const PROPERTY_NAMES[PROPERTIES] = {"kx",  "ky",      "kz",  "porosity", "source", "kxy",     "kxz",
+                                                "kyz", "azimuth", "dip", "rake",     "fixed",  "storage", "initial"};
 
 /* A region's name packs a cell number into a double; see regions.c. */
 static const double MOST_CELLS = 0x1p42;
@@ -88,6 +88,7 @@ static void crop_links(Model *model) {
 void model_crop(Model *model) {
     const Box block = model->block;
     crop_links(model);
+    model_remove_leaks(model);
     model->grid = model->block = model->geometry.block =
         box_of((int[]){box_width(block, 0), box_width(block, 1), box_width(block, 2)});
 }
@@ -141,6 +142,7 @@ void mrcm_model_destroy(mrcm_model *model) {
     for (int axis = 0; axis < 3; axis++)
         memory_release(model->transmissibility[axis]);
     memory_release(model->link);
+    memory_release(model->leak);
     memory_release(model->well);
     memory_release(model->inactive);
     geometry_release(&model->geometry);
@@ -211,6 +213,8 @@ static Rule rule_for(int property) {
         return (Rule){0, DBL_MAX, "permeability must be finite and not negative"};
     if (property == MRCM_POROSITY)
         return (Rule){0, 1, "porosity must lie in 0 to 1"};
+    if (property == MRCM_STORAGE)
+        return (Rule){0, DBL_MAX, "it must be finite and not negative"};
     if (property >= MRCM_AZIMUTH && property <= MRCM_RAKE)
         return (Rule){-360, 360, "an angle must lie in -360 to 360 degrees"};
     return (Rule){-DBL_MAX, DBL_MAX, property == MRCM_SOURCE ? "a source must be finite" : "it must be finite"};
@@ -221,7 +225,8 @@ static int check_values(const Model *model, int property, const double *values) 
     const int64_t cells = box_size(model->block);
     int64_t c = 0;
     int at[3] = {0};
-    while (c < cells && values[c] >= rule.least && values[c] <= rule.most)
+    const bool takes_nan = is_pressure_property(property);
+    while (c < cells && ((values[c] >= rule.least && values[c] <= rule.most) || (takes_nan && isnan(values[c]))))
         c++;
     if (model_first_fault(model, c, at))
         context_record(model->context, MRCM_ERROR_INPUT, "%s is %g in cell " CELL_FORMAT ": %s",
@@ -229,18 +234,35 @@ static int check_values(const Model *model, int property, const double *values) 
     return agree(model->context);
 }
 
-/* Collective. */
-static bool is_zero(const Model *model, const double *values) {
+/* Collective: whether the array says no more than its absence would. */
+static bool is_void(const Model *model, int property, const double *values) {
     bool any = false;
+    if (!is_cross_term(property) && property != MRCM_FIXED)
+        return false;
     for (int64_t c = 0, cells = box_size(model->block); c < cells && !any; c++)
-        any = values[c] != 0;
+        any = property == MRCM_FIXED ? !isnan(values[c]) : values[c] != 0;
     return comm_max_one(model->context, any) == 0;
 }
 
-void model_forget(Model *model, int property) {
+/* Collective: whether the matrix stays as it is if the property takes these values, or goes for NULL. */
+static bool keeps_matrix(const Model *model, int property, const double *values) {
+    const double *old = model->property[property];
+    bool differs = false;
+    if (property != MRCM_FIXED || !old || !values)
+        return old == values || property == MRCM_POROSITY || property == MRCM_SOURCE || property == MRCM_INITIAL;
+    for (int64_t c = 0, cells = box_size(model->block); c < cells; c++)
+        differs |= !isnan(old[c]) != !isnan(values[c]);
+    return comm_max_one(model->context, differs) == 0;
+}
+
+static void replace(Model *model, int property, double *values) {
+    model->revision += !keeps_matrix(model, property, values);
     memory_release(model->property[property]);
-    model->property[property] = NULL;
-    model->revision += property != MRCM_POROSITY && property != MRCM_SOURCE;
+    model->property[property] = values;
+}
+
+void model_forget(Model *model, int property) {
+    replace(model, property, NULL);
 }
 
 int model_adopt(Model *model, int property, double *values) {
@@ -250,13 +272,12 @@ int model_adopt(Model *model, int property, double *values) {
         values[c] = model->inactive[c] ? 0 : values[c];
     if (status == MRCM_OK)
         status = check_values(model, property, values);
-    if (status != MRCM_OK || (is_cross_term(property) && is_zero(model, values))) {
+    if (status != MRCM_OK || is_void(model, property, values)) {
         memory_release(values);
         values = NULL;
     }
     TRY(status);
-    model_forget(model, property);
-    model->property[property] = values;
+    replace(model, property, values);
     return MRCM_OK;
 }
 
@@ -269,14 +290,20 @@ static double *take_block(const Model *model) {
     return memory_take(model->context, box_size(model->block), sizeof(double));
 }
 
-int mrcm_model_set_array(mrcm_model *model, int property, const double *values) {
-    TRY(check_property(context_enter(model->context), property));
+int model_copy_block(const Model *model, const char *name, const double *values, double **copy) {
     const int64_t cells = box_size(model->block);
     if (!values && cells > 0)
-        context_record(model->context, MRCM_ERROR_INPUT, "the array for %s is NULL", PROPERTY_NAMES[property]);
-    double *copy = take_block(model);
-    if (copy && values)
-        memcpy(copy, values, cells * sizeof *copy);
+        context_record(model->context, MRCM_ERROR_INPUT, "the array for %s is NULL", name);
+    TRY(take_agreed(model->context, cells * sizeof **copy, copy));
+    if (values)
+        memcpy(*copy, values, cells * sizeof **copy);
+    return MRCM_OK;
+}
+
+int mrcm_model_set_array(mrcm_model *model, int property, const double *values) {
+    double *copy = NULL;
+    TRY(check_property(context_enter(model->context), property));
+    TRY(model_copy_block(model, PROPERTY_NAMES[property], values, &copy));
     return model_adopt(model, property, copy);
 }
 
@@ -291,9 +318,10 @@ int mrcm_model_set_constant(mrcm_model *model, int property, double value) {
 int mrcm_model_get_array(const mrcm_model *model, int property, double *values) {
     TRY(check_property(context_enter(model->context), property));
     const double *stored = property <= MRCM_KZ ? model_permeability(model, property) : model->property[property];
-    if (!stored && property == MRCM_POROSITY)
-        return REFUSE(model->context, "the model has no porosity");
+    if (!stored && (property == MRCM_POROSITY || property == MRCM_INITIAL))
+        return REFUSE(model->context, "the model has no %s",
+                      property == MRCM_INITIAL ? "initial pressure" : "porosity");
     for (int64_t c = 0, cells = box_size(model->block); c < cells; c++)
-        values[c] = stored ? stored[c] : 0;
+        values[c] = stored ? stored[c] : property == MRCM_FIXED ? NAN : 0;
     return MRCM_OK;
 }

@@ -5,13 +5,14 @@
 #include "base/report.h"
 #include "model/flow.h"
 #include "model/geometry.h"
+#include "model/leaks.h"
 #include "model/links.h"
 #include "model/units.h"
 #include "model/wells.h"
 
 #include <float.h>
 
-enum { PROPERTIES = MRCM_RAKE + 1 };
+enum { PROPERTIES = MRCM_INITIAL + 1 };
 
 struct mrcm_model {
     Context *context;
@@ -26,7 +27,10 @@ struct mrcm_model {
     bool boundary_given;
     int wells;
     Well *well;
-    int64_t links; /* on this rank */
+    int64_t leaks; /* on this rank */
+    Leak *leak;
+    bool has_leaks, has_floors; /* on any rank */
+    int64_t links;              /* on this rank */
     Link *link;
     int faults; /* that a deck names; the same on all ranks */
     /* Towards the next cell, in the deck's sense, and NaN where the permeability gives it; or NULL on all ranks. */
@@ -47,6 +51,8 @@ int model_check_grid(Context *context, const int grid[3], int arrays);
 /* Collective: checks `values`, from memory_take, and keeps or releases them. NULL is a failed allocation. */
 int model_adopt(Model *model, int property, double *values);
 void model_forget(Model *model, int property);
+/* Collective: a copy, from memory_take, of a user's array over the block. */
+int model_copy_block(const Model *model, const char *name, const double *values, double **copy);
 /* Collective: whether this rank's cell number `cell`, which is `at`, comes first in the grid among all ranks'. A rank
  * that has found no fault passes its count of cells. */
 bool model_first_fault(const Model *model, int64_t cell, int at[3]);
@@ -63,6 +69,16 @@ void model_remove_wells(Model *model);
 
 static inline bool is_cross_term(int property) {
     return property >= MRCM_KXY && property <= MRCM_KYZ;
+}
+
+/* In these, NaN stands for no value. */
+static inline bool is_pressure_property(int property) {
+    return property == MRCM_FIXED || property == MRCM_INITIAL;
+}
+
+/* Whether anything but wells has taken the place of the default flow. */
+static inline bool model_has_flow(const Model *model) {
+    return model->boundary_given || model->property[MRCM_SOURCE] || model->property[MRCM_FIXED] || model->has_leaks;
 }
 
 static inline bool model_is_window(const Model *model) {

@@ -105,6 +105,10 @@ static int pass_rock(Stream *stream, Model *model) {
 
 static int pass_boundaries(Stream *stream, Model *model) {
     PASS(stream, model->boundary_given);
+    PASS(stream, model->has_leaks);
+    PASS(stream, model->has_floors);
+    PASS(stream, model->leaks);
+    PASS_ARRAY(stream, model->leak, model->leaks);
     for (int side = 0; side < 6; side++) {
         Boundary *boundary = &model->boundary[side];
         PASS(stream, boundary->kind);

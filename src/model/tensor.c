@@ -147,6 +147,8 @@ int model_check_tensor(const Model *model) {
     if (model->transmissibility[0] || model->transmissibility[1] || model->transmissibility[2])
         return REFUSE(context, "a full tensor is not supported with given transmissibilities, such as those of "
                                "multipliers, faults or an INIT file");
+    if (model->property[MRCM_FIXED])
+        return REFUSE(context, "a full tensor is not supported with fixed cells: strong leaks can stand in for them");
     if (model->geometry.uneven)
         TRY(check_boxes(model));
     return check_definite(model);

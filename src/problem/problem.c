@@ -38,16 +38,76 @@ static int gather_links(Arena *scratch, const Model *model, Problem *problem) {
     TRY(agree_on(context, transmissibility && is_passage ? MRCM_OK : MRCM_ERROR_MEMORY));
     TRY(model_link_transmissibilities(model, transmissibility));
     TRY(rock_take_given(model, transmissibility, is_passage, rock));
-    TRY(own_links_gather(&rock->arena, model, transmissibility, is_passage, rock->own, &problem->links));
-    return find_next_faces(context, problem);
+    return own_links_gather(&rock->arena, model, transmissibility, is_passage, rock->own, &problem->links);
 }
 
-int problem_gather(const Model *model, Box own, Problem *problem) {
+/* A larger conductance would overflow in sums. */
+static const double LARGEST_TERM = 1e250;
+
+static int check_term(Context *context, const Term *term) {
+    if (term->kind == STORAGE_TERM && !isfinite(term->pressure))
+        return REFUSE(context, "cell " CELL_FORMAT " has storage, but no pressure to start from",
+                      CELL_ARGUMENTS(term->cell));
+    if (term->conductance > LARGEST_TERM)
+        return REFUSE(context,
+                      "cell " CELL_FORMAT " has a conductance of %g to its %s, which would overflow: use other units",
+                      CELL_ARGUMENTS(term->cell), term->conductance, FLOW_KIND_NAMES[term->kind]);
+    return MRCM_OK;
+}
+
+/* A term does nothing in a cell that is fixed or inactive, or with neither a conductance nor a rate. */
+static int keep_acting_terms(const Problem *problem, Terms *terms) {
+    const Regions *regions = &problem->regions;
+    int64_t kept = 0;
+    FOR_TERMS (term, terms) {
+        const int64_t cell = regions->label ? box_index(regions->own, term->cell) : 0;
+        const bool is_closed =
+            regions_piece_of(regions, cell) < 0 || (term->kind != FIXED_TERM && problem->rock.is_passed &&
+                                                    problem->rock.is_passed[box_index(regions->own, term->cell)]);
+        terms->idle_leaks += is_closed && term->kind == LEAK_TERM;
+        if (term->kind != WELL_TERM && (is_closed || (term->conductance == 0 && term->rate == 0)))
+            continue;
+        TRY(check_term(regions->arena.context, term));
+        terms->term[kept++] = *term;
+    }
+    terms->first_of_wells -= terms->count - kept;
+    terms->count = kept;
+    return MRCM_OK;
+}
+
+int problem_list_terms(Arena *arena, const Model *model, const State *state, const Problem *problem, Terms *terms) {
+    TRY(terms_gather(arena, model, state, &problem->rock, &problem->fixed, terms));
+    return agree_on(model->context, keep_acting_terms(problem, terms));
+}
+
+static int gather_terms(const Model *model, const State *state, Problem *problem) {
+    arena_release(&problem->terms_arena);
+    problem->terms_arena.context = model->context;
+    problem->step = state->step;
+    problem->floors = state->revision;
+    return terms_gather(&problem->terms_arena, model, state, &problem->rock, &problem->fixed, &problem->terms);
+}
+
+static int finish_terms(Context *context, Problem *problem) {
+    double largest = 0;
+    TRY(agree_on(context, keep_acting_terms(problem, &problem->terms)));
+    FOR_TERMS (term, &problem->terms)
+        largest = MAX(largest, term->conductance);
+    problem->largest_term = comm_max_one(context, largest);
+    return MRCM_OK;
+}
+
+int problem_follow_state(const Model *model, const State *state, Problem *problem) {
+    TRY(gather_terms(model, state, problem));
+    return finish_terms(model->context, problem);
+}
+
+int problem_gather(const Model *model, const State *state, Box own, Problem *problem) {
     TRY(model_check_tensor(model));
     problem->revision = model->revision;
     problem->is_periodic = model->is_periodic;
     for (int side = 0; side < 6; side++) {
-        problem->fixed[side] = has_pressure(model, side);
+        problem->has_pressure[side] = has_pressure(model, side);
         problem->is_open[side] = is_open(model, side);
     }
     TRY(rock_gather(model, own, &problem->rock));
@@ -55,13 +115,16 @@ int problem_gather(const Model *model, Box own, Problem *problem) {
     const int status = gather_links(&scratch, model, problem);
     arena_release(&scratch);
     TRY(status);
-    TRY(terms_gather(&problem->rock.arena, model, &problem->rock, &problem->terms));
-    return regions_label(&problem->rock, &problem->terms, &problem->links, &problem->regions);
+    TRY(fixed_cells_close(model, &problem->rock, &problem->links, &problem->fixed));
+    TRY(find_next_faces(model->context, problem));
+    TRY(gather_terms(model, state, problem));
+    TRY(regions_label(&problem->rock, &problem->terms, &problem->links, &problem->regions));
+    return finish_terms(model->context, problem);
 }
 
 bool problem_is_current(const Problem *problem, const Model *model) {
     for (int side = 0; side < 6; side++)
-        if (problem->fixed[side] != has_pressure(model, side) ||
+        if (problem->has_pressure[side] != has_pressure(model, side) ||
             (model_has_tensor(model) && problem->is_open[side] != is_open(model, side)))
             return false;
     return problem->revision == model->revision;
@@ -88,6 +151,7 @@ void problem_release(Problem *problem) {
     memory_release(problem->role);
     memory_release(problem->grounds);
     arena_release(&problem->regions.arena);
+    arena_release(&problem->terms_arena);
     arena_release(&problem->rock.arena);
     *problem = (Problem){0};
 }

@@ -188,6 +188,8 @@ static int label_box(const Rock *rock, const Terms *terms, const OwnLinks *links
         TAKE(&regions->arena, regions->label, cells);
         join_cells(rock, regions->label);
         join_links(rock->own, links, regions->label);
+        for (int64_t t = 0; t < terms->count && terms->term[t].kind == FIXED_TERM; t++)
+            activate(rock->own, terms->term[t].cell, regions->label);
         FOR_WELL_TERMS (term, terms)
             activate(rock->own, term->cell, regions->label);
         regions->count = sets_number(regions->label, (int)cells);

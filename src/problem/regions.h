@@ -22,7 +22,7 @@ typedef struct {
     int64_t active;                  /* cells on this rank, less those that a pinch-out passes */
 } Regions;
 
-/* Collective. A cell is active if it has permeability, a link or a term's conductance. */
+/* Collective. A cell is active if it has permeability, a link, a well, or a link to a fixed cell. */
 int regions_label(const Rock *rock, const Terms *terms, const OwnLinks *links, Regions *regions);
 /* The cell that a name stands for. */
 void regions_named_cell(double name, Box grid, int at[3]);

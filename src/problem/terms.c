@@ -2,8 +2,11 @@
 
 #include "base/comm.h"
 #include "model/peaceman.h"
+#include "problem/cell_terms.h"
 
 #include <stdlib.h>
+
+const char *const FLOW_KIND_NAMES[FLOW_KINDS] = {"boundaries", "wells", "fixed", "leaks", "storage", "sources"};
 
 /* Pressures as they are, and inflows as volume rates. */
 static void fill_side(const Model *model, int side, Boundary boundary, double *values) {
@@ -105,7 +108,8 @@ static void add_opening(const Model *model, Box own, Opening opening, Terms *ter
                                              opening.well,
                                              by_rate,
                                              is_head,
-                                             opening.conductance,
+                                             WELL_TERM,
+                                             .conductance = opening.conductance,
                                              .pressure = by_rate ? 0 : well->value,
                                              .rate = by_rate && is_head ? well->value : 0};
 }
@@ -123,27 +127,56 @@ static int refuse_closed_wells(const Model *model, const Terms *terms) {
     return MRCM_OK;
 }
 
-static int list_terms(Arena *arena, Arena *scratch, const Model *model, const Rock *rock, Terms *terms) {
-    Opening *openings = NULL;
-    size_t count = 0;
-    TRY(find_openings(scratch, model, &openings, &count));
-    size_t most = count;
-    for (int side = 0; side < 6; side++)
-        most += box_size(own_faces(model, rock, side));
-    *terms = (Terms){0, 0, arena_take(arena, most, sizeof(Term)), model->wells,
-                     arena_take(arena, model->wells, sizeof(WellOutline))};
-    TRY(agree_on(model->context, terms->term && terms->well ? MRCM_OK : MRCM_ERROR_MEMORY));
-    for (int side = 0; side < 6; side++)
-        TRY(add_side(scratch, model, rock, side, terms));
-    terms->first_of_wells = terms->count;
-    for (size_t o = 0; o < count; o++)
-        add_opening(model, rock->own, openings[o], terms);
-    return refuse_closed_wells(model, terms);
+static int refuse_fixed_wells(const Model *model, const FixedCells *fixed, const Terms *terms) {
+    FOR_WELL_TERMS (term, terms)
+        if (cell_is_fixed(fixed, terms->fixed, term->cell))
+            return REFUSE(model->context,
+                          "well '%s' is open to cell " CELL_FORMAT
+                          ", which is fixed: free the cell, or close the well there",
+                          model->well[term->well].name, CELL_ARGUMENTS(term->cell));
+    return MRCM_OK;
 }
 
-int terms_gather(Arena *arena, const Model *model, const Rock *rock, Terms *terms) {
+/* Collective: an empty list with room for `more` terms beside those of the fixed cells and the sides. */
+static int make_list(Arena *arena, const Model *model, const Rock *rock, const FixedCells *fixed, size_t more,
+                     Terms *terms) {
+    *terms = (Terms){.wells = model->wells};
+    TRY(fixed_pressures_gather(arena, model, fixed, &terms->fixed));
+    cell_terms_add_fixed(fixed, terms);
+    for (int side = 0; side < 6; side++)
+        more += box_size(own_faces(model, rock, side));
+    terms->term = arena_take(arena, terms->count + more, sizeof(Term));
+    terms->well = arena_take(arena, model->wells, sizeof(WellOutline));
+    terms->count = 0;
+    return agree_on(model->context, terms->term && terms->well ? MRCM_OK : MRCM_ERROR_MEMORY);
+}
+
+static int list_terms(Arena *arena, Arena *scratch, const Model *model, const State *state, const Rock *rock,
+                      const FixedCells *fixed, Terms *terms) {
+    Opening *openings = NULL;
+    Term *leaks = NULL;
+    size_t opening_count = 0, leak_count = 0;
+    TRY(find_openings(scratch, model, &openings, &opening_count));
+    TRY(cell_terms_find_leaks(scratch, model, state, rock->own, &leaks, &leak_count));
+    TRY(make_list(arena, model, rock, fixed, opening_count + leak_count + (state->step > 0 ? box_size(rock->own) : 0),
+                  terms));
+    cell_terms_add_fixed(fixed, terms);
+    for (int side = 0; side < 6; side++)
+        TRY(add_side(scratch, model, rock, side, terms));
+    for (size_t l = 0; l < leak_count; l++)
+        terms->term[terms->count++] = leaks[l];
+    TRY(cell_terms_add_storage(scratch, model, state, rock->own, terms));
+    terms->first_of_wells = terms->count;
+    for (size_t o = 0; o < opening_count; o++)
+        add_opening(model, rock->own, openings[o], terms);
+    TRY(refuse_closed_wells(model, terms));
+    return fixed->any ? agree_on(model->context, refuse_fixed_wells(model, fixed, terms)) : MRCM_OK;
+}
+
+int terms_gather(Arena *arena, const Model *model, const State *state, const Rock *rock, const FixedCells *fixed,
+                 Terms *terms) {
     Arena scratch = {.context = model->context};
-    const int status = list_terms(arena, &scratch, model, rock, terms);
+    const int status = list_terms(arena, &scratch, model, state, rock, fixed, terms);
     arena_release(&scratch);
     return status;
 }

@@ -1,5 +1,6 @@
-/* The public solve: the answers, their reports, and the verdict. */
+/* The public solve and time step: the answers, their reports, and the verdict. */
 #include "solver/compare.h"
+#include "solver/floors.h"
 #include "solver/summary.h"
 
 static int report_all(Solver *solver, bool compare) {
@@ -8,13 +9,78 @@ static int report_all(Solver *solver, bool compare) {
     return compare ? compare_with_converged(solver) : MRCM_OK;
 }
 
-int mrcm_solver_solve(mrcm_solver *solver) {
+static int solve_and_judge(Solver *solver) {
     const bool compare = solver->queued.count == 0 && solver->options.compare && solver->options.mode == MULTISCALE;
-    context_enter(solver->model->context);
-    TRY(solver_run(solver));
-    const int status = report_all(solver, compare);
+    int status = floors_settle(solver);
+    if (status == MRCM_OK)
+        status = report_all(solver, compare);
     solver->effort = (Effort){0};
     if (status != MRCM_OK)
         solver_forget_results(solver);
     return status == MRCM_OK ? judge_results(solver) : status;
+}
+
+int mrcm_solver_solve(mrcm_solver *solver) {
+    context_enter(solver->model->context);
+    solver->state.step = 0;
+    return solve_and_judge(solver);
+}
+
+int mrcm_solver_restart(mrcm_solver *solver, double time, const double *pressure) {
+    const Model *model = solver->model;
+    Context *context = context_enter(model->context);
+    double *copy = NULL;
+    if (!isfinite(time))
+        return REFUSE(context, "a time must be finite, not %g", time);
+    if (comm_max_one(context, pressure != NULL) > 0)
+        TRY(model_copy_block(model, "the pressure", pressure, &copy));
+    memory_release(solver->state.before);
+    solver->state.before = copy;
+    solver->state.step = 0;
+    solver->time = time;
+    return MRCM_OK;
+}
+
+static int check_step(const Solver *solver, double time) {
+    const Model *model = solver->model;
+    if (!(time > solver->time && isfinite(time)))
+        return REFUSE(model->context, "times must be finite and rise, but %.15g follows %.15g", time, solver->time);
+    if (!model->property[MRCM_STORAGE])
+        return REFUSE(model->context, "a time step needs a storage, and the model has none");
+    if (!solver->state.before && !model->property[MRCM_INITIAL])
+        return REFUSE(model->context, "a time step needs an initial pressure, and the model has none");
+    if (solver->options.mode == MULTISCALE)
+        return REFUSE(model->context, "multiscale mode cannot take time steps: use converged mode");
+    return solver->queued.count == 0 ? MRCM_OK : REFUSE(model->context, "solve the queue before a time step");
+}
+
+/* Steps that differ only by the rounding of their times are equal, and share a matrix. */
+static void choose_step(Solver *solver, double time) {
+    const double step = time - solver->time;
+    if (!(fabs(step - solver->state.step) <= MIN(4 * DBL_EPSILON * fabs(time), 1e-9 * step)))
+        solver->state.step = step;
+    solver->step_end = time;
+}
+
+int mrcm_solver_step(mrcm_solver *solver, double time) {
+    const Model *model = solver->model;
+    State *state = &solver->state;
+    double *after = NULL;
+    context_enter(model->context);
+    TRY(check_step(solver, time));
+    if (!state->before)
+        TRY(model_copy_block(model, "the pressure", model->property[MRCM_INITIAL], &state->before));
+    if (!solver->guess)
+        TRY(solver_take_guess(solver, state->before));
+    choose_step(solver, time);
+    TRY(solve_and_judge(solver));
+    TRY(solver_copy_pressure(solver, &after));
+    memory_release(state->before);
+    state->before = after;
+    solver->time = time;
+    return MRCM_OK;
+}
+
+double mrcm_solver_time(const mrcm_solver *solver) {
+    return solver->time;
 }

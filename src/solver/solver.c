@@ -1,11 +1,10 @@
 /* The public life cycle of a solver: when to set up, update or start again. */
 #include "solver/solver.h"
 
+#include "solver/case/fixed_flow.h"
 #include "solver/modes/converged.h"
 #include "solver/modes/multiscale.h"
 #include "solver/threads.h"
-
-#include <string.h>
 
 int mrcm_solver_create(mrcm_model *model, mrcm_solver **solver) {
     TRY(take_agreed(context_enter(model->context), sizeof **solver, solver));
@@ -27,6 +26,8 @@ void mrcm_solver_destroy(mrcm_solver *solver) {
     release_cases(&solver->solved);
     setup_release(&solver->setup);
     memory_release(solver->guess);
+    memory_release(solver->state.before);
+    memory_release(solver->state.level);
     memory_release(solver);
 }
 
@@ -56,27 +57,24 @@ int mrcm_solver_set_basis(mrcm_solver *solver, int modes, mrcm_basis_function *f
     return adopt_options(solver, &options, true);
 }
 
+int solver_take_guess(Solver *solver, const double *pressure) {
+    double *copy = NULL;
+    TRY(model_copy_block(solver->model, "the guess", pressure, &copy));
+    memory_release(solver->guess);
+    solver->guess = copy;
+    return MRCM_OK;
+}
+
 int mrcm_solver_set_guess(mrcm_solver *solver, const double *pressure) {
-    Context *context = context_enter(solver->model->context);
-    const int64_t cells = box_size(solver->model->block);
-    if (!pressure && cells > 0)
-        context_record(context, MRCM_ERROR_INPUT, "the array for the guess is NULL");
-    double *copy = memory_take(context, cells, sizeof *copy);
-    if (copy && pressure)
-        memcpy(copy, pressure, cells * sizeof *copy);
-    const int status = agree(context);
-    memory_release(status == MRCM_OK ? solver->guess : copy);
-    if (status == MRCM_OK)
-        solver->guess = copy;
-    return status;
+    context_enter(solver->model->context);
+    return solver_take_guess(solver, pressure);
 }
 
 static int refuse_if_queued(const Solver *solver) {
     if (solver->queued.count == 0 || problem_is_current(&solver->setup.problem, solver->model))
         return MRCM_OK;
-    return REFUSE(
-        solver->model->context,
-        "queued right-hand sides must share one matrix, but the rock, a well or the kind of a boundary has changed");
+    return REFUSE(solver->model->context, "queued right-hand sides must share one matrix, but the rock, a well, a "
+                                          "leak, the set of fixed cells or the kind of a boundary has changed");
 }
 
 /* Brings the rock and its regions up to the model. */
@@ -85,15 +83,19 @@ static int follow_model(Solver *solver) {
     Problem *problem = &setup->problem;
     const Model *model = solver->model;
     Method method;
-    if (setup->context && problem_is_current(problem, model))
-        return MRCM_OK;
+    if (setup->context && problem_is_current(problem, model)) {
+        if (problem_is_in_state(problem, &solver->state))
+            return MRCM_OK;
+        solver->outdated = true;
+        return problem_follow_state(model, &solver->state, problem);
+    }
     TRY(refuse_if_queued(solver));
     TRY(method_choose(model->context, &solver->options, model->grid.hi, texture_of(model), &method));
     solver->outdated = true;
     if (setup->context && method_is_near(&method, &setup->method))
-        return problem_gather(model, problem->rock.own, problem);
+        return problem_gather(model, &solver->state, problem->rock.own, problem);
     setup_release(setup);
-    return setup_open(model, &solver->options, &method, setup);
+    return setup_open(model, &solver->state, &solver->options, &method, setup);
 }
 
 static int queue_case(Solver *solver, const double *guess) {
@@ -101,7 +103,10 @@ static int queue_case(Solver *solver, const double *guess) {
     TRY(follow_model(solver));
     TRY(agree_on(solver->model->context,
                  memory_reserve(solver->model->context, &queued->item, queued->count + 1, sizeof(Case))));
-    return case_create(solver->model, &solver->setup.problem, guess, &queued->item[queued->count++]);
+    Case *rhs = &queued->item[queued->count++];
+    TRY(case_create(solver->model, &solver->state, &solver->setup.problem, guess, rhs));
+    rhs->time = solver->step_end;
+    return MRCM_OK;
 }
 
 static int assign_roles(Solver *solver) {
@@ -211,8 +216,10 @@ static int solve_step(Solver *solver) {
     for (int c = 0; c < cases->count; c += multiscale ? 1 : MOST_SYSTEMS)
         TRY(multiscale ? solve_multiscale(setup, &cases->item[c])
                        : solve_converged(setup, MIN(cases->count - c, MOST_SYSTEMS), &cases->item[c]));
-    for (Case *rhs = cases->item; rhs < cases->item + cases->count; rhs++)
+    for (Case *rhs = cases->item; rhs < cases->item + cases->count; rhs++) {
+        TRY(result_open_fixed_cells(&rhs->arena, &setup->problem, &rhs->terms, &rhs->result));
         TRY(result_close_passages(&rhs->arena, &setup->problem.rock, &rhs->result));
+    }
     return MRCM_OK;
 }
 
@@ -222,7 +229,10 @@ int mrcm_solver_setup(mrcm_solver *solver) {
 }
 
 int mrcm_solver_queue(mrcm_solver *solver) {
-    context_enter(solver->model->context);
+    Context *context = context_enter(solver->model->context);
+    if (solver->model->has_floors)
+        return REFUSE(context, "leaks with floors cannot be queued: each right-hand side has a matrix of its own");
+    solver->state.step = 0;
     return run_step(solver, queue_step, &solver->effort.setup);
 }
 
@@ -255,6 +265,18 @@ int solver_selected(const Solver *solver, const Case **rhs) {
         return REFUSE(solver->model->context, "there is no result yet: solve first");
     *rhs = &solver->solved.item[solver->selected];
     return MRCM_OK;
+}
+
+int solver_copy_pressure(const Solver *solver, double **pressure) {
+    const Model *model = solver->model;
+    const Result *result = &solver->solved.item[solver->selected].result;
+    *pressure = memory_take(model->context, box_size(model->block), sizeof **pressure);
+    const int status = comm_move(model->context, result->pressure, result->own, result->own, *pressure, model->block);
+    if (status != MRCM_OK) {
+        memory_release(*pressure);
+        *pressure = NULL;
+    }
+    return status;
 }
 
 mrcm_report *mrcm_solver_report(const mrcm_solver *solver) {

@@ -23,8 +23,10 @@ struct mrcm_solver {
     Model *model;
     Options options;
     Setup setup;
-    bool outdated; /* the rock or the roles have changed since it was factored */
-    double *guess; /* over the model's block */
+    bool outdated;         /* the rock or the roles have changed since it was factored */
+    double *guess;         /* over the model's block */
+    State state;           /* which owns its arrays */
+    double time, step_end; /* of the state's pressure, and of the step in hand */
     Cases queued, solved;
     int selected;
     Effort effort;
@@ -36,5 +38,9 @@ int solver_selected(const Solver *solver, const Case **rhs);
 /* Collective: solves the queue, or else the model as it is. The cases then have results, but no reports. */
 int solver_run(Solver *solver);
 void solver_forget_results(Solver *solver);
+/* Collective: copies a guess for the next right-hand side. */
+int solver_take_guess(Solver *solver, const double *pressure);
+/* Collective: the selected result's pressure over the model's block, from memory_take. */
+int solver_copy_pressure(const Solver *solver, double **pressure);
 
 #endif

@@ -9,6 +9,50 @@
 /* Above this estimate the summary warns. */
 static const double LARGE_ERROR = 0.1;
 
+void report_budget(const Budget *budget, const char *path, Report *report) {
+    for (int kind = 0; kind < FLOW_KINDS; kind++) {
+        report_number(report, budget->in[kind], "%s.%s.in", path, FLOW_KIND_NAMES[kind]);
+        report_number(report, budget->out[kind], "%s.%s.out", path, FLOW_KIND_NAMES[kind]);
+    }
+    report_number(report, budget_closure(budget), "%s.closure", path);
+}
+
+static void report_cell_terms(const Solver *solver, const Case *rhs, Report *report) {
+    double counts[] = {(double)solver->setup.problem.fixed.cells, (double)solver->model->leaks,
+                       (double)rhs->terms.idle_leaks, (double)rhs->idle_sources};
+    comm_sum(solver->model->context, counts, LENGTH(counts));
+    report_number(report, counts[0], "fixed_cells");
+    report_number(report, counts[1], "leaks");
+    if (counts[2] > 0)
+        report_note(report, "%.0f of the leaks lie in fixed or inactive cells, where they do nothing", counts[2]);
+    if (counts[3] > 0)
+        report_note(report, "%.0f of the sources lie in fixed cells, where they do nothing", counts[3]);
+    if (rhs->floors.rounds > 0) {
+        report_number(report, rhs->floors.at_floor, "leaks_at_floor");
+        report_number(report, rhs->floors.rounds, "rounds");
+    }
+    if (rhs->step > 0) {
+        report_number(report, rhs->time, "time");
+        report_number(report, rhs->step, "time_step");
+    }
+}
+
+/* Their level is a convention, which a caller may not want. */
+static void report_floating_regions(const Problem *problem, Report *report) {
+    Context *context = problem->rock.arena.context;
+    double count = 0, name = 0;
+    int at[3];
+    for (int piece = 0; piece < problem->regions.count; piece++) {
+        count += problem->grounds[piece];
+        name = problem->grounds[piece] ? MAX(name, problem->regions.name[piece]) : name;
+    }
+    report_number(report, count = comm_sum_one(context, count), "floating_regions");
+    if (count == 0)
+        return;
+    regions_named_cell(comm_max_one(context, name), problem->rock.grid, at);
+    report_triple(report, (int[]){CELL_ARGUMENTS(at)}, "floating_cell");
+}
+
 static void report_flow(const Solver *solver, const Case *rhs, Report *report) {
     const Model *model = solver->model;
     for (int side = 0; side < 6; side++)
@@ -16,6 +60,9 @@ static void report_flow(const Solver *solver, const Case *rhs, Report *report) {
     report_number(report, rhs->balance.through_flow, "through_flow");
     report_number(report, case_share_of_flow(rhs, rhs->balance.net_inflow), "flow_imbalance");
     report_number(report, case_share_of_flow(rhs, rhs->balance.worst_cell), "max_cell_imbalance");
+    report_budget(&rhs->balance.budget, "budget", report);
+    report_cell_terms(solver, rhs, report);
+    report_floating_regions(&solver->setup.problem, report);
     report_list(report, "wells");
     for (int w = 0; w < model->wells; w++) {
         report_text(report, model->well[w].name, "wells[%d].name", w);
@@ -101,7 +148,8 @@ static void explain(const Solver *solver, const Case *rhs, double active, Report
     comm_max(solver->model->context, extremes, 3);
     if (active == 0)
         report_note(report, "nothing flows: every cell is closed");
-    else if (extremes[2] == 0 && extremes[0] == -extremes[1] && !regions->label)
+    else if (extremes[2] == 0 && extremes[0] == -extremes[1] &&
+             (!regions->label || solver->setup.problem.fixed.any || rhs->step > 0))
         report_note(report, "nothing flows: there is no source, and the fixed pressures are all equal");
     else if (extremes[2] == 0)
         report_note(report, "nothing flows: the model does not percolate, since no connected path of open cells joins "
@@ -127,7 +175,8 @@ int summarize(const Solver *solver, Case *rhs) {
     Context *context = solver->model->context;
     TRY(report_create(context, &rhs->report));
     Report *report = rhs->report;
-    const double active = comm_sum_one(context, (double)solver->setup.problem.regions.active);
+    const Problem *problem = &solver->setup.problem;
+    const double active = comm_sum_one(context, (double)(problem->regions.active + problem->fixed.cells));
     model_introduce(solver->model, report);
     report_number(report, active, "active_cells");
     links_describe(solver->model, report);
@@ -148,6 +197,15 @@ int summarize(const Solver *solver, Case *rhs) {
     explain(solver, rhs, active, report);
     model_note_obliqueness(solver->model, report);
     return agree(context);
+}
+
+static int explain_switching(const Model *model, const Floors *floors) {
+    int at[3];
+    box_position(model->grid, floors->worst, at);
+    return FAIL(model->context, MRCM_NOT_CONVERGED,
+                "not converged after %d round%s: %.0f of the leaks still cross their floors, and most of all that in "
+                "cell " CELL_FORMAT,
+                floors->rounds, floors->rounds == 1 ? "" : "s", floors->switching, CELL_ARGUMENTS(at));
 }
 
 static int explain_shortfall(Context *context, const Options *options, const Case *rhs) {
@@ -174,6 +232,8 @@ int judge_results(const Solver *solver) {
         if (!isfinite(rhs->residual) || !isfinite(rhs->balance.worst_cell))
             return FAIL(context, MRCM_ERROR,
                         "the pressure overflowed: the sources are too strong for the permeability");
+        if (rhs->verdict == STILL_SWITCHING)
+            return explain_switching(solver->model, &rhs->floors);
         if (solver->options.mode == CONVERGED && rhs->verdict != RIGHT)
             return explain_shortfall(context, &solver->options, rhs);
     }

@@ -8,5 +8,7 @@
 int summarize(const Solver *solver, Case *rhs);
 /* A failure or MRCM_NOT_CONVERGED with its reason, unless every solved case has its answer. */
 int judge_results(const Solver *solver);
+/* Adds the rates or volumes of each kind, and their closure, below `path`. */
+void report_budget(const Budget *budget, const char *path, Report *report);
 
 #endif

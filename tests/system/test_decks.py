@@ -150,7 +150,7 @@ def test_notes_and_units(tmp_path):
         (SIZES + "PERMX\n60*1", "ends before the slash"),
         (SIZES + "PERMX\n9999999999999*1 /", "9999999999999 values"),
         (SIZES + "PERMX\n1* 59*1 /", "PERMX has no value in cell 1,1,1"),
-        (SIZES + PERMS + "PERMXY\n60*1 /\n", "PERMXY is not supported"),
+        (SIZES + PERMS + "PERMXY\n60*1 /\n", "tensor of cell 2,1,1 is not positive definite"),
         (SIZES + PERMS + "MULTIREG\nPERMX 2 1 /\n/\n", "MULTIREG uses FLUXNUM"),
         (SIZES + "EQUALS\nPERMX 1,5 /\n/\n", "'1,5' in EQUALS"),
         (SIZES + "BOX\n1 6 1 1 1 1 /\n", "'6' in BOX"),

@@ -256,7 +256,7 @@ def test_doubts_are_noted(tmp_path):
         ("x,y,k\n" + cells(lambda i, j, k, v: f"{i * i},{j},{v}", LAYER), "not evenly spaced"),
         ("lon,lat,k\n" + cells(lambda i, j, k, v: f"{i},{j},{v}", LAYER), "degrees"),
         ("x,y,a,b\n0,0,1,2\n", "choose one with --variable"),
-        ("x,y,kx,ky,kxy\n0,0,1,2,3\n", "full tensor"),
+        ("x,y,kx,ky,kxy\n0,0,1,2,3\n", "not positive definite"),
         ("x,y,kx (mD),ky (m/day)\n0,0,1,2\n", "not in one unit"),
         ("k,porosity\n1,0.1\n2,0.2\n", "--grid"),
         ("OPEN/CLOSE hk.ref FACTOR 2\n", "another file"),

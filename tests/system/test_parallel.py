@@ -83,6 +83,7 @@ def test_a_full_disk_leaves_earlier_results_whole(tmp_path, ranks):
         tmp_path,
         status=1,
         ranks=ranks,
+        env={"OMPI_MCA_btl_sm_segment_size": "4194304"},  # Open MPI 5 would pass the limit itself
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
     )
     assert "flux_x.npy" in message and before == {path.name: path.read_bytes() for path in tmp_path.iterdir()}

@@ -19,15 +19,20 @@ static void summarize_wells(const mrcm_report *report) {
 }
 
 static void summarize(const mrcm_report *report) {
-    static const char *const PROPERTIES[] = {"kx", "ky", "kz", "kxy", "kxz", "kyz", "porosity"};
+    static const char *const PROPERTIES[][2] = {
+        {"kx", "permeability"},  {"ky", "permeability"},  {"kz", "permeability"}, {"kxy", "permeability"},
+        {"kxz", "permeability"}, {"kyz", "permeability"}, {"porosity", "none"},   {"storage", "none"},
+        {"initial", "pressure"}, {"fixed", "pressure"}};
     summarize_model(report);
     if (*text_at(report, "format"))
         printf("format      %s\n", text_at(report, "format"));
-    for (int p = 0; p < 7; p++)
-        if (isfinite(number_at(report, "%s.min", PROPERTIES[p])))
-            printf("%-12s%g to %g%s, mean %g\n", PROPERTIES[p], number_at(report, "%s.min", PROPERTIES[p]),
-                   number_at(report, "%s.max", PROPERTIES[p]), p < 6 ? unit_of(report, "permeability") : "",
-                   number_at(report, "%s.mean", PROPERTIES[p]));
+    for (size_t p = 0; p < sizeof PROPERTIES / sizeof *PROPERTIES; p++) {
+        const char *name = PROPERTIES[p][0];
+        if (isfinite(number_at(report, "%s.min", name)))
+            printf("%-12s%g to %g%s, mean %g\n", name, number_at(report, "%s.min", name),
+                   number_at(report, "%s.max", name), unit_of(report, PROPERTIES[p][1]),
+                   number_at(report, "%s.mean", name));
+    }
     summarize_wells(report);
 }
 
@@ -40,7 +45,7 @@ static int info(Run *run) {
 const Command INFO = {"info",
                       "what was read: grid, units, ranges, active cells",
                       true,
-                      MODEL | FLOW,
+                      MODEL | FLOW | STORING,
                       "  mrcm info MODEL.DATA\n"
                       "  mrcm info field.gslib --variable lnK --log e\n",
                       info};

@@ -35,8 +35,9 @@ static int posix_failure(const File *file, const char *action) {
 int file_open(Context *context, const char *path, const char *name, bool writing, File *file) {
     *file = (File){context, name, writing, .descriptor = -1, .shared = MPI_FILE_NULL};
     const int status = agree_on(context, file_check(context, path, &file->size));
-    if (status != MRCM_OK)
-        return writing ? FAIL(context_enter(context), MRCM_ERROR, "%s: not every rank can reach it", name) : status;
+    if (status == MRCM_ERROR_INPUT && writing)
+        return FAIL(context_enter(context), MRCM_ERROR, "%s: not every rank can reach it", name);
+    TRY(status);
     if (context->ranks == 1) {
         file->descriptor = open(path, (writing ? O_WRONLY : O_RDONLY) | O_CLOEXEC);
         return file->descriptor >= 0 ? MRCM_OK : posix_failure(file, "open");

@@ -49,16 +49,18 @@ static int close_cells(Loading *loading, const bool *missing) {
     return MRCM_OK;
 }
 
-/* A porosity or a source needs data in every cell that has flow. Elsewhere it may be anything, or NaN. */
+/* A porosity or a source needs data in every cell that has flow. Elsewhere it may be anything, or NaN. A pressure
+ * without data is NaN. */
 static int check_coverage(const Model *model, Source *source) {
     const int property = source->request.property;
     double *values = source->field.values[source->field.components > 1 ? property - MRCM_KXY + 3 : 0];
     int at[3];
     for (int64_t c = 0, cells = box_size(model->block); c < cells; c++) {
         const bool is_marked = model->inactive && model->inactive[c];
-        if (is_marked && (!isfinite(values[c]) || no_data_is_customary(values[c])))
-            values[c] = 0;
-        if (!source->field.missing || !source->field.missing[c] || !model_cell_is_active(model, c))
+        const bool is_missing = source->field.missing && source->field.missing[c];
+        if (is_missing || (is_marked && (!isfinite(values[c]) || no_data_is_customary(values[c]))))
+            values[c] = is_pressure_property(property) ? NAN : 0;
+        if (!is_missing || is_pressure_property(property) || !model_cell_is_active(model, c))
             continue;
         box_position(model->block, c, at);
         return REFUSE(model->context, "%s: it has no data in cell " CELL_FORMAT ", which is active and needs a %s",
@@ -224,6 +226,8 @@ static int load_rock(Loading *loading, const char *source) {
     for (int property = MRCM_KX; property < PROPERTIES; property++)
         if (reader->property[property])
             TRY(load_property(loading, property));
+    if (reader->property[MRCM_FIXED] && !loading->model->property[MRCM_FIXED] && !reader->window.size[0])
+        report_note(loading->notes, "%s: it is NaN throughout, so no cell is fixed", reader->property[MRCM_FIXED]);
     clear_porosity(loading);
     return check_options_were_used(loading);
 }
@@ -245,7 +249,7 @@ static int load(Loading *loading, const char *source) {
     TRY(flow_options_apply(&reader->flow, loading->first.format == ECLIPSE ? &loading->first.request : NULL,
                            reader->window, loading->notes, loading->model));
     if (!reader->window.size[0]) {
-        TRY(model_check_tensor(loading->model));
+        TRY(context_blame(loading->context, model_check_tensor(loading->model), source));
         model_take_census(loading->model, loading->without_data, loading->notes);
         report_number(loading->notes, (double)loading->model->revision, "revision");
     }

@@ -2,6 +2,7 @@
 
 #include "base/parse.h"
 #include "io/formats/npy.h"
+#include "io/reader/leaks_csv.h"
 #include "io/reader/links_csv.h"
 #include "io/reader/reader_wells.h"
 #include "model/faces.h"
@@ -57,6 +58,8 @@ int flow_options_set(Arena *arena, const char *option, const char *text, FlowOpt
         return add_point(arena, text, flow);
     if (strcmp(option, "links") == 0)
         return parse_text(arena, text, &flow->links);
+    if (strcmp(option, "leaks") == 0)
+        return parse_text(arena, text, &flow->leaks);
     for (int axis = 0; axis < 3; axis++)
         if (strcmp(option, TRANSMISSIBILITY_NAMES[axis]) == 0)
             return parse_text(arena, text, &flow->transmissibility[axis]);
@@ -117,6 +120,8 @@ int flow_options_apply(const FlowOptions *flow, const Request *deck, Window wind
             TRY(add_transmissibility(flow->transmissibility[axis], axis, notes, model));
     if (flow->links)
         TRY(links_csv_read(flow->links, notes, model));
+    if (flow->leaks)
+        TRY(leaks_csv_read(flow->leaks, notes, model));
     TRY(add_boundaries(flow, model));
     for (const Point *point = flow->points; point; point = point->next)
         TRY(context_blame(model->context, mrcm_model_add_point(model, point->cell, point->rate), "point"));

@@ -1,4 +1,5 @@
-/* The options that add to a model once its rock is read: links, transmissibilities, boundaries, points and wells. */
+/* The options that add to a model once its rock is read: links, transmissibilities, boundaries, points, leaks and
+ * wells. */
 #ifndef MRCM_IO_READER_READER_FLOW_H
 #define MRCM_IO_READER_READER_FLOW_H
 
@@ -22,7 +23,7 @@ typedef struct {
     bool has_boundary[6];
     BoundaryOption boundary[6];
     Point *points;
-    const char *links, *transmissibility[3]; /* files */
+    const char *links, *leaks, *transmissibility[3]; /* files */
     WellOptions wells;
 } FlowOptions;
 

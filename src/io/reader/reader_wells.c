@@ -77,7 +77,7 @@ static int check_balance(const char *deck, const Model *model) {
         injects |= model->well[w].value > 0;
         produces |= model->well[w].value < 0;
     }
-    if ((injects && produces) || model->boundary_given || model->property[MRCM_SOURCE])
+    if ((injects && produces) || model_has_flow(model))
         return MRCM_OK;
     return REFUSE(model->context,
                   "%s: no well %s liquid then, so --deck-rates cannot balance the rates: leave it out, or give a "

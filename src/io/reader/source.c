@@ -143,7 +143,8 @@ static int convert(const Reader *reader, const Units *units, const Request *requ
 /* A porosity or a source of 0 means the same whether it is data or not. */
 static void clear_missing(const Request *request, Field *field) {
     for (int64_t i = 0, cells = field->missing ? box_size(field->block) : 0; i < cells; i++) {
-        if (request->property > MRCM_KZ && field->values[0][i] == 0 && request->nodata && *request->nodata == 0)
+        if (request->property > MRCM_KZ && !is_pressure_property(request->property) && field->values[0][i] == 0 &&
+            request->nodata && *request->nodata == 0)
             field->missing[i] = false;
         for (int c = 0; c < field->components && field->missing[i]; c++)
             field->values[c][i] = 0;

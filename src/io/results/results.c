@@ -1,4 +1,6 @@
 /* The files of a solve, a trace and an upscaling. */
+#include "io/results/results.h"
+
 #include "analysis/trace.h"
 #include "analysis/upscale.h"
 #include "base/allowance.h"
@@ -10,6 +12,7 @@
 #include "io/results/link_table.h"
 #include "io/results/picture.h"
 #include "io/results/vtk.h"
+#include "io/results/vtk_wells.h"
 
 #include <string.h>
 
@@ -21,24 +24,50 @@ static int write_array(const Model *model, const char *name, int axis, const dou
     return document_write(&document, name);
 }
 
-/* Brings each field to the model's block and writes it. Only a scene needs them all at once. */
+/* Brings a field to the model's block, into `*values` if that is there, and shows it in the scene. */
+static int fetch_field(Arena *arena, const Solver *solver, int field, double **values, Scene *scene) {
+    const Model *model = solver->model;
+    if (!*values)
+        *values = arena_take(arena, box_size(box_faces(box_faces(box_faces(model->block, 0), 1), 2)), sizeof **values);
+    TRY(agree(model->context));
+    if (field == MRCM_PRESSURE)
+        scene->layer[0] = (Layer){"pressure", "pressure", model->units->pressure, false, *values};
+    else
+        scene->flux[field - MRCM_FLUX_X] = *values;
+    return mrcm_solver_get(solver, field, *values);
+}
+
+/* Only a scene needs them all at once. */
 static int write_fields(const Solver *solver, bool keep, Scene *scene, Output *output) {
     static const char *const NAMES[] = {"pressure.npy", "flux_x.npy", "flux_y.npy", "flux_z.npy"};
-    const Model *model = solver->model;
     double *values = NULL;
     for (int field = MRCM_PRESSURE; field <= MRCM_FLUX_Z; field++) {
-        if (keep || !values)
-            values = arena_take(&output->arena, box_size(box_faces(box_faces(box_faces(model->block, 0), 1), 2)),
-                                sizeof *values);
-        TRY(agree(model->context));
-        TRY(mrcm_solver_get(solver, field, values));
-        TRY(write_array(model, NAMES[field], field - MRCM_FLUX_X, values, output));
-        if (field == MRCM_PRESSURE)
-            scene->layer[0] = (Layer){"pressure", "pressure", model->units->pressure, false, values};
-        else
-            scene->flux[field - MRCM_FLUX_X] = values;
+        values = keep ? NULL : values;
+        TRY(fetch_field(&output->arena, solver, field, &values, scene));
+        TRY(write_array(solver->model, NAMES[field], field - MRCM_FLUX_X, values, output));
     }
     return MRCM_OK;
+}
+
+static int write_snapshot(Arena *arena, const Solver *solver, const char *pressure_name, const char *vtk_name,
+                          Output *output) {
+    Scene scene = {.model = solver->model, .layers = 1};
+    LinkFlow *flows = NULL;
+    for (int field = MRCM_PRESSURE; field <= (vtk_name ? MRCM_FLUX_Z : MRCM_PRESSURE); field++)
+        TRY(fetch_field(arena, solver, field, &(double *){NULL}, &scene));
+    TRY(write_array(solver->model, pressure_name, -1, scene.layer[0].values, output));
+    if (vtk_name && comm_max_one(arena->context, (double)solver->model->links) > 0) {
+        TRY(link_flows_of(arena, solver, &flows));
+        TRY(scene_add_links(arena, flows, &scene));
+    }
+    return vtk_name ? vtk_write(&scene, vtk_name, output) : MRCM_OK;
+}
+
+int results_write_snapshot(const Solver *solver, const char *pressure_name, const char *vtk_name, Output *output) {
+    Arena arena = {.context = solver->model->context};
+    const int status = write_snapshot(&arena, solver, pressure_name, vtk_name, output);
+    arena_release(&arena);
+    return status;
 }
 
 /* Quoted where need be, and never taken for a formula by a spreadsheet. */
@@ -49,13 +78,18 @@ static void add_csv_name(Text *csv, const char *name) {
     text_add(csv, "\"");
 }
 
+void results_add_well_rows(const Model *model, const Result *result, const char *prefix, Text *csv) {
+    for (int w = 0; w < result->wells; w++) {
+        text_add(csv, prefix);
+        add_csv_name(csv, model->well[w].name);
+        TEXT_PRINT(csv, ",%.17g,%.17g\n", result->well_rate[w], result->well_pressure[w]);
+    }
+}
+
 static int write_wells(const Solver *solver, const Case *rhs, Output *output) {
     Text csv = {.context = solver->model->context};
     text_add(&csv, "name,rate,bhp\n");
-    for (int w = 0; w < rhs->result.wells; w++) {
-        add_csv_name(&csv, solver->model->well[w].name);
-        TEXT_PRINT(&csv, ",%.17g,%.17g\n", rhs->result.well_rate[w], rhs->result.well_pressure[w]);
-    }
+    results_add_well_rows(solver->model, &rhs->result, "", &csv);
     const int status = document_of_bytes(output, "wells.csv", csv.data, csv.length);
     text_release(&csv);
     return status;
@@ -80,10 +114,17 @@ static int write_report(Report *report, double start, Output *output) {
     return document_of_bytes(output, "report.json", json, json ? strlen(json) : 0);
 }
 
-static int finish_solution(Report *report, double start, Output *output, int status) {
+int results_finish(Report *report, double start, Output *output, int status) {
     if (status == MRCM_OK)
         status = inventory_take(output, report);
     return output_end(output, status == MRCM_OK ? write_report(report, start, output) : status);
+}
+
+static int write_vtk(const Scene *scene, Output *output) {
+    char name[16];
+    print_text(name, sizeof name, "result.%s", vtk_ending(scene->model));
+    TRY(vtk_write(scene, name, output));
+    return scene->model->wells > 0 ? vtk_write_wells(scene->model, output) : MRCM_OK;
 }
 
 static int write_solution(const Solver *solver, int extras, Scene *scene, Output *output) {
@@ -95,19 +136,22 @@ static int write_solution(const Solver *solver, int extras, Scene *scene, Output
     if (comm_max_one(solver->model->context, (double)solver->model->links) > 0)
         TRY(write_links(solver, extras != 0, scene, output));
     if (extras & MRCM_WRITE_VTK)
-        TRY(vtk_write(scene, output));
+        TRY(write_vtk(scene, output));
     return extras & MRCM_WRITE_PNG ? NEEDING(CAIRO, output->arena.context, "a picture", picture_write(scene, output))
                                    : MRCM_OK;
 }
 
+int results_write(const Solver *solver, int extras, Output *output) {
+    return write_solution(solver, extras, &(Scene){.model = solver->model, .layers = 1}, output);
+}
+
 int mrcm_solver_write(const mrcm_solver *solver, const char *directory, int extras) {
     const double start = wall_time();
-    Scene scene = {.model = solver->model, .layers = 1};
     Output output;
     context_progress(context_enter(solver->model->context), "writing", 0, 0);
     TRY(output_begin(solver->model->context, directory, &output));
-    const int status = write_solution(solver, extras, &scene, &output);
-    return finish_solution(mrcm_solver_report(solver), start, &output, status);
+    const int status = results_write(solver, extras, &output);
+    return results_finish(mrcm_solver_report(solver), start, &output, status);
 }
 
 static int write_trace(const Trace *trace, int extras, Output *output) {
@@ -139,7 +183,7 @@ int mrcm_trace_write(const mrcm_trace *trace, const char *directory, int extras)
     Output output;
     TRY(output_begin(context_enter(trace->arena.context), directory, &output));
     const int status = write_trace(trace, extras, &output);
-    return finish_solution(trace->report, start, &output, status);
+    return results_finish(trace->report, start, &output, status);
 }
 
 static int write_coarse(const Model *coarse, Output *output) {

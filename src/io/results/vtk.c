@@ -1,7 +1,6 @@
 #include "io/results/vtk.h"
 
 #include "base/parse.h"
-#include "io/results/vtk_wells.h"
 
 /* VTK goes round each face of a hexahedron. */
 static const int CORNER_ORDER[8] = {0, 1, 3, 2, 4, 5, 7, 6};
@@ -111,7 +110,7 @@ static void open_grid(Writer *writer, const char *type, const Maker *makers) {
     text_add(&writer->xml, "</Cells>\n");
 }
 
-int vtk_write(const Scene *scene, Output *output) {
+int vtk_write(const Scene *scene, const char *name, Output *output) {
     const Model *model = scene->model;
     const char *type = model->geometry.uneven ? "UnstructuredGrid" : "ImageData";
     Writer writer = {model, {.context = model->context}, {.output = output, .count = 1}, 0};
@@ -134,7 +133,7 @@ int vtk_write(const Scene *scene, Output *output) {
     TEXT_PRINT(&writer.xml, "</CellData>\n</Piece>\n</%s>\n<AppendedData encoding=\"raw\">\n_", type);
     writer.document.part[0] = (Part){.bytes = writer.xml.data, .length = writer.xml.length};
     document_add_text(&writer.document, "\n</AppendedData>\n</VTKFile>\n");
-    const int status = document_write(&writer.document, model->geometry.uneven ? "result.vtu" : "result.vti");
+    const int status = document_write(&writer.document, name);
     text_release(&writer.xml);
-    return status == MRCM_OK && model->wells > 0 ? vtk_write_wells(model, output) : status;
+    return status;
 }

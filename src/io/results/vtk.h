@@ -5,7 +5,11 @@
 
 #include "io/results/scene.h"
 
-/* Collective: writes result.vti or result.vtu, and wells.vtp if there are wells. */
-int vtk_write(const Scene *scene, Output *output);
+/* Collective. The name must have the model's ending. */
+int vtk_write(const Scene *scene, const char *name, Output *output);
+
+static inline const char *vtk_ending(const Model *model) {
+    return model->geometry.uneven ? "vtu" : "vti";
+}
 
 #endif

@@ -7,6 +7,7 @@ from ._errors import Error, InputError, NotConverged, OutOfMemory
 from ._library import build_info, version
 from .analysis import Trace, Upscaled, trace, upscale
 from .model import Model, read
+from .series import Series
 from .solver import Solution, Solver, solve
 from .wells import Well, WellPath
 
@@ -17,6 +18,7 @@ __all__ = [
     "Model",
     "NotConverged",
     "OutOfMemory",
+    "Series",
     "Solution",
     "Solver",
     "Trace",

@@ -11,9 +11,19 @@ import numpy.typing as npt
 
 from . import _files
 from ._errors import InputError
-from ._keywords import ANGLES, CHOICES, CROSS_TERMS, FILE_ONLY, MEANINGS, PERMEABILITIES, PROPERTIES, TRANSMISSIBILITIES
+from ._keywords import (
+    ANGLES,
+    CHOICES,
+    CROSS_TERMS,
+    FILE_ONLY,
+    MEANINGS,
+    PERMEABILITIES,
+    PRESSURES,
+    PROPERTIES,
+    TRANSMISSIBILITIES,
+)
 from ._library import blaming
-from ._values import Array, choice, is_file, number, path, real_array
+from ._values import Array, choice, doubles, is_file, number, path, real_array
 
 if TYPE_CHECKING:
     from .model import Model
@@ -63,6 +73,8 @@ def _read(model: Model, name: str, given: Any, reading: Mapping[str, Any]) -> _f
 def _set_property(model: Model, name: str, given: Any, reading: Mapping[str, Any]) -> Array | float:
     """Returns 1 for the cells that have no data."""
     values = given if is_file(given) else real_array(name, given)
+    if name in PRESSURES and not is_file(given):
+        values = doubles(name, values, masked=np.nan)
     meanings = MEANINGS if name in PERMEABILITIES else ("nodata",)
     if is_file(given) or (values.ndim > 0 and any(keyword in reading for keyword in meanings)):
         arrays, missing = _read(model, name, values, reading)

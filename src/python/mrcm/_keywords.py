@@ -3,7 +3,8 @@
 PERMEABILITIES = ("kx", "ky", "kz")
 CROSS_TERMS = ("kxy", "kxz", "kyz")
 ANGLES = ("azimuth", "dip", "rake")
-PROPERTIES = (*PERMEABILITIES, "porosity", "source", *CROSS_TERMS, *ANGLES)
+PROPERTIES = (*PERMEABILITIES, "porosity", "source", *CROSS_TERMS, *ANGLES, "fixed", "storage", "initial")
+PRESSURES = ("fixed", "initial")  # NaN stands for no value
 TRANSMISSIBILITIES = ("tx", "ty", "tz")
 # What an array's numbers stand for; which of a file's arrays to take; and what only the model's own file can answer.
 MEANINGS = ("map", "log", "nodata")
@@ -11,5 +12,5 @@ CHOICES = ("realisation", "channel", "time")
 FILE_ONLY = ("variable", "format", "dtype", "seed", "period", "deck_wells", "drawdown", "deck_rates")
 KEYWORDS = {
     *PROPERTIES + TRANSMISSIBILITIES + MEANINGS + CHOICES + FILE_ONLY,
-    *"grid first comm threads cell units viscosity bc point points wells links".split(),
+    *"grid first comm threads cell units viscosity bc point points wells links leaks".split(),
 }

@@ -30,10 +30,12 @@ _SIGNATURES = """
     model_set_transmissibility:ipip model_get_transmissibility:ipip
     model_add_links:iplpp model_clear_links:ip model_get_link_count:lp model_get_links:ippp
     model_pack:lppl model_unpack:ipplp model_deactivate:ipp model_turn:ip
+    model_add_leaks:iplpppp model_clear_leaks:ip model_get_leaks:lppppp
     reader_create:ipp reader_destroy:vp reader_set:ipss reader_load:ipsp reader_amend:ipp
     solver_create:ipp solver_destroy:vp solver_set:ipss solver_set_basis:ipipp solver_setup:ip solver_set_guess:ipp
     solver_queue:ip solver_solve:ip solver_select:ipi solver_get:ipip solver_report:pp solver_write:ipsi
-    solver_get_link_rates:ipp
+    solver_get_link_rates:ipp solver_step:ipd solver_restart:ipdp solver_time:dp
+    series_create:ipp series_destroy:vp series_set:ipss series_open:ipsi series_add:ippi series_run:ipp series_finish:ipp
     upscaler_create:ipp upscaler_destroy:vp upscaler_set:ipss upscaler_run:ip upscaler_report:pp
     upscaler_coarse_model:pp upscaler_write:ips
     trace_create:ipp trace_destroy:vp trace_get:ipip trace_report:pp trace_write:ipsi
@@ -44,7 +46,7 @@ _TYPES: dict[str, Any] = dict(
 # Ctrl-C stops these. The others take one pass over the cells at most.
 _LONG_CALLS = set(
     """reader_load reader_amend model_write solver_setup solver_queue solver_solve solver_write upscaler_run
-    upscaler_write trace_create trace_write""".split()
+    upscaler_write trace_create trace_write solver_step series_add series_run series_finish""".split()
 )
 _INTERRUPTED = 5
 _OMP_PAUSE_SOFT = 1
@@ -86,7 +88,12 @@ class Handle:
     def __init__(self, kind: str, pointer: int | None, parent: Handle | None, owned: bool = True) -> None:
         self.kind, self.pointer, self.parent = kind, pointer, parent
         if owned:
-            weakref.finalize(self, lambda _parent: C[f"{kind}_destroy"](pointer), parent)
+            self._destroy = weakref.finalize(self, lambda _parent: C[f"{kind}_destroy"](pointer), parent)
+
+    def close(self) -> None:
+        """Destroys it now."""
+        self._destroy()
+        self.pointer = None
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("a handle of the library cannot be copied or pickled")
@@ -98,6 +105,8 @@ class Handle:
 
     def ask(self, verb: str, *arguments: Any) -> Any:
         """Calls a function that returns something else than a status."""
+        if self.pointer is None:
+            raise InputError(f"the {self.kind} is closed")
         return C[f"{self.kind}_{verb}"](self.pointer, *map(_argument, arguments))
 
     def call(self, verb: str, *arguments: Any) -> None:

@@ -71,7 +71,7 @@ def from_file(model: Model, context: Context, source: Any, settings: dict[str, A
         name: settings.pop(name)
         for name, value in list(settings.items())
         if name in ("kx", "bc", "points", *ANGLES)
-        or (name in (*PROPERTIES, "wells", "links") and not is_path(value))
+        or (name in (*PROPERTIES, "wells", "links", "leaks") and not is_path(value))
         or (name in TRANSMISSIBILITIES and not is_file(value))
     }
     if "cell" in settings:

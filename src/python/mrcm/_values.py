@@ -164,3 +164,7 @@ def option_text(name: str, value: Any) -> str:
     if isinstance(value, (tuple, list)) or (isinstance(value, np.ndarray) and value.ndim == 1):
         return ",".join(_word(name, item) for item in value)
     return _word(name, value)
+
+
+def extras(vtk: bool, png: bool) -> int:
+    return flag("vtk", vtk) + 2 * flag("png", png)

@@ -9,9 +9,9 @@ import numpy as np
 
 from ._errors import InputError
 from ._library import Handle
-from ._values import Array, PathLike, path
+from ._values import Array, PathLike, extras, path
 from .model import Model, ModelLike, as_model
-from .solver import Solver, extras
+from .solver import Solver
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +59,8 @@ def trace(
     folder, pictures = None if out is None else path("out", out), extras(vtk, png)
     if isinstance(flow, Solver) and options:
         raise InputError(f"{', '.join(options)} cannot be given with a Solver")
+    if options.get("times") is not None:
+        raise InputError("times does not apply to a trace: give it a Solver that has taken the steps")
     solver = flow if isinstance(flow, Solver) else Solver(flow, **options)
     if solver is not flow:
         solver.handle.call("solve")

@@ -113,16 +113,18 @@ class Model:
         points: Mapping[Any, float] | None = None,
         wells: Iterable[Well | WellPath] | PathLike | None = None,
         links: npt.ArrayLike | PathLike | None = None,
+        leaks: npt.ArrayLike | PathLike | None = None,
         **arrays: Any,
     ) -> None:
-        """Sets kx, ky, kz, kxy, kxz, kyz, porosity, source, tx, ty or tz, and changes what else is given.
+        """Sets kx, ky, kz, kxy, kxz, kyz, porosity, source, fixed, storage, initial, tx, ty or tz, and what else is given.
 
         azimuth, dip and rake turn kx, ky and kz into a full tensor; to turn it again, give all three anew.
         Each of those is a number, an array, whose masked entries count as 0, a file, or a Model to take it from. `map`,
         `log` and `nodata` say what the arrays and files of this call mean. NaN in tx, ty or tz leaves a face as it was.
+        In fixed, NaN or a masked entry is a free cell.
         `bc` reads {"xmin": ("pressure", 1.0), "ymax": ("inflow", array or file)}; a side may also be ("closed", 0).
-        `points`, {(i, j, k): rate}, `wells`, and `links`, rows of i1, j1, k1, i2, j2, k2 and a transmissibility, are
-        added to those that the model has.
+        `points`, {(i, j, k): rate}, `wells`, `links`, rows of i1, j1, k1, i2, j2, k2 and a transmissibility, and
+        `leaks`, rows of i, j, k, conductance, pressure and, if wanted, floor, are added to those that the model has.
         """
         if cell is not None:
             with blaming("cell"):
@@ -133,9 +135,9 @@ class Model:
         if viscosity is not None:
             self.handle.call("set_viscosity", number("viscosity", viscosity))
         set_arrays(self, {name: _values_of(name, value) for name, value in _given(arrays).items()})
-        for name, value in _given(dict(links=links, bc=bc, points=points, wells=wells)).items():
+        for name, value in _given(dict(links=links, leaks=leaks, bc=bc, points=points, wells=wells)).items():
             with blaming(name):
-                if name in ("links", "wells") and is_path(value):
+                if name in ("links", "leaks", "wells") and is_path(value):
                     _files.amend(self.handle, {name: value})
                 else:
                     getattr(self, f"_add_{name}")(value)
@@ -146,6 +148,16 @@ class Model:
             raise _values.wrong_kind("links", "a path, or rows of i1, j1, k1, i2, j2, k2 and a transmissibility", links)
         rows = rows.reshape(-1, 7)
         self.handle.call("add_links", len(rows), integers("a link's cell", rows[:, :6]), rows[:, 6])
+
+    def _add_leaks(self, leaks: Any) -> None:
+        rows = doubles("leaks", leaks)
+        if rows.size and (rows.ndim > 2 or rows.shape[-1:] not in ((5,), (6,))):
+            raise _values.wrong_kind(
+                "leaks", "a path, or rows of i, j, k, conductance, pressure and perhaps floor", leaks
+            )
+        rows = rows.reshape(-1, rows.shape[-1] if rows.size else 5)
+        floors = rows[:, 5] if rows.shape[1] == 6 else None
+        self.handle.call("add_leaks", len(rows), integers("a leak's cell", rows[:, :3]), rows[:, 3], rows[:, 4], floors)
 
     def _add_bc(self, conditions: Any) -> None:
         for name, condition in _values.pairs("bc", conditions, 'a dict such as {"xmin": ("pressure", 1)}'):
@@ -172,20 +184,32 @@ class Model:
         self.handle.call("set_well", _values.text("name", name), *target)
 
     def clear_flow(self) -> None:
-        """Removes all boundaries, sources and wells."""
+        """Removes all boundaries, sources, wells, fixed cells and leaks."""
         self.handle.call("clear_flow")
+
+    def clear_leaks(self) -> None:
+        self.handle.call("clear_leaks")
 
     def clear_links(self) -> None:
         """Removes all links, those of a deck's faults and pinch-outs too."""
         self.handle.call("clear_links")
 
     def get(self, name: str) -> Array:
-        """A copy of one of `update`'s arrays on this rank's block; or of its "links", as rows."""
-        index = choice("name", name, (*PROPERTIES, *TRANSMISSIBILITIES, "links"))
+        """A copy of one of `update`'s arrays on this rank's block; or of its "links" or "leaks", as rows."""
+        index = choice("name", name, (*PROPERTIES, *TRANSMISSIBILITIES, "links", "leaks"))
         if name in PROPERTIES:
             return self.handle.fetch("get_array", index, self.shape)
         if name in TRANSMISSIBILITIES:
             return self.handle.fetch("get_transmissibility", TRANSMISSIBILITIES.index(name), self.shape)
+        return self._get_links() if name == "links" else self._get_leaks()
+
+    def _get_leaks(self) -> Array:
+        count = self.handle.ask("get_leaks", None, None, None, None)
+        cells, values = np.empty((count, 3), np.intc), np.empty((3, count))
+        self.handle.ask("get_leaks", cells, *values)
+        return np.column_stack([cells, *values])
+
+    def _get_links(self) -> Array:
         count = self.handle.ask("get_link_count")
         cells, transmissibility = np.empty((count, 6), np.intc), np.empty(count)
         self.handle.call("get_links", cells, transmissibility)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import copy
 import ctypes
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,8 +13,9 @@ import numpy as np
 import numpy.typing as npt
 
 from ._errors import InputError
-from ._values import Array, PathLike, flag, integer, option_text, path, wrong_kind
+from ._values import Array, PathLike, extras, integer, number, option_text, path, wrong_kind
 from .model import ModelLike, as_model
+from .series import Series
 
 _BasisFunction = ctypes.CFUNCTYPE(
     ctypes.c_int,
@@ -24,10 +26,6 @@ _BasisFunction = ctypes.CFUNCTYPE(
     ctypes.POINTER(ctypes.c_double),
 )
 _Basis = Callable[[int, npt.NDArray[np.intc]], npt.ArrayLike]
-
-
-def extras(vtk: bool, png: bool) -> int:
-    return flag("vtk", vtk) + 2 * flag("png", png)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +48,8 @@ class Solver:
     """A set-up that serves many solves. After a change to `model`, only what it touches is factored again.
 
     Keywords are those of `Model` or `read`, and the command line's method options: tol=1e-10, leaf=(8, 8, 8).
-    A copy or a pickle has a model of its own and the same method, but no set-up and no results.
+    With `times`, `solve` steps from the initial pressure to each of them.
+    A copy or a pickle has a model of its own and the same method, but no set-up and no results, and is at time 0.
     """
 
     def __init__(self, model: ModelLike, **options: Any) -> None:
@@ -82,7 +81,8 @@ class Solver:
         """Changes method options."""
         for name, value in options.items():
             if value is not None:
-                self.handle.set_options({name: value})
+                owner = self.handle.context.make("series", "series_create") if name == "times" else self.handle
+                owner.set_options({name: value})
                 self._options[name] = option_text(name, value)
 
     def update(self, **changes: Any) -> None:
@@ -108,9 +108,12 @@ class Solver:
         self.handle.call("set_basis", modes, function, None)
         self._basis, self._callback = (modes, basis), function
 
-    def _run(self, verb: str, guess: npt.ArrayLike | None = None) -> None:
+    def _set_guess(self, guess: npt.ArrayLike | None) -> None:
         if guess is not None:
             self.handle.call("set_guess", self.model.own_part("guess", guess, masked=np.nan))
+
+    def _run(self, verb: str, guess: npt.ArrayLike | None = None) -> None:
+        self._set_guess(guess)
         self._basis_errors.clear()
         queued, self._queued = self._queued, False  # a failure drops the queue
         try:
@@ -118,6 +121,18 @@ class Solver:
             self._queued = verb == "queue" or (verb == "setup" and queued)
         except InputError as error:
             raise error from (self._basis_errors[0] if self._basis_errors else None)
+
+    @contextmanager
+    def solving(self) -> Iterator[None]:
+        """Goes round each call that makes a result, and notes what `solution` needs to know of it."""
+        try:
+            self._interrupted = False
+            linked = self.handle.context.on_any_rank(self.model.handle.ask("get_link_count") > 0)
+            self._links = self.model.get("links") if linked else None
+            yield
+        except KeyboardInterrupt:
+            self._interrupted = True
+            raise
 
     def setup(self) -> None:
         """Factors the model now. `solve` does this itself when it must."""
@@ -129,15 +144,42 @@ class Solver:
 
     def solve(self, guess: npt.ArrayLike | None = None) -> Solution:
         """Solves the model, or all queued right-hand sides in one pass, and returns the first result."""
-        try:
-            self._interrupted = False
-            linked = self.handle.context.on_any_rank(self.model.handle.ask("get_link_count") > 0)
-            self._links = self.model.get("links") if linked else None
+        if "times" in self._options:
+            self.restart()
+            self._set_guess(guess)
+            return self.run(self._options["times"])
+        with self.solving():
             self._run("solve", guess)
-        except KeyboardInterrupt:
-            self._interrupted = True
-            raise
         return self.solution()
+
+    @property
+    def time(self) -> float:
+        """Where the next step starts."""
+        return float(self.handle.ask("time"))
+
+    def restart(self, time: float = 0, pressure: npt.ArrayLike | None = None) -> None:
+        """Makes the next step start at `time`, from `pressure` or else from the model's initial one."""
+        own = None if pressure is None else self.model.own_part("pressure", pressure, masked=np.nan)
+        self.handle.call("restart", number("time", time), own)
+
+    def step(self, time: float, guess: npt.ArrayLike | None = None) -> Solution:
+        """One step of backward Euler to `time`, with the model as it now is."""
+        end = number("time", time)
+        self._set_guess(guess)
+        with self.solving():
+            self.handle.call("step", end)
+        return self.solution()
+
+    def run(
+        self, times: Any, out: PathLike | None = None, write_times: Any = None, vtk: bool = False, png: bool = False
+    ) -> Solution:
+        """Steps on to each of `times`, as `mrcm solve --times` does. Returns the last result, with report["steps"]."""
+        if out is None and (write_times is not None or vtk or png):
+            raise InputError("write_times, vtk and png need out")
+        with Series(self, out, vtk, png) as series:
+            series.run(times, write_times)
+        assert series.solution
+        return series.solution
 
     def solution(self, index: int = 0) -> Solution:
         """The result for one right-hand side of the last solve. It is also the one that `write` and `trace` see.
@@ -150,7 +192,7 @@ class Solver:
             return Solution(pressure, flux_x, flux_y, flux_z, {"converged": False, "interrupted": True})
         self.handle.call("select", integer("index", index))
         pressure, flux_x, flux_y, flux_z = (
-            self.handle.fetch("get", number, shape) for number, shape in enumerate(shapes)
+            self.handle.fetch("get", which, shape) for which, shape in enumerate(shapes)
         )
         return Solution(pressure, flux_x, flux_y, flux_z, self.handle.report(), self._link_rows())
 
@@ -170,4 +212,6 @@ class Solver:
 
 def solve(model: ModelLike, **options: Any) -> Solution:
     """Solves an array, a file or a Model once. The keywords are those of `Solver`."""
+    if options.get("times") is None and any(options.get(name) is not None for name in ("storage", "initial")):
+        raise InputError("storage and initial need times")
     return Solver(model, **options).solve()

@@ -49,13 +49,25 @@ static void measure_imbalance(Context *context, const Terms *terms, const Result
 
 void balance_add_sources(Balance *balance, const double *source, int64_t cells) {
     for (int64_t c = 0; source && c < cells; c++)
-        balance_add(balance, source[c]);
+        if (source[c] != 0)
+            balance_add(balance, SOURCE_FLOW, source[c]);
+}
+
+double budget_closure(const Budget *budget) {
+    double in = 0, out = 0;
+    for (int kind = 0; kind < FLOW_KINDS; kind++) {
+        in += budget->in[kind];
+        out += budget->out[kind];
+    }
+    return in == out ? 0 : (in - out) / MAX(in, out);
 }
 
 void balance_sum(Context *context, Balance *balance) {
-    double sums[8] = {balance->through_flow, balance->net_inflow};
+    double sums[8 + 2 * FLOW_KINDS] = {balance->through_flow, balance->net_inflow};
     memcpy(sums + 2, balance->outflow, sizeof balance->outflow);
+    memcpy(sums + 8, &balance->budget, sizeof balance->budget);
     comm_sum(context, sums, LENGTH(sums));
+    memcpy(&balance->budget, sums + 8, sizeof balance->budget);
     balance->through_flow = sums[0];
     balance->net_inflow = sums[1];
     memcpy(balance->outflow, sums + 2, sizeof balance->outflow);
@@ -68,12 +80,12 @@ Balance balance_of(Context *context, const Terms *terms, const double *source, c
         if (term->side != NO_SIDE)
             balance.outflow[term->side] -= inflow;
         if (term->well == NO_WELL)
-            balance_add(&balance, inflow);
+            balance_add(&balance, term->kind, inflow);
     }
     balance_add_sources(&balance, source, box_size(result->own));
     balance_sum(context, &balance);
     for (int w = 0; w < result->wells; w++)
-        balance_add(&balance, result->well_rate[w]);
+        balance_add(&balance, WELL_TERM, result->well_rate[w]);
     measure_imbalance(context, terms, result, &balance);
     return balance;
 }

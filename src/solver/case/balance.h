@@ -4,8 +4,14 @@
 
 #include "solver/case/result.h"
 
+/* Rates into and out of the rock. A well counts with its net rate, and anything else term by term. */
+typedef struct {
+    double in[FLOW_KINDS], out[FLOW_KINDS];
+} Budget;
+
 /* Totals over all ranks. */
 typedef struct {
+    Budget budget;
     double outflow[6];
     double through_flow; /* all that enters */
     double net_inflow;
@@ -13,11 +19,15 @@ typedef struct {
     double imbalance, imbalance_norm; /* over the cells and the wells: the sum of its sizes, and its Euclidean norm */
 } Balance;
 
-static inline void balance_add(Balance *balance, double inflow) {
+static inline void balance_add(Balance *balance, FlowKind kind, double inflow) {
+    balance->budget.in[kind] += MAX(inflow, 0);
+    balance->budget.out[kind] += MAX(-inflow, 0);
     balance->through_flow += MAX(inflow, 0);
     balance->net_inflow += inflow;
 }
 
+/* In less out, over the larger of the two. */
+double budget_closure(const Budget *budget);
 /* Adds the sources of `cells` cells, if there are any. */
 void balance_add_sources(Balance *balance, const double *source, int64_t cells);
 /* Collective: adds up the ranks' flows. */

@@ -8,14 +8,26 @@ static int bring(const Model *model, const double *values, Box own, Arena *arena
     return comm_move(model->context, values, model->block, model->block, *brought, own);
 }
 
-int case_create(const Model *model, const Problem *problem, const double *guess, Case *rhs) {
+static void drop_fixed_sources(const Problem *problem, Case *rhs) {
+    const Box own = rhs->source && problem->fixed.any ? problem->rock.own : (Box){0};
+    FOR_ROWS (at, own)
+        for (double *source = rhs->source + box_index(own, at); at[0] < own.hi[0]; at[0]++, source++)
+            if (*source != 0 && cell_is_fixed(&problem->fixed, rhs->terms.fixed, at)) {
+                *source = 0;
+                rhs->idle_sources++;
+            }
+}
+
+int case_create(const Model *model, const State *state, const Problem *problem, const double *guess, Case *rhs) {
     const Rock *rock = &problem->rock;
     *rhs = (Case){.arena = {.context = model->context},
                   .jump = {model->jump[0], model->jump[1], model->jump[2]},
-                  .model_links = model->links};
-    TRY(terms_gather(&rhs->arena, model, rock, &rhs->terms));
+                  .model_links = model->links,
+                  .step = state->step};
+    TRY(problem_list_terms(&rhs->arena, model, state, problem, &rhs->terms));
     if (model->property[MRCM_SOURCE])
         TRY(bring(model, model->property[MRCM_SOURCE], rock->own, &rhs->arena, &rhs->source));
+    drop_fixed_sources(problem, rhs);
     TRY(survey_regions(&rhs->arena, &problem->regions, rock, &problem->links, &rhs->terms, rhs->source, &rhs->summary));
     if (!guess)
         return MRCM_OK;

@@ -13,7 +13,14 @@
 typedef enum { MET_THE_RULES, STALLED, OUT_OF_TIME, OUT_OF_TIME_ON_A_GUESS } Ending;
 
 /* Whether a result is the fine-grid answer, or else the first rule that it misses. */
-typedef enum { RIGHT, RESIDUAL_TOO_LARGE, UNBALANCED, UNSETTLED } Verdict;
+typedef enum { RIGHT, RESIDUAL_TOO_LARGE, UNBALANCED, UNSETTLED, STILL_SWITCHING } Verdict;
+
+/* How the leaks with floors came to rest. */
+typedef struct {
+    int rounds;
+    double at_floor, switching; /* leaks: in the last round, and those that its answer would switch */
+    int64_t worst;              /* of those: its cell's place in the grid */
+} Floors;
 
 /* What drives the flow, how it is scaled, and what came of it. */
 typedef struct {
@@ -28,6 +35,9 @@ typedef struct {
     double unit;            /* of pressure and rate: a power of two */
     double norm;            /* of the right-hand side as the user sees it, in that unit */
     int64_t model_links;    /* that this rank's part of the model had */
+    int64_t idle_sources;   /* in this rank's fixed cells, and so left out */
+    double step, time;      /* 0 for steady flow; the end of the step */
+    Floors floors;
     Result result;
     Balance balance;
     double true_flow; /* stands for the through-flow if it is positive */
@@ -42,7 +52,7 @@ typedef struct {
 } Case;
 
 /* Collective: copies the model's right-hand side, and `guess` from the model's block if it is given. */
-int case_create(const Model *model, const Problem *problem, const double *guess, Case *rhs);
+int case_create(const Model *model, const State *state, const Problem *problem, const double *guess, Case *rhs);
 void case_release(Case *rhs);
 /* Collective: chooses the datums, one for all regions if `common`, and the unit. */
 int case_prepare(const Regions *regions, bool common, Case *rhs);

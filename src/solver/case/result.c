@@ -8,7 +8,7 @@
 int result_create(Arena *arena, const Problem *problem, const Terms *terms, double *source, size_t room,
                   Result *result) {
     const Box own = problem->rock.own;
-    bool has_inflow = problem->links.count > 0;
+    bool has_inflow = problem->links.count > 0 || problem->fixed.any;
     *result = (Result){.own = own, .inflow = source, .wells = terms->wells};
     TAKE(arena, result->pressure, MAX((size_t)box_size(own), room));
     for (int axis = 0; axis < 3; axis++)
@@ -51,7 +51,7 @@ static void reset_inflow(const Terms *terms, const double *source, const Result 
                 *inflow_at(result, link->cell[end]) = 0;
 }
 
-static void place_link(const OwnLink *link, const Result *result) {
+void result_place_link(const OwnLink *link, const Result *result) {
     for (int end = 0; end < 2; end++)
         if (end_is_own(&result->links, link, end))
             *inflow_at(result, link->cell[end]) += (end ? 1 : -1) * result->link_rate[link - result->links.link];
@@ -60,7 +60,7 @@ static void place_link(const OwnLink *link, const Result *result) {
 void result_place_terms(Context *context, const Terms *terms, const double *source, Result *result) {
     reset_inflow(terms, source, result);
     FOR_LINKS (link, &result->links)
-        place_link(link, result);
+        result_place_link(link, result);
     memset(result->well_rate, 0, terms->wells * sizeof *result->well_rate);
     FOR_TERMS (term, terms) {
         const double rate = result->term_rate[term - terms->term];
@@ -109,7 +109,7 @@ int result_close_passages(Arena *arena, const Rock *rock, Result *result) {
         if (!link->is_passage)
             continue;
         result->link_rate[link - links->link] = (outflow[link - links->link][0] - outflow[link - links->link][1]) / 2;
-        place_link(link, result);
+        result_place_link(link, result);
     }
     close_passed_cells(rock, result);
     return MRCM_OK;

@@ -22,6 +22,8 @@ int result_create(Arena *arena, const Problem *problem, const Terms *terms, doub
 /* Collective: from the terms' and the links' rates, sets the fluxes through the grid's sides, the inflow and the wells'
  * rates. */
 void result_place_terms(Context *context, const Terms *terms, const double *source, Result *result);
+/* Adds the rate of one of its links to the inflow of its own ends. */
+void result_place_link(const OwnLink *link, const Result *result);
 /* Collective: reports each passage as the link that it stands for, and the cells that it passes as inactive. */
 int result_close_passages(Arena *arena, const Rock *rock, Result *result);
 /* The net rate into each of `count` cells along x. */

@@ -17,9 +17,10 @@ static double imbalance_ratio(const Operator *a, Iteration *iteration, double *t
     Balance balance = iteration->sources;
     cross_terms_find_inflows(a, rhs, &iteration->set);
     FOR_TERMS (term, &rhs->terms)
-        balance_add(&balance, term->to_unknown ? term->rate
-                                               : term_inflow(a, rhs, term, true, &iteration->set, SOLUTION) +
-                                                     cross_terms_inflow(a, term));
+        balance_add(&balance, term->kind,
+                    term->to_unknown
+                        ? term->rate
+                        : term_inflow(a, rhs, term, true, &iteration->set, SOLUTION) + cross_terms_inflow(a, term));
     balance_sum(a->sweeper->context, &balance);
     *through_flow = balance.through_flow / rhs->unit;
     return balance.net_inflow == 0 ? 0 : fabs(balance.net_inflow) / (BALANCE_AIM * balance.through_flow);

@@ -99,7 +99,8 @@ static void find_roots(const Problem *problem, const Multipoint *m, int axis, do
         }
     }
     for (int side = 2 * axis; side < 2 * axis + 2; side++) {
-        const Box outside = box_shifted(box_boundary(problem->fixed[side] ? cells : (Box){0}, m->grid, side), side);
+        const Box outside =
+            box_shifted(box_boundary(problem->has_pressure[side] ? cells : (Box){0}, m->grid, side), side);
         FOR_BOX (at, outside)
             root[box_index(m->box, at)] = NO_RESISTANCE;
     }

@@ -11,6 +11,7 @@
 Options options_default(void) {
     return (Options){.mode = CONVERGED,
                      .max_iterations = 1000,
+                     .max_rounds = 100,
                      .space = UNSET,
                      .pressure_degree = UNSET,
                      .flux_degree = UNSET,
@@ -66,6 +67,8 @@ static int read_option(Context *context, Options *o, const char *name, const cha
         return read_real(context, text, 1e-30, 1 - 1e-9, "between 0 and 1", &o->tolerance);
     if (strcmp(name, "max-iterations") == 0)
         return read_whole(context, text, INT_MAX, &o->max_iterations);
+    if (strcmp(name, "max-rounds") == 0)
+        return read_whole(context, text, INT_MAX, &o->max_rounds);
     if (strcmp(name, "levels") == 0)
         return read_whole(context, text, MOST_LEVELS, &o->levels);
     if (strcmp(name, "leaf") == 0)
@@ -104,7 +107,7 @@ static int read_option(Context *context, Options *o, const char *name, const cha
 }
 
 int options_set(Context *context, Options *options, const char *name, const char *value, bool *structural) {
-    static const char *const HARMLESS[] = {"tol", "max-iterations", "compare", "updates", "drift"};
+    static const char *const HARMLESS[] = {"tol", "max-iterations", "max-rounds", "compare", "updates", "drift"};
     Options changed = *options;
     TRY(context_blame(context, read_option(context, &changed, name, value), name));
     if (changed.leaf[0] && changed.subdomains[0])

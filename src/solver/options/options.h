@@ -18,7 +18,7 @@ typedef struct {
 
 /* The options of docs/command-line.md and docs/library.md. */
 typedef struct {
-    int mode, max_iterations, space, pressure_degree, flux_degree;
+    int mode, max_iterations, max_rounds, space, pressure_degree, flux_degree;
     int levels;                             /* 0 where not given */
     int leaf[3], subdomains[3], patches[3]; /* 0 where not given */
     double tolerance, tau, alpha;           /* tau and alpha are negative where not given */

@@ -46,7 +46,9 @@ static double problem_bytes(const Profile *profile, double cells) {
     const double block = (double)box_size(box_of(profile->tiling.cells)) / profile->ranks;
     const double copies = (profile->ranks > 1) * profile->rock_arrays + profile->given_arrays + profile->cross_arrays +
                           profile->has_sources;
-    return sizeof(double) * (profile->model_arrays * block + copies * cells) + sizeof(int) * profile->labelled * cells;
+    const double a_term = 2 * sizeof(Term) + sizeof(LeafTerm) + sizeof(double); /* in the problem and in a case */
+    return sizeof(double) * (profile->model_arrays * block + copies * cells) +
+           (sizeof(int) * profile->labelled + a_term * profile->terms) * cells;
 }
 
 /* In the model, the problem and the result; in its bundle; and at each end in its leaf and in the vectors. */

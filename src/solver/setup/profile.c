@@ -19,6 +19,7 @@ Profile profile_of(const Model *model, const Options *options, const Method *met
                        1,
                        1,
                        .has_sources = model->property[MRCM_SOURCE] || model->wells > 0,
+                       .terms = model->property[MRCM_STORAGE] != NULL,
                        .entry_share = 1,
                        .levels = method->levels,
                        .blocks = method->blocks};
@@ -35,6 +36,8 @@ Profile profile_of(const Model *model, const Options *options, const Method *met
         profile.model_arrays += model->transmissibility[axis] != NULL;
         profile.given_arrays += model->transmissibility[axis] ? 3 : 0;
     }
+    for (int property = MRCM_FIXED; property <= MRCM_INITIAL; property++) /* each with two arrays that follow from it */
+        profile.model_arrays += model->property[property] ? 3 : 0;
     if (model_has_tensor(model)) { /* the split tensor; roots, couplings, weights and three vectors */
         const bool solid = tiling->cells[0] > 1 && tiling->cells[1] > 1 && tiling->cells[2] > 1;
         profile.cross_arrays = 6 + 6 + (solid ? 13 : 4) + 3 - (ranks > 1) * profile.rock_arrays;

@@ -19,7 +19,7 @@ typedef struct {
     double doubled;                            /* the share of batches that need their factors in double precision */
     double given_arrays;                       /* the same for the halves of faces with given transmissibilities */
     double cross_arrays;                       /* the same for a full tensor's cross terms */
-    double links;                              /* for each cell */
+    double links, terms;                       /* for each cell */
     bool supernodal, single, labelled, has_sources;
     bool falls_back;      /* the iteration leaves single precision */
     bool is_coarse;       /* its leaves are the blocks of a level */

@@ -38,11 +38,11 @@ static Box own_leaves(const Setup *setup) {
     return partition_leaves(&setup->partition, setup->context->rank);
 }
 
-int setup_open(const Model *model, const Options *options, const Method *method, Setup *setup) {
+int setup_open(const Model *model, const State *state, const Options *options, const Method *method, Setup *setup) {
     *setup =
         (Setup){model->context, *options, options_space(options, model->grid.hi), *method, {.context = model->context}};
     TRY(share_leaves(model, setup));
-    return problem_gather(model, tiling_cells(&method->tiling, own_leaves(setup)), &setup->problem);
+    return problem_gather(model, state, tiling_cells(&method->tiling, own_leaves(setup)), &setup->problem);
 }
 
 static void touch_factors(Visit *visit) {
@@ -113,6 +113,12 @@ static LevelRule level_rule(const Setup *setup) {
                        setup->options.share_above};
 }
 
+/* A time step may drift further than rock, since only one part of the diagonal follows it. */
+static int place_terms(Setup *setup) {
+    const double drift = pow(setup->options.drift, setup->problem.step > 0 ? STEP_DRIFT_POWER : 1);
+    return leaf_terms_place(&setup->terms_arena, &setup->problem, drift, &setup->layout);
+}
+
 static int lay_out(Setup *setup) {
     Arena *arena = &setup->arena;
     Connections connections;
@@ -128,7 +134,7 @@ static int lay_out(Setup *setup) {
     if (setup->options.mode == CONVERGED)
         TRY(smoother_create(arena, &setup->layout, setup->precision, setup->method.damping, &setup->smoother));
     coefficients_load(&setup->sweeper, &setup->problem);
-    return leaf_terms_place(&setup->terms_arena, &setup->problem, setup->options.drift, &setup->layout);
+    return place_terms(setup);
 }
 
 static void condense_batch(void *data, Batch *batch) {
@@ -229,7 +235,7 @@ static bool suits_single(const Setup *setup, double highest_contrast) {
     const Regions *regions = &setup->problem.regions;
     return setup->options.mode == CONVERGED && setup->space.adaptive &&
            regions->largest_half <= highest_contrast * regions->least_half && regions->least_half > 1e-30 &&
-           regions->largest_half < 1e30;
+           MAX(regions->largest_half, setup->problem.largest_term) < 1e30;
 }
 
 static void connect_parts(Setup *setup, double shift) {
@@ -259,6 +265,7 @@ static int check_memory(Setup *setup, const Model *model) {
             profile_set_shape(&profile, &setup->layout.shape[s]);
     profile_count_ports(&profile, &setup->patches);
     profile.links = (double)setup->problem.links.count / (double)MAX(box_size(setup->layout.own), 1);
+    profile.terms = (double)setup->problem.terms.count / (double)MAX(box_size(setup->layout.own), 1);
     profile.entry_share = setup->tree.entry_share;
     profile.single = setup->local.single;
     profile.labelled = setup->problem.regions.label != NULL;
@@ -301,7 +308,7 @@ int setup_update(Setup *setup, bool *possible) {
     *possible = comm_max_one(setup->context, !fits) == 0;
     if (!*possible)
         return MRCM_OK;
-    const int status = leaf_terms_place(&setup->terms_arena, &setup->problem, drift, &setup->layout);
+    const int status = place_terms(setup);
     TRY(agree_on(setup->context, status == MRCM_OK ? grow_patches(setup) : status));
     return factor_stale_leaves(setup);
 }

@@ -34,7 +34,7 @@ typedef struct {
 } Setup;
 
 /* Collective: leaves, ranks and the problem on them. The regions then need roles before setup_build. */
-int setup_open(const Model *model, const Options *options, const Method *method, Setup *setup);
+int setup_open(const Model *model, const State *state, const Options *options, const Method *method, Setup *setup);
 /* Collective: patches, tree, factors and merges, in place of any earlier ones. MRCM_ERROR means a breakdown. */
 int setup_build(Setup *setup, const Model *model, double shift);
 /* Collective: brings a built set-up up to its problem. `*possible` is false, and the set-up spoilt, if the change is

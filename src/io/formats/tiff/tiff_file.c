@@ -72,9 +72,10 @@ static int read_entry(const TiffFile *file, int64_t record, int word, int64_t in
 }
 
 int tiff_file_entry(const TiffFile *file, uint32_t tag, int64_t index, int64_t *entry) {
-    const int word = TIFFIsBigTIFF(file->tiff) ? 8 : 4, head = word == 8 ? 8 : 2;
     const int64_t directory = (int64_t)TIFFCurrentDirOffset(file->tiff);
-    int64_t records = 0, found = 0;
+    int64_t version = 0, records = 0, found = 0;
+    TRY(read_whole_number(file, 2, 2, &version));
+    const int word = version == TIFF_VERSION_BIG ? 8 : 4, head = word == 8 ? 8 : 2;
     TRY(read_whole_number(file, directory, head, &records));
     for (int64_t r = 0, record = directory + head; r < records; r++, record += 4 + 2 * word) {
         TRY(read_whole_number(file, record, 2, &found));
