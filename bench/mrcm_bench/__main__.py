@@ -3,14 +3,14 @@
 import argparse
 import sys
 
-from . import accuracy, against, forecast, growth, kernels, opm, packing, paper, peers, reuse, text
+from . import accuracy, against, forecast, growth, kernels, modflow, opm, packing, paper, peers, reuse, text
 from .launch import BenchError
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="mrcm-bench", description="Benchmarks of mrcm. Run it without mpirun.")
     commands = parser.add_subparsers(required=True, metavar="BENCHMARK")
-    for module in (peers, against, accuracy, reuse, growth, forecast, kernels, packing, paper, text, opm):
+    for module in (peers, against, accuracy, reuse, growth, forecast, kernels, packing, paper, text, opm, modflow):
         about = module.__doc__ or ""
         command = commands.add_parser(module.__name__.split(".")[-1], help=about.splitlines()[0], description=about)
         module.add_arguments(command)

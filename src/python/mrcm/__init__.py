@@ -11,7 +11,6 @@ from .series import Series
 from .solver import Solution, Solver, solve
 from .wells import Well, WellPath
 
-__version__ = version()
 __all__ = [
     "Error",
     "InputError",
@@ -31,3 +30,9 @@ __all__ = [
     "trace",
     "upscale",
 ]
+
+
+def __getattr__(name: str) -> str:
+    if name != "__version__":
+        raise AttributeError(f"module 'mrcm' has no attribute {name!r}")
+    return version()

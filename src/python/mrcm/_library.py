@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import importlib
 import json
 import os
 import weakref
@@ -53,6 +54,11 @@ _OMP_PAUSE_SOFT = 1
 
 
 def _load() -> dict[str, Any]:
+    """The first copy of a shared library serves the whole process. Python's may be newer than the system's, as under
+    conda, so this waits until the first call, when a program's imports are done, and lets these modules go first."""
+    for module in ("pyexpat", "zlib"):
+        with suppress(ImportError):
+            importlib.import_module(module)
     beside = Path(__file__).with_name("libmrcm.so.0")
     library = ctypes.CDLL(str(beside) if beside.exists() else beside.name)
     functions = {}
@@ -65,7 +71,13 @@ def _load() -> dict[str, Any]:
     return functions
 
 
-C = _load()
+class _Functions(dict[str, Any]):
+    def __missing__(self, name: str) -> Any:
+        self.update(functions := _load())
+        return functions[name]
+
+
+C = _Functions()
 
 
 def version() -> str:
