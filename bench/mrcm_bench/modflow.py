@@ -22,15 +22,18 @@ from .rocks import Array
 from .tables import print_table
 
 LAYERS = 10
+LEVELS = "\npreconditioner_levels {}\npreconditioner_drop_tolerance {}"
 SETTINGS = {
-    "ILU(0)": "",
-    "MILU(0), 0.97": "relaxation_factor 0.97",
     "MILU(0), 0.995": "relaxation_factor 0.995",
+    "MILU(0), 0.999": "relaxation_factor 0.999",
     "MILU(0), 1": "relaxation_factor 1",
-    "MILUT(2), 0.995": "relaxation_factor 0.995\npreconditioner_levels 2\npreconditioner_drop_tolerance 1e-3",
-    "MILUT(7), 0.995": "relaxation_factor 0.995\npreconditioner_levels 7\npreconditioner_drop_tolerance 1e-4",
+    "MILU(0), 0.97": "relaxation_factor 0.97",
+    "ILU(0)": "",
+    "ILUT(5)": LEVELS.format(5, 1e-3),
+    "MILUT(7), 0.97": "relaxation_factor 0.97" + LEVELS.format(7, 1e-4),
+    "MILUT(7), 0.97, BiCGSTAB": "relaxation_factor 0.97" + LEVELS.format(7, 1e-3),
 }
-CLOSURES = [10 ** (-power / 2) for power in range(6, 20)]
+CLOSURES = [10 ** (-power / 2) for power in range(8, 20)]
 TOLERANCES = [10.0**-power for power in range(5, 10)]
 Runner = Callable[[float], tuple[float, Array]]
 
@@ -102,11 +105,16 @@ def write_steps(folder: Path, steps: int) -> None:
     (folder / "m.tdis").write_text(block("dimensions", "nper 1") + block("perioddata", period))
 
 
-def timed(command: Iterable[object], folder: Path, head_file: str) -> tuple[float, Array]:
-    """Seconds and heads, which are NaN after a failure to converge."""
+def timed(command: Iterable[object], folder: Path, head_file: str, limit: float | None = None) -> tuple[float, Array]:
+    """Seconds and heads, which are NaN after a failure to converge, or past the `limit` in seconds."""
     environment = {**os.environ, "OMP_NUM_THREADS": "1", "PYTHONPATH": str(BUILD.resolve() / "python")}
     start = time.perf_counter()
-    done = subprocess.run(list(map(str, command)), cwd=folder, env=environment, capture_output=True, text=True)
+    try:
+        done = subprocess.run(
+            list(map(str, command)), cwd=folder, env=environment, capture_output=True, text=True, timeout=limit
+        )
+    except subprocess.TimeoutExpired:
+        return np.inf, np.full(1, np.nan)
     seconds = time.perf_counter() - start
     if done.returncode != 0 and "converge" not in (done.stdout + done.stderr).lower():
         raise BenchError(done.stdout + done.stderr)
@@ -114,36 +122,37 @@ def timed(command: Iterable[object], folder: Path, head_file: str) -> tuple[floa
     return seconds, np.full(1, np.nan) if records is None else records[:, 52:].copy().view(np.float64)
 
 
-def run_mf6(folder: Path, setting: str, closure: float) -> tuple[float, Array]:
+def run_mf6(folder: Path, setting: str, closure: float, limit: float | None = None) -> tuple[float, Array]:
     nonlinear = block("nonlinear", f"outer_dvclose {10 * closure}\nouter_maximum 100")
-    linear = f"inner_maximum 2000\ninner_dvclose {closure}\ninner_rclose 1e9\nlinear_acceleration cg"
+    linear = f"inner_maximum 2000\ninner_dvclose {closure}\ninner_rclose 1e9\nlinear_acceleration "
+    linear += "bicgstab" if "BiCGSTAB" in setting else "cg"
     (folder / "m.ims").write_text(block("options") + nonlinear + block("linear", linear, SETTINGS[setting]))
-    return timed(["mf6"], folder, "m.hds")
+    return timed(["mf6"], folder, "m.hds", limit)
 
 
 def run_ours(folder: Path, python: str, tolerance: float) -> tuple[float, Array]:
     return timed([python, "-m", "mrcm.modflow", ".", "--out", "out", "--tol", tolerance], folder, "out/m.hds")
 
 
-def loosest(
-    runner: Runner, ladder: list[float], right: Array, error: float, best: float = np.inf
-) -> tuple[float, float]:
-    """The seconds and the first rung that is accurate enough. It gives up once it is slower than the `best`."""
+def loosest(runner: Runner, ladder: list[float], right: Array, error: float) -> tuple[float, float]:
+    """The seconds and the first rung that is accurate enough. A rung is passed over if the error so far rules it out."""
+    reach = np.inf
     for rung in ladder:
+        if rung > reach:
+            continue
         seconds, heads = runner(rung)
-        if abs(heads - right).max() <= error:
+        if (found := abs(heads - right).max()) <= error or seconds == np.inf:
             return seconds, rung
-        if seconds > best:
-            break
+        reach = 10 * rung * error / found if np.isfinite(found) else reach
     return np.inf, ladder[-1]
 
 
 def best_setting(folder: Path, arguments: argparse.Namespace, steps: int) -> tuple[str, float]:
     write_steps(folder, steps)
-    right, trials, best = run_ours(folder, arguments.python, 1e-12)[1], {}, np.inf
-    for setting in sorted(SETTINGS, key=lambda name: "0.995" not in name):
-        trials[setting] = loosest(partial(run_mf6, folder, setting), CLOSURES, right, arguments.error, best)
-        best = min(best, trials[setting][0])
+    right, trials, limit = run_ours(folder, arguments.python, 1e-12)[1], {}, 600.0
+    for setting in SETTINGS:
+        trials[setting] = loosest(partial(run_mf6, folder, setting, limit=limit), CLOSURES, right, arguments.error)
+        limit = min(limit, 1.1 * trials[setting][0])
     rows = [{"mf6": name, "seconds": found[0] if found[0] < np.inf else "more"} for name, found in trials.items()]
     print_table(rows, f"Settings, for {steps or 'no'} steps")
     setting = min(trials, key=trials.__getitem__)

@@ -86,9 +86,18 @@ int cell_terms_add_storage(Arena *scratch, const Model *model, const State *stat
     find_storage_conductances(model, state->step, in_block);
     TRY(rock_bring(scratch, model, in_block, own, &conductance));
     TRY(rock_bring(scratch, model, state->before, own, &before));
-    FOR_ROWS (at, own)
-        for (int64_t c = box_index(own, at); at[0] < own.hi[0]; at[0]++, c++)
-            if (conductance[c] > 0)
-                terms->term[terms->count++] = term_in_cell(STORAGE_TERM, at, conductance[c], before[c]);
+    Term *term = terms->term + terms->count;
+    FOR_ROWS (at, own) {
+        const Term first = term_in_cell(STORAGE_TERM, at, 0, 0);
+        for (int i = 0; i < box_width(own, 0); i++, conductance++, before++) {
+            if (*conductance == 0)
+                continue;
+            *term = first;
+            term->cell[0] = first.cell[0] + i;
+            term->conductance = *conductance;
+            term++->pressure = *before;
+        }
+    }
+    terms->count = term - terms->term;
     return MRCM_OK;
 }

@@ -1,6 +1,7 @@
 #include "solver/case/case.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Collective: an array of the model's block, on the own cells. */
 static int bring(const Model *model, const double *values, Box own, Arena *arena, double **brought) {
@@ -48,8 +49,8 @@ static int choose_unit(const Regions *regions, Case *rhs) {
     Context *context = rhs->arena.context;
     double largest = 0;
     FOR_TERMS (term, &rhs->terms) {
-        const double pressure = fmax(fabs(term->pressure), fabs(case_term_pressure(regions, rhs, term)));
-        largest = fmax(largest, fabs(term->rate) + term->conductance * pressure);
+        const double pressure = MAX(fabs(term->pressure), fabs(case_term_pressure(regions, rhs, term)));
+        largest = MAX(largest, fabs(term->rate) + term->conductance * pressure);
     }
     for (int64_t c = 0, cells = rhs->source ? box_size(regions->own) : 0; c < cells; c++)
         largest = MAX(largest, fabs(rhs->source[c]));
@@ -58,6 +59,20 @@ static int choose_unit(const Regions *regions, Case *rhs) {
         return REFUSE(context, "the boundary values or sources give rates of %g, which would overflow: use other units",
                       largest);
     rhs->unit = largest > 1e-290 ? ldexp(1, ilogb(largest)) : 1;
+    return MRCM_OK;
+}
+
+/* A solve loads b several times, and an array loads faster than a term for each of its cells. */
+static int sum_drive(const Regions *regions, Case *rhs) {
+    const int64_t cells = box_size(regions->own);
+    if (rhs->terms.first_of_wells <= cells / 2)
+        return MRCM_OK;
+    TAKE(&rhs->arena, rhs->drive, cells);
+    if (rhs->source)
+        memcpy(rhs->drive, rhs->source, cells * sizeof *rhs->drive);
+    for (const Term *term = rhs->terms.term; term < rhs->terms.term + rhs->terms.first_of_wells; term++)
+        rhs->drive[box_index(regions->own, term->cell)] +=
+            term->rate + term->conductance * case_term_pressure(regions, rhs, term);
     return MRCM_OK;
 }
 
@@ -76,7 +91,8 @@ int case_prepare(const Regions *regions, bool common, Case *rhs) {
         shifted |= rhs->datum[piece] != 0 || is_floating(&rhs->summary[piece]);
     }
     rhs->shifted = comm_max_one(context, shifted) > 0;
-    return choose_unit(regions, rhs);
+    TRY(choose_unit(regions, rhs));
+    return agree_on(context, sum_drive(regions, rhs));
 }
 
 static int copy_imbalances(const Regions *regions, const Case *rhs, Case *correction) {

@@ -41,9 +41,11 @@ void load_pressures(const Operator *a, const Case *rhs, const double *pressures,
 
 void load_case(const Operator *a, const Case *rhs, bool above_datum, VectorSet *set, VectorName name) {
     double *cells = set->vector[name], *wells = vector_wells(set, name);
-    load_rates(a, rhs, rhs->source, set, name);
+    const bool is_summed = rhs->drive && above_datum;
+    load_rates(a, rhs, is_summed ? rhs->drive : rhs->source, set, name);
     memset(wells, 0, rhs->terms.wells * sizeof *wells);
-    FOR_TERMS (term, &rhs->terms) {
+    for (int64_t t = is_summed ? rhs->terms.first_of_wells : 0; t < rhs->terms.count; t++) {
+        const Term *term = &rhs->terms.term[t];
         const double pressure = above_datum ? case_term_pressure(&a->problem->regions, rhs, term) : term->pressure;
         double *entry = term->to_unknown ? &wells[term->well] : &cells[layout_index(a->sweeper->layout, term->cell)];
         *entry += (term->rate + term->conductance * pressure) / rhs->unit;
@@ -88,8 +90,10 @@ static void load_well_pressures(const Operator *a, const Case *rhs, double *well
 }
 
 void load_check_residual(const Operator *a, VectorSet *set, Case *rhs) {
-    load_case(a, rhs, false, set, SCRATCH);
-    rhs->norm = operator_norm(a, set, SCRATCH);
+    if (rhs->norm == 0) {
+        load_case(a, rhs, false, set, SCRATCH);
+        rhs->norm = operator_norm(a, set, SCRATCH);
+    }
     load_case(a, rhs, true, set, SCRATCH);
     load_pressures(a, rhs, rhs->result.pressure, set, CORRECTION);
     load_well_pressures(a, rhs, vector_wells(set, CORRECTION));

@@ -13,8 +13,8 @@ void load_rates(const Operator *a, const Case *rhs, const double *rates, VectorS
 void load_pressures(const Operator *a, const Case *rhs, const double *pressures, VectorSet *set, VectorName name);
 /* What the result's fluxes leave unbalanced in each cell and each well. */
 void load_imbalance(const Operator *a, const Case *rhs, VectorSet *set, VectorName name);
-/* Sets the case's norm and residual from its finished result. Leaves that pressure in the set's correction, and
- * spoils the scratch; both must have full precision. */
+/* Sets the case's residual from its finished result, and its norm if need be. Leaves that pressure in the set's
+ * correction, and spoils the scratch; both must have full precision. */
 void load_check_residual(const Operator *a, VectorSet *set, Case *rhs);
 /* The residual that one rounding of the finished pressure can leave: eps ||A||p| + |b|| / |b|. Spoils the same. */
 double load_least_residual(const Operator *a, const Case *rhs, VectorSet *set);
