@@ -282,7 +282,7 @@ int mrcm_series_set(mrcm_series *series, const char *option, const char *value);
 int mrcm_series_open(mrcm_series *series, const char *directory, int extras);
 /* Records the step that the solver has just taken, and writes its pressure unless `with_files` is 0. */
 int mrcm_series_add(mrcm_series *series, const mrcm_solver *solver, int with_files);
-/* Steps to each of its times, and records them. A step that does not converge is the last. */
+/* Steps on from the solver's time to each of its times, and records them. A step that does not converge is the last. */
 int mrcm_series_run(mrcm_series *series, mrcm_solver *solver);
 /* Adds the record to the solver's report. If it is open, writes its tables and all that mrcm_solver_write does, and
  * only now do its files appear. */

@@ -12,11 +12,15 @@ static bool is_one_of(const char *parser, const char *first, const char *second)
     return strcmp(parser, first) == 0 || strcmp(parser, second) == 0;
 }
 
+static bool adds_to_model(const char *parser) {
+    return is_one_of(parser, "wells", "links") || strcmp(parser, "leaks") == 0;
+}
+
 /* A parser is named after its format, or after the option that takes its file. "any" detects the format. */
 static int choose_parser(Reader *reader, const char *parser, const char *path) {
-    if (is_one_of(parser, "wells", "links") || is_one_of(parser, "text", "raw"))
+    if (adds_to_model(parser) || is_one_of(parser, "text", "raw"))
         TRY(mrcm_reader_set(reader, "grid", "3x2x2"));
-    if (is_one_of(parser, "wells", "links"))
+    if (adds_to_model(parser))
         return mrcm_reader_set(reader, parser, path);
     if (strcmp(parser, "schedule") == 0)
         TRY(mrcm_reader_set(reader, "deck-wells", "last"));
@@ -26,13 +30,12 @@ static int choose_parser(Reader *reader, const char *parser, const char *path) {
 
 /* A few bytes may describe a large grid, so only a window of it is kept, as in a plan. */
 static int load(Reader *reader, const char *parser, const char *path, Model **model) {
-    const bool adds_to_model = is_one_of(parser, "wells", "links");
-    if (!adds_to_model)
+    if (!adds_to_model(parser))
         reader->window = (Window){0, {6, 6, 6}};
     for (int choice = 0; choice < CHOICES; choice++)
         TRY(mrcm_reader_set(reader, CHOICE_NAMES[choice], "1"));
     TRY(choose_parser(reader, parser, path));
-    return mrcm_reader_load(reader, adds_to_model ? "1" : path, model);
+    return mrcm_reader_load(reader, adds_to_model(parser) ? "1" : path, model);
 }
 
 void feed_parser(const char *parser, const uint8_t *bytes, size_t count) {

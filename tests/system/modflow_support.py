@@ -91,7 +91,7 @@ def _add_stresses(random, model, active, as_arrays):
         return getattr(mf6, f"ModflowGwf{kind}g")(model, maxbound=100, **arrays)
 
     level, conductance = between(42, 47), between(1, 60)
-    add("chd", ["head"], {0: some(8, level) + [], 2: some(30, level)})
+    add("chd", ["head"], {0: some(8, level), 2: some(30, level)})
     add("wel", ["q"], {0: some(6, between(-150, 50)), 1: [], 2: some(9, between(-150, 50))})
     add("ghb", ["bhead", "cond"], {1: some(12, level, conductance)})
     add("riv", ["stage", "cond", "rbot"], {0: some(25, between(45, 47), conductance, between(42, 45)), 3: []})
@@ -155,7 +155,7 @@ def heads_in(path):
         return file.get_kstpkper(), file.get_times(), file.get_alldata()
 
 
-def run_mf6(folder):
+def run_mf6(folder, name="m"):
     done = subprocess.run(["mf6"], cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
-    return heads_in(folder / "m.hds")
+    return heads_in(folder / f"{name}.hds")

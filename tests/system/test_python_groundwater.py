@@ -1,13 +1,14 @@
 """Fixed cells, leaks and time steps in Python."""
 
 import copy
+import sys
 
 import mrcm
 import numpy as np
 import pytest
 from aquifer import assert_budget, solve_aquifer
 from network import face_links
-from support import halves, rough
+from support import ROOT, halves, large, launch, rough
 
 SHAPE = (4, 9, 10)
 K = rough(SHAPE, spread=1)
@@ -133,3 +134,10 @@ def test_refusals(keywords, expected):
 def test_floors_cannot_be_queued():
     with pytest.raises(mrcm.InputError, match="cannot be queued"):
         mrcm.Solver(K, leaks=drains(0)).queue()
+
+
+@large
+def test_the_pumping_test_finds_its_aquifer():
+    words = launch(sys.executable, ROOT / "docs/examples/pumping_test.py").stdout.split()
+    assert float(words[words.index("transmissivity") + 1]) == pytest.approx(200, rel=0.03)
+    assert float(words[words.index("storativity") + 1]) == pytest.approx(2e-3, rel=0.1)

@@ -1,7 +1,8 @@
-"""MODFLOW 6 simulations, against mf6 itself. It shares no helper with the others, since it may run in another Python."""
+"""MODFLOW 6 simulations, against mf6 itself. .ci/modflow runs this in a Python that has FloPy, and no SciPy."""
 
 import csv
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -15,7 +16,8 @@ import pytest
 mf6 = pytest.importorskip("flopy.mf6", reason="FloPy is not installed")
 support = pytest.importorskip("modflow_support")
 needs_mf6 = pytest.mark.skipif(not shutil.which("mf6"), reason="mf6 is not installed")
-PUBLIC = Path(__file__).resolve().parents[3] / "shared/data/modflow6"
+ROOT = Path(__file__).resolve().parents[2]
+PUBLIC = ROOT.parent / "shared/data/modflow6"
 
 
 def command(*words):
@@ -153,3 +155,21 @@ def test_a_water_table_that_does_not_settle(tmp_path):
     assert done.returncode == 3 and "has not settled after 2 rounds" in done.stderr and "column" in done.stderr
     assert not json.loads((tmp_path / "out/report.json").read_text())["converged"]
     assert "CHD" in command(tmp_path).stdout and command(tmp_path / "out").returncode == 2
+
+
+@needs_mf6
+def test_the_tutorials_model(tmp_path):
+    subprocess.run([sys.executable, ROOT / "docs/examples/valley.py", tmp_path / "in"], check=True)
+    assert command(tmp_path / "in", "--out", tmp_path / "out").returncode == 0
+    ours, theirs = support.heads_in(tmp_path / "out/valley.hds"), support.run_mf6(tmp_path / "in", "valley")
+    np.testing.assert_allclose(ours[2], theirs[2], rtol=0, atol=1e-4)
+
+
+@needs_mf6
+def test_the_benchmark_runs():
+    build = Path(mrcm.__file__).parents[2]
+    words = ["modflow", "--edge", "12", "--steps", "0", "--repeats", "1", "--error", "1e-3"]
+    environment = {**os.environ, "MRCM_BUILD": str(build), "PYTHONPATH": str(ROOT / "bench")}
+    done = subprocess.run([sys.executable, "-m", "mrcm_bench", *words], env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert all(float(line.split("|")[4]) <= 1e-3 for line in done.stdout.splitlines()[-3:])

@@ -64,9 +64,13 @@ typedef struct {
     mrcm_model *model;
     mrcm_solver *solver;
     mrcm_trace *trace;
+    mrcm_series *series;
 } Job;
 
-static int run_job(const char *const *options, Job *job) {
+/* After each, a rate of 1 leaves through xmax. */
+typedef int Work(Job *job);
+
+static int open_job(const char *const *options, Job *job) {
     TRY(mrcm_reader_create(context, &job->reader));
     TRY(mrcm_reader_set(job->reader, "grid", "6x5x4"));
     TRY(mrcm_reader_set(job->reader, "bc", "xmax=pressure:1"));
@@ -76,6 +80,10 @@ static int run_job(const char *const *options, Job *job) {
     TRY(mrcm_solver_set(job->solver, "leaf", "3x3x2"));
     for (; *options; options += 2)
         TRY(mrcm_solver_set(job->solver, options[0], options[1]));
+    return MRCM_OK;
+}
+
+static int solve_and_trace(Job *job) {
     TRY(mrcm_solver_solve(job->solver));
     if (strcmp(mrcm_report_text(mrcm_solver_report(job->solver), "mode"), "converged") != 0)
         return MRCM_OK;
@@ -85,13 +93,41 @@ static int run_job(const char *const *options, Job *job) {
     return mrcm_trace_write(job->trace, folder, MRCM_WRITE_VTK);
 }
 
-static void fail_each_in_turn(const char *const *options) {
+static int solve_a_tensor(Job *job) {
+    TRY(mrcm_model_set_constant(job->model, MRCM_KXY, 0.5));
+    return mrcm_solver_solve(job->solver);
+}
+
+/* The drain runs dry, and the fixed cell reaches the others only through a faint link. */
+static int step_in_time(Job *job) {
+    double fixed[120], k[120];
+    int first[3], count[3];
+    mrcm_model_get_block(job->model, first, count);
+    for (int c = 0; c < 120; c++) {
+        fixed[c] = c == 0 && first[0] + first[1] + first[2] == 0 ? 1 : NAN;
+        k[c] = isnan(fixed[c]) ? 2 : 0;
+    }
+    TRY(mrcm_model_set_array(job->model, MRCM_KX, k));
+    TRY(mrcm_model_set_array(job->model, MRCM_FIXED, fixed));
+    TRY(mrcm_model_add_links(job->model, 1, (int[]){0, 0, 0, 5, 4, 3}, (double[]){1e-8}));
+    TRY(mrcm_model_add_leaks(job->model, 1, (int[]){3, 3, 3}, (double[]){1}, (double[]){9}, (double[]){9}));
+    TRY(mrcm_model_set_constant(job->model, MRCM_STORAGE, 1e-3));
+    TRY(mrcm_model_set_constant(job->model, MRCM_INITIAL, 0));
+    TRY(mrcm_series_create(context, &job->series));
+    TRY(mrcm_series_set(job->series, "times", "1e8"));
+    TRY(mrcm_series_open(job->series, folder, MRCM_WRITE_VTK));
+    TRY(mrcm_series_run(job->series, job->solver));
+    return mrcm_series_finish(job->series, job->solver);
+}
+
+static void fail_each_in_turn(Work *work, const char *const *options) {
     long failures = 0;
     for (long turn = 0, spent = 1; spent; turn++) {
         Job job = {0};
         const long before = held;
         countdown = context->rank == context->ranks / 2 ? turn : -1;
-        const int status = run_job(options, &job);
+        int status = open_job(options, &job);
+        status = status == MRCM_OK ? work(&job) : status;
         spent = comm_max_one(context, context->rank == context->ranks / 2 && countdown < 0) > 0;
         countdown = -1;
         assert_near(comm_sum_one(context, status), status * context->ranks, 0);
@@ -100,6 +136,7 @@ static void fail_each_in_turn(const char *const *options) {
         else if (status != MRCM_ERROR_MEMORY || !strstr(context->message, "out of memory"))
             fail_msg("turn %ld: status %d: %s", turn, status, context->message);
         failures += status != MRCM_OK;
+        mrcm_series_destroy(job.series);
         mrcm_trace_destroy(job.trace);
         mrcm_solver_destroy(job.solver);
         mrcm_model_destroy(job.model);
@@ -111,15 +148,23 @@ static void fail_each_in_turn(const char *const *options) {
 }
 
 TEST(converged_mode_with_an_update_and_a_trace) {
-    fail_each_in_turn((const char *[]){"share-above", "0", NULL});
+    fail_each_in_turn(solve_and_trace, (const char *[]){"share-above", "0", NULL});
 }
 
 TEST(levels_with_leaves_factored_across_the_lanes) {
-    fail_each_in_turn((const char *[]){"leaf", "1x3x2", "levels", "2", "factor", "lanes", NULL});
+    fail_each_in_turn(solve_and_trace, (const char *[]){"leaf", "1x3x2", "levels", "2", "factor", "lanes", NULL});
 }
 
 TEST(multiscale_mode) {
-    fail_each_in_turn((const char *[]){"mode", "multiscale", "space", "linear", NULL});
+    fail_each_in_turn(solve_and_trace, (const char *[]){"mode", "multiscale", "space", "linear", NULL});
+}
+
+TEST(a_full_tensor) {
+    fail_each_in_turn(solve_a_tensor, (const char *[]){NULL});
+}
+
+TEST(a_series_with_fixed_cells_and_leaks) {
+    fail_each_in_turn(step_in_time, (const char *[]){NULL});
 }
 
 static int remove_entry(const char *path, const struct stat *about, int kind, struct FTW *place) {
@@ -130,7 +175,8 @@ static int remove_entry(const char *path, const struct stat *about, int kind, st
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(converged_mode_with_an_update_and_a_trace),
                                        cmocka_unit_test(levels_with_leaves_factored_across_the_lanes),
-                                       cmocka_unit_test(multiscale_mode)};
+                                       cmocka_unit_test(multiscale_mode), cmocka_unit_test(a_full_tensor),
+                                       cmocka_unit_test(a_series_with_fixed_cells_and_leaks)};
 #if SUITESPARSE_MAIN_VERSION < 7
     SuiteSparse_config.malloc_func = their_malloc;
     SuiteSparse_config.calloc_func = their_calloc;

@@ -455,6 +455,67 @@ TEST(faces_in_series) {
     for_each_sample(check_series);
 }
 
+static void check_wide_stencil(Sample *s) {
+    static const Neighbour NEIGHBOURS[] = {{1, 100, 99}, {31, 200, 169}, {-7, 300, 410}};
+    const double *weights = random_floats(s, 500, -0.5), *x = random_floats(s, 200, -0.5) + 50;
+    const int cells = 1 + random_below(&s->seed, 30);
+    double y[32] = {0};
+    s->kernels->wide_stencil(LENGTH(NEIGHBOURS), NEIGHBOURS, cells, weights, x, y);
+    for (int i = 0; i < LENGTH(y); i++) {
+        double sum = 0;
+        for (const Neighbour *n = NEIGHBOURS; n < NEIGHBOURS + LENGTH(NEIGHBOURS) && i < cells; n++)
+            sum += weights[i + n->own_weight] * (x[i] - x[i + n->cell]) +
+                   weights[i + n->mirror_weight] * (x[i] - x[i - n->cell]);
+        assert_near(y[i], sum, 1e-14);
+    }
+}
+
+/* The weights, and the rates by another route, must give each cell of a vertex the same outflow. */
+static void check_vertex(const double p[8], const double *weights, const double *rates) {
+    double by_weights[8] = {0}, by_rates[8] = {0}, largest = 0;
+    for (int i = 0; i < 8; i++)
+        for (int j = 0; j < i; j++, weights += VERTEX_RUN) {
+            by_weights[i] += *weights * (p[i] - p[j]);
+            by_weights[j] -= *weights * (p[i] - p[j]);
+        }
+    for (int f = 0; f < QUARTERS; f++, rates += VERTEX_RUN) {
+        by_rates[quarter_corner(f, 0)] += *rates;
+        by_rates[quarter_corner(f, 1)] -= *rates;
+        largest = MAX(largest, fabs(*rates));
+    }
+    REQUIRE(largest > 1e-4);
+    for (int i = 0; i < 8; i++)
+        assert_near(by_weights[i], by_rates[i], 1e-12);
+}
+
+static void check_vertices(Sample *s) {
+    enum { CELLS = 200, COUNT = 13 };
+    Vertices v = {.stride = {1, 30, 90}};
+    const double *p = random_floats(s, CELLS, 0);
+    double *weights = random_floats(s, (size_t)28 * VERTEX_RUN, 0),
+           *rates = random_floats(s, (size_t)QUARTERS * VERTEX_RUN, 0);
+    for (int axis = 0; axis < 3; axis++) {
+        double *coupling = random_floats(s, CELLS, -0.5);
+        for (int c = 0; c < CELLS; c++)
+            coupling[c] *= 0.8;
+        v.root[axis] = random_floats(s, CELLS, 0.3);
+        v.coupling[axis] = coupling;
+    }
+    s->kernels->vertex_weights(&v, 5, COUNT, weights);
+    s->kernels->vertex_rates(&v, 5, COUNT, p, NULL, rates);
+    for (int i = 0; i < COUNT; i++) {
+        double corners[8];
+        for (int c = 0; c < 8; c++)
+            corners[c] = p[5 + i + (c & 1) + 30 * (c >> 1 & 1) + 90 * (c >> 2)];
+        check_vertex(corners, weights + i, rates + i);
+    }
+}
+
+TEST(cross_terms) {
+    for_each_sample(check_wide_stencil);
+    for_each_sample(check_vertices);
+}
+
 TEST(gather_and_ports) {
     for_each_sample(check_gather_and_ports);
 }
@@ -483,6 +544,7 @@ int main(void) {
                                        cmocka_unit_test(networks),
                                        cmocka_unit_test(symmetric_matrices),
                                        cmocka_unit_test(faces_in_series),
+                                       cmocka_unit_test(cross_terms),
                                        cmocka_unit_test(fronts_of_every_size_class),
                                        cmocka_unit_test(subnormals_are_flushed_and_then_kept_again)};
     return cmocka_run_group_tests(tests, NULL, NULL);

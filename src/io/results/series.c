@@ -12,6 +12,7 @@ typedef enum { BY_DEFAULT, WRITE_NAMED, WRITE_LAST, WRITE_ALL, WRITE_LISTED } Wr
 
 struct mrcm_series {
     Arena arena;
+    const char *times_text, *listed_text; /* read again from the time at which a run starts */
     Times times, listed;
     Writing writing;
     bool is_open, is_over; /* its output; it has finished, or failed to write */
@@ -49,29 +50,38 @@ static bool is_same_time(double a, double b) {
     return fabs(a - b) <= 1e-9 * fabs(b);
 }
 
-static int check_listed(const Series *series) {
-    for (int t = 0; t < series->listed.count && series->times.count > 0 && series->writing == WRITE_LISTED; t++) {
+static int read_times(Series *series, double start) {
+    Context *context = series->arena.context;
+    if (!series->times_text)
+        return REFUSE(context, "the series has no times");
+    TRY(context_blame(context, times_parse(context, series->times_text, start, &series->times), "times"));
+    if (series->writing != WRITE_LISTED)
+        return MRCM_OK;
+    TRY(context_blame(context, times_parse(context, series->listed_text, start, &series->listed), "write-times"));
+    for (int t = 0; t < series->listed.count; t++) {
         const double time = series->listed.time[t].value,
                      nearest = series->times.time[times_nearest(&series->times, time)].value;
         if (!is_same_time(time, nearest))
-            return REFUSE(series->arena.context, "no step ends at %.15g, which is to be written; the nearest is %.15g",
-                          time, nearest);
+            return REFUSE(context, "write-times: no step ends at %.15g; the nearest ends at %.15g", time, nearest);
     }
     return MRCM_OK;
 }
 
+static int keep_times(Series *series, const char *text, Times *times, const char **kept) {
+    TRY(times_parse(series->arena.context, text, 0, times));
+    return parse_text(&series->arena, text, kept);
+}
+
 static int set_option(Series *series, const char *option, const char *text) {
-    Context *context = series->arena.context;
+    const int word = find_name(text, "named|last|all");
     if (strcmp(option, "times") == 0)
-        TRY(times_parse(context, text, 0, &series->times));
-    else if (strcmp(option, "write-times") == 0) {
-        const int word = find_name(text, "named|last|all");
-        if (word < 0)
-            TRY(times_parse(context, text, 0, &series->listed));
-        series->writing = word < 0 ? WRITE_LISTED : (Writing)(WRITE_NAMED + word);
-    } else
-        return REFUSE(context, "there is no such option of a series");
-    return check_listed(series);
+        return keep_times(series, text, &series->times, &series->times_text);
+    if (strcmp(option, "write-times") != 0)
+        return REFUSE(series->arena.context, "there is no such option of a series");
+    if (word < 0)
+        TRY(keep_times(series, text, &series->listed, &series->listed_text));
+    series->writing = word < 0 ? WRITE_LISTED : (Writing)(WRITE_NAMED + word);
+    return MRCM_OK;
 }
 
 int mrcm_series_set(mrcm_series *series, const char *option, const char *value) {
@@ -138,9 +148,7 @@ int mrcm_series_run(mrcm_series *series, mrcm_solver *solver) {
     Context *context = series->arena.context;
     const Times *times = &series->times;
     TRY(check_running(series, solver));
-    if (times->count == 0)
-        return REFUSE(context, "the series has no times");
-    TRY(check_listed(series));
+    TRY(agree_on(context, read_times(series, solver->time)));
     for (int t = 0; t < times->count; t++) {
         char stage[96], message[MESSAGE_SIZE];
         print_text(stage, sizeof stage, "time step %d of %d, to %g", t + 1, times->count, times->time[t].value);
