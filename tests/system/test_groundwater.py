@@ -231,6 +231,11 @@ def test_a_step_that_does_not_converge_is_the_last(tmp_path):
     assert len((tmp_path / "budget.csv").read_text().splitlines()) == 2
 
 
+def test_a_floor_under_another_name_is_refused(tmp_path):
+    leaks = write_leaks(tmp_path / "l.csv", [(1, 1, 1, 1, 2, 1)], "i,j,k,conductance,pressure,RBOT")
+    assert "looks like a floor" in refusal("info", 1, "--grid", "2x2", "--leaks", leaks)
+
+
 IN_TIME = ["--storage", 1, "--initial", 0]
 
 

@@ -5,6 +5,7 @@
 
 #include <ctype.h>
 #include <math.h>
+#include <string.h>
 
 enum { CONDUCTANCE = 3, PRESSURE, FLOOR, LEAK_COLUMNS };
 static const char *const NAMES[LEAK_COLUMNS] = {"i", "j", "k", "conductance", "pressure", "floor"};
@@ -37,8 +38,20 @@ static int read_leak(Columns *columns, const Model *model, Leak *leak) {
     return columns_blame(columns, leak_check(model, leak));
 }
 
+/* Any other column is only noted, but to pass over a river's bottom would change the answer. */
+static int check_floor_is_named(const Columns *columns, Context *context) {
+    static const char *const HINTS[] = {"bot", "bed", "elev", "flo"};
+    for (int h = 0; h < LENGTH(HINTS) && columns->place[FLOOR] < 0; h++)
+        if (strcasestr(columns->header, HINTS[h]))
+            return columns_blame(
+                columns,
+                REFUSE(context, "a column of '%s' looks like a floor: name it floor, or remove it", columns->header));
+    return MRCM_OK;
+}
+
 static int read_rows(Columns *columns, const Model *model, Leak **leaks, int64_t *count) {
     TRY(columns_require(columns, 0, PRESSURE));
+    TRY(check_floor_is_named(columns, model->context));
     for (bool found = false, any = false;; any = true) {
         Leak leak;
         TRY(columns_next(columns, &found));
