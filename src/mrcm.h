@@ -264,6 +264,8 @@ int mrcm_solver_select(mrcm_solver *solver, int index);
 int mrcm_solver_get(const mrcm_solver *solver, int field, double *values);
 /* The rate from the first cell to the second of each of this rank's links, in the order of mrcm_model_get_links. */
 int mrcm_solver_get_link_rates(const mrcm_solver *solver, double *rates);
+/* The rate into the rock through each of this rank's leaks, in the order of mrcm_model_get_leaks. */
+int mrcm_solver_get_leak_rates(const mrcm_solver *solver, double *rates);
 /* Owned by the solver and valid until its next solve; NULL before the first. */
 mrcm_report *mrcm_solver_report(const mrcm_solver *solver);
 enum { MRCM_WRITE_VTK = 1, MRCM_WRITE_PNG = 2 };

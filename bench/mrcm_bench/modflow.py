@@ -135,7 +135,7 @@ def run_ours(folder: Path, python: str, tolerance: float) -> tuple[float, Array]
 
 
 def loosest(runner: Runner, ladder: list[float], right: Array, error: float) -> tuple[float, float]:
-    """The seconds and the first rung that is accurate enough. A rung is passed over if the error so far rules it out."""
+    """The seconds and the first rung that is accurate enough. Rungs that the last error rules out are skipped."""
     reach = np.inf
     for rung in ladder:
         if rung > reach:

@@ -1,4 +1,4 @@
-"""Writes a MODFLOW 6 simulation into the folder given: a water table over a river valley, and then a year of pumping."""
+"""Writes a MODFLOW 6 simulation into the folder given: a river valley with a water table, and a year of pumping."""
 
 import sys
 

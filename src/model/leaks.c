@@ -46,12 +46,6 @@ int model_add_leaks(Model *model, const Leak *leaks, int64_t count) {
     return MRCM_OK;
 }
 
-void model_remove_leaks(Model *model) {
-    model->revision += model->has_leaks;
-    model->leaks = 0;
-    model->has_leaks = model->has_floors = false;
-}
-
 static int make_leaks(Context *context, int64_t count, const int *cells, const double *const values[3], Leak **leaks) {
     if (count < 0)
         return REFUSE(context, "the count of leaks is %lld", (long long)count);

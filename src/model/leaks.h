@@ -16,6 +16,5 @@ int leak_check(const mrcm_model *model, const Leak *leak);
 /* Collective: checks `leaks`, and appends those that lie in the block. Returns any failure that was recorded before
  * the call. */
 int model_add_leaks(mrcm_model *model, const Leak *leaks, int64_t count);
-void model_remove_leaks(mrcm_model *model);
 
 #endif

@@ -131,6 +131,12 @@ void model_remove_wells(Model *model) {
     model->wells = 0;
 }
 
+void model_remove_leaks(Model *model) {
+    model->revision += model->has_leaks;
+    model->leaks = 0;
+    model->has_leaks = model->has_floors = false;
+}
+
 void mrcm_model_destroy(mrcm_model *model) {
     if (!model)
         return;

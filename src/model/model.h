@@ -66,6 +66,7 @@ void model_crop(Model *model);
 /* Local: refuses a cell outside the grid. */
 int model_check_cell(const Model *model, const int at[3]);
 void model_remove_wells(Model *model);
+void model_remove_leaks(Model *model);
 
 static inline bool is_cross_term(int property) {
     return property >= MRCM_KXY && property <= MRCM_KYZ;

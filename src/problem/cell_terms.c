@@ -43,7 +43,7 @@ void cell_terms_add_fixed(const FixedCells *fixed, Terms *terms) {
 /* At its floor, a leak gives  c (pressure - floor)  whatever the cell's pressure. */
 static Term leak_term(const Model *model, const State *state, const Leak *leak) {
     const double conductance = leak->conductance / model->viscosity;
-    if (!leak_is_at_floor(model, leak, state->level))
+    if (!leak_is_at_floor(model, leak, state->gauge))
         return term_in_cell(LEAK_TERM, leak->cell, conductance, leak->pressure);
     Term term = term_in_cell(LEAK_TERM, leak->cell, 0, 0);
     term.rate = conductance * (leak->pressure - leak->floor);

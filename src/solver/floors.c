@@ -4,68 +4,112 @@
 
 /* The share of the through-flow that leaks on the wrong side of their floors may carry. */
 static const double MISFLOW_AIM = 1e-7;
+/* A cell this near to its leak's pressure, as a share of that, is read from the leak's rate. */
+static const double NEAR = 1e-6;
 
-/* The leaks that a pressure would switch, on all ranks. */
+/* Collective: the selected result's pressure. Release it even if this fails. */
+static int read_gauge(const Solver *solver, Gauge *gauge) {
+    const Model *model = solver->model;
+    const Case *rhs = &solver->solved.item[solver->selected];
+    const Result *result = &rhs->result;
+    TRY(solver_copy_pressure(solver, &gauge->rounded));
+    double *rest = memory_take(model->context, box_size(result->own), sizeof *rest);
+    gauge->rest = memory_take(model->context, box_size(model->block), sizeof *rest);
+    for (int64_t t = 0; t < rhs->terms.first_of_wells && rest; t++) {
+        const Term *term = &rhs->terms.term[t];
+        if (term->kind != LEAK_TERM || !(fabs(result->term_rate[t]) < NEAR * term->conductance * fabs(term->pressure)))
+            continue;
+        const int64_t cell = box_index(result->own, term->cell);
+        rest[cell] = term->pressure - result->pressure[cell] - result->term_rate[t] / term->conductance;
+    }
+    const int status = comm_move(model->context, rest, result->own, result->own, gauge->rest, model->block);
+    memory_release(rest);
+    return status;
+}
+
+static double leak_rate(const Model *model, Gauge gauge, const Leak *leak) {
+    const double *fixed = model->property[MRCM_FIXED], above = gauge_above(model, gauge, leak, leak->pressure);
+    if (isnan(above) || (fixed && !isnan(fixed[box_index(model->block, leak->cell)])))
+        return 0;
+    return leak->conductance / model->viscosity *
+           (leak_is_at_floor(model, leak, gauge) ? leak->pressure - leak->floor : 0 - above);
+}
+
+int mrcm_solver_get_leak_rates(const mrcm_solver *solver, double *rates) {
+    const Model *model = solver->model;
+    Context *context = context_enter(model->context);
+    const Case *rhs = NULL;
+    Gauge gauge = {0};
+    TRY(solver_selected(solver, &rhs));
+    if (rhs->model_revision != model->revision)
+        return REFUSE(context, "the model has changed since the solve: solve again first");
+    if (!rates && model->leaks > 0)
+        context_record(context, MRCM_ERROR_INPUT, "the array for the leaks' rates is NULL");
+    const int status = read_gauge(solver, &gauge);
+    for (int64_t l = 0; l < model->leaks && rates && status == MRCM_OK; l++)
+        rates[l] = leak_rate(model, gauge, &model->leak[l]);
+    gauge_release(&gauge);
+    return status;
+}
+
+/* The leaks that a new gauge would switch, on all ranks. */
 typedef struct {
-    double count, misflow; /* the sum of the rates by which they are wrong */
-    double at_floor;       /* leaks, before the switch */
-    double worst;          /* the place in the grid of the cell with the largest misflow */
+    double count, rising; /* the second leave their floors */
+    double misflow;       /* the sum of the rates by which they are wrong */
+    double at_floor;      /* leaks, before the switch */
+    double worst;         /* the place in the grid of the cell with the largest misflow */
 } Switches;
 
 /* Collective. A drained region has no pressure at all, and its leaks must come back. */
-static Switches find_switches(const Model *model, const double *level, const double *pressure) {
-    double sums[3] = {0}, largest = -1, place = -1;
+static Switches find_switches(const Model *model, Gauge old, Gauge new) {
+    double sums[4] = {0}, largest = -1, place = -1;
     for (int64_t l = 0; l < model->leaks; l++) {
         const Leak *leak = &model->leak[l];
-        const int64_t cell = box_index(model->block, leak->cell);
-        const bool was_at_floor = leak_is_at_floor(model, leak, level);
-        sums[2] += was_at_floor;
-        if (was_at_floor == leak_is_at_floor(model, leak, pressure))
+        const bool was_at_floor = leak_is_at_floor(model, leak, old);
+        sums[3] += was_at_floor;
+        if (was_at_floor == leak_is_at_floor(model, leak, new))
             continue;
-        const double misflow =
-            isnan(pressure[cell]) ? DBL_MAX : leak->conductance / model->viscosity * fabs(pressure[cell] - leak->floor);
+        const double above = gauge_above(model, new, leak, leak->floor),
+                     misflow = isnan(above) ? DBL_MAX : leak->conductance / model->viscosity * fabs(above);
         sums[0]++;
-        sums[1] += misflow;
+        sums[1] += was_at_floor;
+        sums[2] += misflow;
         place = misflow > largest ? (double)box_index(model->grid, leak->cell) : place;
         largest = MAX(largest, misflow);
     }
     comm_sum(model->context, sums, LENGTH(sums));
     const bool has_worst = comm_max_one(model->context, largest) == largest;
-    return (Switches){sums[0], sums[1], sums[2], comm_max_one(model->context, has_worst ? place : -1)};
+    return (Switches){sums[0], sums[1], sums[2], sums[3], comm_max_one(model->context, has_worst ? place : -1)};
 }
 
 /* The fluxes are known no better than the cells balance. */
-static bool stands(const Solver *solver, Switches switches) {
+static bool is_slight(const Solver *solver, Switches switches) {
     const Balance *balance = &solver->solved.item->balance;
     return switches.misflow <=
            stopping_leeway(solver->options.tolerance) * MISFLOW_AIM * balance->through_flow + balance->imbalance;
 }
 
-/* Collective: makes the result's pressure the one that decides about the floors. */
-static int take_level(Solver *solver, Switches *switches) {
+/* Collective: makes the result's gauge the one that decides about the floors. */
+static int take_gauge(Solver *solver, Switches *switches) {
     State *state = &solver->state;
-    double *pressure = NULL;
-    TRY(solver_copy_pressure(solver, &pressure));
-    *switches = find_switches(solver->model, state->level, pressure);
-    memory_release(state->level);
-    state->level = pressure;
+    Gauge gauge = {0};
+    const int status = read_gauge(solver, &gauge);
+    if (status == MRCM_OK)
+        *switches = find_switches(solver->model, state->gauge, gauge);
+    gauge_release(status == MRCM_OK ? &state->gauge : &gauge);
+    state->gauge = status == MRCM_OK ? gauge : state->gauge;
     state->revision += switches->count > 0;
-    return MRCM_OK;
-}
-
-static void lift_all(State *state) {
-    memory_release(state->level);
-    state->level = NULL;
-    state->revision++;
+    return status;
 }
 
 /* The set that an earlier solve left may leave a region with no fixed pressure. Starting afresh never does, unless
  * the answer itself has none. */
 static int run_round(Solver *solver, int round) {
     int status = solver_run(solver);
-    if (status == MRCM_ERROR_INPUT && round == 1 && solver->state.level) {
+    if (status == MRCM_ERROR_INPUT && round == 1 && solver->state.gauge.rounded) {
         context_enter(solver->model->context);
-        lift_all(&solver->state);
+        gauge_release(&solver->state.gauge);
+        solver->state.revision++;
         status = solver_run(solver);
     }
     if (status == MRCM_ERROR_INPUT && round > 1)
@@ -73,25 +117,29 @@ static int run_round(Solver *solver, int round) {
     return status;
 }
 
+/* A slight misflow can still hold a wrong pressure in tight rock, so it is left only once a leak has risen from its
+ * floor after the first round: the switches are then round-off. */
 int floors_settle(Solver *solver) {
     int iterations = 0;
+    bool has_risen = false;
     if (!solver->model->has_floors)
         return solver_run(solver);
     if (solver->options.mode == MULTISCALE)
         return REFUSE(solver->model->context, "multiscale mode cannot take leaks with floors: use converged mode");
     for (int round = 1;; round++) {
-        Switches switches;
+        Switches switches = {0};
         TRY(run_round(solver, round));
-        TRY(take_level(solver, &switches));
+        TRY(take_gauge(solver, &switches));
         Case *rhs = solver->solved.item;
         rhs->iterations = iterations += rhs->iterations;
         rhs->floors = (Floors){round, switches.at_floor, switches.count, (int64_t)switches.worst};
-        if (stands(solver, switches) || rhs->ending >= OUT_OF_TIME)
+        has_risen |= round > 1 && switches.rising > 0;
+        if (switches.count == 0 || (has_risen && is_slight(solver, switches)) || rhs->ending >= OUT_OF_TIME)
             return MRCM_OK;
         if (round >= solver->options.max_rounds) {
             rhs->verdict = STILL_SWITCHING;
             return MRCM_OK;
         }
-        TRY(solver_take_guess(solver, solver->state.level));
+        TRY(solver_take_guess(solver, solver->state.gauge.rounded));
     }
 }

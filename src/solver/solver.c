@@ -27,7 +27,7 @@ void mrcm_solver_destroy(mrcm_solver *solver) {
     setup_release(&solver->setup);
     memory_release(solver->guess);
     memory_release(solver->state.before);
-    memory_release(solver->state.level);
+    gauge_release(&solver->state.gauge);
     memory_release(solver);
 }
 

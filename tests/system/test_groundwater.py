@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from aquifer import assert_budget, solve_aquifer
+from deck_support import faulted_grid, keywords, random_rock, whole_deck, write
 from network import face_links
 from scipy.special import exp1, k0
 from support import divergence, halves, large, refusal, report, rough, run, save, solve, write_wells
@@ -101,6 +102,30 @@ def test_uneven_steps_agree_with_a_direct_solve(tmp_path, ranks, threads, more):
         assert step["time"] == float(row["time"]) == time and float(row["leaks_in"]) == step["budget"]["leaks"]["in"]
     assert_answer(ours, right)
     assert ours.report["volumes"]["storage"]["out"] == pytest.approx(stored, rel=1e-5)
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_fixed_cells_at_faults_and_pinch_outs(tmp_path, ranks):
+    """The faces and links, as a solve without fixed cells shows them, make the network of the direct solve."""
+    deck = write(tmp_path, whole_deck((7, 5, 6), keywords({**faulted_grid(3), **random_rock(3)}) + "PINCH\n/\n"))
+    plain = solve(tmp_path, deck)
+    shape, number = plain.pressure.shape, np.arange(plain.pressure.size).reshape(plain.pressure.shape)
+    links = [np.load(tmp_path / "out/links.npy")[:, :3]]
+    for axis in range(3):
+        p, cells, flux = (np.moveaxis(a, 2 - axis, 0) for a in (plain.pressure, number, plain.flux[axis]))
+        links.append(
+            np.column_stack([a[flux[1:-1] != 0] for a in (cells[:-1], cells[1:], flux[1:-1] / (p[:-1] - p[1:]))])
+        )
+    random = np.random.default_rng(0)
+    fixed = np.where(random.random(shape) < 0.4, random.random(shape), np.nan)
+    ours = solve(tmp_path, deck, "--fixed", save(tmp_path / "f", fixed), ranks=ranks)
+    live = np.isfinite(plain.pressure).ravel()
+    right = solve_aquifer(np.concatenate(links), np.where(live, fixed.ravel(), 0), np.zeros((0, 4)), 0 * number.ravel())
+    np.testing.assert_allclose(ours.pressure.ravel()[live], right.pressure[live], atol=1e-6)
+    rates = np.load(tmp_path / "out/links.npy")
+    theirs = np.nan_to_num(rates[:, 2] * -np.diff(ours.pressure.ravel()[rates[:, :2].astype(int)])[:, 0])
+    np.testing.assert_allclose(rates[:, 3], theirs, atol=1e-6 * abs(theirs).max())
+    assert ours.report["pinch_outs"] > 5 and abs(ours.report["budget"]["closure"]) < 1e-6
 
 
 def test_multiscale_mode_takes_fixed_cells_and_leaks(tmp_path):

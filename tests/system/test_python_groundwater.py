@@ -84,6 +84,20 @@ def test_drains_that_were_dry_come_back():
     assert solver.solve().report["budget"]["leaks"]["out"] == pytest.approx(3.6)
 
 
+@pytest.mark.parametrize("conductance, tightness", [(1e12, 1), (1e-3, 1e-10)])
+def test_a_drain_never_feeds_the_rock(conductance, tightness):
+    """Not if the pressure rounds to its level, nor if the rock around it would take next to nothing."""
+    k, leaks = np.ones((2, 9)), [(4, 1, 0, conductance, 1001.5, 1001.5), (8, 0, 0, conductance, 1001, 1001)]
+    k[1] = tightness
+    solver = mrcm.Solver(1e-3 * k, leaks=leaks, bc={"xmin": ("pressure", 1000)}, points={(2, 0, 0): 1e-4})
+    right = mrcm.solve(1e-3 * k, bc={"xmin": ("pressure", 1000)}, points={(2, 0, 0): 1e-4})
+    np.testing.assert_allclose(solver.solve().pressure, right.pressure, rtol=0, atol=1e-6)
+    assert list(solver.leak_rates()) == [0, 0]
+    solver.update(bc={"xmin": ("closed", 0)})
+    solver.solve()
+    np.testing.assert_allclose(solver.leak_rates(), [0, -1e-4], rtol=1e-6, atol=1e-12)
+
+
 def test_other_fixed_values_share_a_set_up():
     fixed = np.full(SHAPE, np.nan)
     fixed[0, 0, 0], fixed[-1, -1, -1] = 0, 1

@@ -157,7 +157,7 @@ int output_reserve(Output *output, const char *name, int64_t bytes) {
     comm_broadcast(context, 0, &process, sizeof process);
     hold(context);
     int status = agree_on(context, list_file(output, name, process));
-    if (status == MRCM_OK && context->rank == 0)
+    if (status == MRCM_OK && context->rank == 0 && output->last->temporary)
         create_file(context, output->last->temporary, output->last->final, bytes);
     status = agree_on(context, status);
     let_go(context);

@@ -65,7 +65,7 @@ def read_permeability(name: str, path: str, shape: Sequence[int], options: Mappi
 
 
 def read_in_cells(name: str, path: str, active: npt.NDArray[np.bool_], options: Mapping[str, Any]) -> Reading:
-    """The same for the other properties, which need data in the `active` cells only. The reader would use up an angle."""
+    """The same for other properties, which need data in the `active` cells only. The reader would use up angles."""
     option = "source" if name in ANGLES else name
     with _as_file("the model", active * np.pi * 1e25) as rock:  # no mark has that value, and no cross term comes near
         model = load(Context(), rock, {**options, "map": None, "log": None, option: path})

@@ -35,8 +35,9 @@ _SIGNATURES = """
     reader_create:ipp reader_destroy:vp reader_set:ipss reader_load:ipsp reader_amend:ipp
     solver_create:ipp solver_destroy:vp solver_set:ipss solver_set_basis:ipipp solver_setup:ip solver_set_guess:ipp
     solver_queue:ip solver_solve:ip solver_select:ipi solver_get:ipip solver_report:pp solver_write:ipsi
-    solver_get_link_rates:ipp solver_step:ipd solver_restart:ipdp solver_time:dp
-    series_create:ipp series_destroy:vp series_set:ipss series_open:ipsi series_add:ippi series_run:ipp series_finish:ipp
+    solver_get_link_rates:ipp solver_get_leak_rates:ipp solver_step:ipd solver_restart:ipdp solver_time:dp
+    series_create:ipp series_destroy:vp series_set:ipss series_open:ipsi series_add:ippi series_run:ipp
+    series_finish:ipp
     upscaler_create:ipp upscaler_destroy:vp upscaler_set:ipss upscaler_run:ip upscaler_report:pp
     upscaler_coarse_model:pp upscaler_write:ips
     trace_create:ipp trace_destroy:vp trace_get:ipip trace_report:pp trace_write:ipsi

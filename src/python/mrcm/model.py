@@ -32,9 +32,10 @@ class Model:
     """A grid with its rock, boundaries, sources and wells. A copy or a pickle shares nothing with it.
 
     `permeability` is a path, another Model, an array shaped (ny, nx), (nz, ny, nx) or (3 or 6, nz, ny, nx), or a number
-    with `grid`, which is (nx, ny, nz). Its masked cells are inactive. With `comm`, every call is collective, and an array
-    may cover the whole grid or this rank's `block`. A rank that already owns a block passes that block's permeability,
-    its `first` cell and the `grid`. The other keywords are those of `update`, and the command line's for a file.
+    with `grid`, which is (nx, ny, nz). Its masked cells are inactive. With `comm`, every call is collective, and an
+    array may cover the whole grid or this rank's `block`. A rank that already owns a block passes that block's
+    permeability, its `first` cell and the `grid`. The other keywords are those of `update`, and the command line's for
+    a file.
     """
 
     def __init__(
@@ -116,12 +117,12 @@ class Model:
         leaks: npt.ArrayLike | PathLike | None = None,
         **arrays: Any,
     ) -> None:
-        """Sets kx, ky, kz, kxy, kxz, kyz, porosity, source, fixed, storage, initial, tx, ty or tz, and what else is given.
+        """Sets kx, ky, kz, kxy, kxz, kyz, porosity, source, fixed, storage, initial, tx, ty, tz, or what else is given.
 
-        azimuth, dip and rake turn kx, ky and kz into a full tensor; to turn it again, give all three anew.
         Each of those is a number, an array, whose masked entries count as 0, a file, or a Model to take it from. `map`,
         `log` and `nodata` say what the arrays and files of this call mean. NaN in tx, ty or tz leaves a face as it was.
-        In fixed, NaN or a masked entry is a free cell.
+        In fixed, NaN or a masked entry is a free cell. azimuth, dip and rake turn kx, ky and kz into a full tensor; to
+        turn it again, give all three anew.
         `bc` reads {"xmin": ("pressure", 1.0), "ymax": ("inflow", array or file)}; a side may also be ("closed", 0).
         `points`, {(i, j, k): rate}, `wells`, `links`, rows of i1, j1, k1, i2, j2, k2 and a transmissibility, and
         `leaks`, rows of i, j, k, conductance, pressure and, if wanted, floor, are added to those that the model has.

@@ -205,6 +205,12 @@ class Solver:
         cells = self._links[:, :6].reshape(-1, 2, 3) @ (1, nx, nx * ny)
         return np.column_stack([cells, self._links[:, 6], rates])
 
+    def leak_rates(self) -> Array:
+        """Into the rock, for each row of `model.get("leaks")`, in the result that `solution` last gave."""
+        rates = np.empty(self.model.handle.ask("get_leaks", None, None, None, None))
+        self.handle.call("get_leak_rates", rates)
+        return rates
+
     def write(self, directory: PathLike, vtk: bool = False, png: bool = False) -> None:
         """Writes what `mrcm solve --out` writes."""
         self.handle.call("write", path("directory", directory), extras(vtk, png))

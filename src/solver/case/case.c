@@ -24,6 +24,7 @@ int case_create(const Model *model, const State *state, const Problem *problem, 
     *rhs = (Case){.arena = {.context = model->context},
                   .jump = {model->jump[0], model->jump[1], model->jump[2]},
                   .model_links = model->links,
+                  .model_revision = model->revision,
                   .step = state->step};
     TRY(problem_list_terms(&rhs->arena, model, state, problem, &rhs->terms));
     if (model->property[MRCM_SOURCE])

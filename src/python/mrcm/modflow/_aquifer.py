@@ -64,8 +64,8 @@ class Aquifer:
         if dry.any():
             cell = np.where(dry, self.grid.bottom - heads, -1).argmax()
             raise InputError(
-                f"{self.grid.name(cell)} runs dry: its head falls to its bottom, {self.grid.bottom.flat[cell]:g}, and dry "
-                "cells are not supported"
+                f"{self.grid.name(cell)} runs dry: its head falls to its bottom, {self.grid.bottom.flat[cell]:g}, "
+                "and dry cells are not supported"
             )
 
     def _give(self, **arrays: Array | None) -> None:
@@ -85,7 +85,7 @@ class Aquifer:
 
     def _give_rock(self, heads: Array) -> None:
         grid = self.grid
-        wet = grid.saturation(heads, grid.convertible) if grid.convertible.any() else 1.0
+        wet: Array | float = grid.saturation(heads, grid.convertible) if grid.convertible.any() else 1.0
         k = grid.permeabilities(wet)
         tx, ty, tz = (self.barriers.faces(a, k[a], wet, grid.passages if a == 2 else None) for a in range(3))
         self._give(kx=k[0], ky=k[1], kz=k[2], tx=tx, ty=ty, tz=tz)
@@ -126,8 +126,8 @@ class Aquifer:
             )
         if cut_off.any():
             self.notes["cut off"] = (
-                f"{cut_off.sum()} cells, from {self.grid.name(cut_off.argmax())} on, are cut off from all that sets a head, "
-                "and keep their earlier ones"
+                f"{cut_off.sum()} cells, from {self.grid.name(cut_off.argmax())} on, are cut off from all that sets "
+                "a head, and keep their earlier ones"
             )
         return np.where(unknown, heads, solution.pressure)
 
@@ -154,8 +154,8 @@ class Aquifer:
             heads = np.where(grid.convertible, np.maximum(proposed, lowest), proposed)
         worst = np.flatnonzero(watched)[abs(change).argmax()]
         raise NotConverged(
-            f"the water table has not settled after {self.max_rounds} rounds: it still moves by {abs(change).max():.2g} "
-            f"in {grid.name(worst)}"
+            f"the water table has not settled after {self.max_rounds} rounds: it still moves by "
+            f"{abs(change).max():.2g} in {grid.name(worst)}"
         )
 
     def _fixed_budget(self, solution: Solution) -> dict[str, float]:
@@ -166,9 +166,9 @@ class Aquifer:
         return {way: max(rate - passing, 0.0) for way, rate in solution.report["budget"]["fixed"].items()}
 
     def budget(self, before: Array, step: Step) -> dict[str, Any]:
-        """Rates in and out by package type, from the heads themselves, and their closure."""
+        """Rates in and out by package type, and their closure."""
         assert self.solution
-        rates = list(self.stresses.rates(self.heads))
+        rates = list(self.stresses.rates(self.solver.leak_rates()))
         if self.storage and not step.is_steady:
             released = self.storage.released(before, self.heads)
             rates.append(("sto", np.where(np.isnan(self.stresses.fixed), released, 0) / step.length))

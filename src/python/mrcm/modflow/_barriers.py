@@ -12,8 +12,8 @@ from ._grid import Grid
 
 
 class Barriers:
-    """A positive HYDCHR is a conductance for a unit of wet area, in series with the face's. Any other, without its sign,
-    multiplies the face's conductance."""
+    """A positive HYDCHR is a conductance for a unit of wet area, in series with the face's. Any other, without its
+    sign, multiplies the face's conductance."""
 
     def __init__(self, grid: Grid, rows: Any, subject: str) -> None:
         self.grid = grid
@@ -23,8 +23,8 @@ class Barriers:
         steps = np.subtract(np.unravel_index(self.high, grid.shape), np.unravel_index(self.low, grid.shape))
         for row in np.flatnonzero((abs(steps).sum(axis=0) != 1) | ~np.isfinite(self.value))[:1]:
             raise InputError(
-                f"{subject}, entry {row + 1}: it needs a finite HYDCHR and two neighbours, and has {self.value[row]:g}, "
-                f"{grid.name(self.low[row])} and {grid.name(self.high[row])}"
+                f"{subject}, entry {row + 1}: it needs a finite HYDCHR and two neighbours, and has "
+                f"{self.value[row]:g}, {grid.name(self.low[row])} and {grid.name(self.high[row])}"
             )
         self.axis = 2 - steps.argmax(axis=0)
 
@@ -32,7 +32,7 @@ class Barriers:
         grid, thickness = self.grid, self.grid.thickness * wet
         height = (thickness.flat[self.low] + thickness.flat[self.high]) / 2
         areas = (grid.along_column.flat[self.low] * height, grid.along_row.flat[self.low] * height)
-        return np.choose(self.axis, (*areas, grid.area.flat[self.low]))
+        return np.asarray(np.choose(self.axis, (*areas, grid.area.flat[self.low])))
 
     def faces(self, axis: int, k: Array, wet: Array | float, others: Array | None) -> Array | None:
         """`others`, the given conductances towards the next cell, with those of the barriers on that axis."""

@@ -35,7 +35,9 @@ class Files:
 
     def add_heads(self, step: Step, heads: Array) -> None:
         """A record for each layer, as MODFLOW 6 writes them."""
-        for number, layer in enumerate(heads if self._folder else [], 1):
+        if not self._folder:
+            return
+        for number, layer in enumerate(heads, 1):
             times = step.number + 1, step.period + 1, step.period_time, step.time
             self._file(self._head_file).write(
                 struct.pack("<2i2d16s3i", *times, b"HEAD".ljust(16), *layer.shape[::-1], number)

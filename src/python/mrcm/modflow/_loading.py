@@ -69,7 +69,7 @@ def load(folder: Path) -> Any:
             warnings.simplefilter("ignore")
             simulation = MFSimulation.load(sim_ws=folder, verbosity_level=0, load_only=["dis"], lazy_io=True)
             for model in (simulation.get_model(name) for name in simulation.model_names):
-                if model.model_type == "gwf6" and packages_of(model, "dis"):
+                if model.model_type == "gwf6" and model.packagelist:  # its grid, of whatever kind
                     _load_packages(simulation, folder, model)
     except MemoryError:
         raise

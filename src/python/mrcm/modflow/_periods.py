@@ -28,7 +28,8 @@ def _lengths(period: int, row: Any, is_steady: bool) -> list[float]:
         lengths = length * shares / shares.sum()
     if count < 1 or not np.all(np.isfinite(lengths) & ((lengths > 0) | (is_steady and length == 0))):
         raise InputError(
-            f"TDIS, period {period + 1}: times must rise, but PERLEN, NSTP and TSMULT are {length:g}, {count} and {growth:g}"
+            f"TDIS, period {period + 1}: times must rise, but PERLEN, NSTP and TSMULT are "
+            f"{length:g}, {count} and {growth:g}"
         )
     return list(lengths.tolist())
 

@@ -147,11 +147,11 @@ class Stresses:
                 )
         self.leaks = np.concatenate(leaks)
 
-    def rates(self, heads: Array) -> Iterator[tuple[str, Array]]:
-        """Into the aquifer, entry by entry, for all but CHD."""
-        for entries in self._acting:
-            if entries.kind in ("wel", "rch"):
-                yield entries.kind, entries.values[0]
+    def rates(self, leak_rates: Array) -> Iterator[tuple[str, Array]]:
+        """Into the aquifer, entry by entry, for all but CHD. The argument has a rate for each row of `leaks`."""
+        for kind, cells, values in self._acting:
+            if kind in ("wel", "rch"):
+                yield kind, values[0]
             else:
-                conductance, level, floor = _leak_columns(entries)
-                yield entries.kind, conductance * (level - np.fmax(heads.flat[entries.cells], floor))
+                own, leak_rates = np.split(leak_rates, [cells.size])
+                yield kind, own
