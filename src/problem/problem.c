@@ -55,19 +55,22 @@ static int check_term(Context *context, const Term *term) {
     return MRCM_OK;
 }
 
+/* A cell that a pinch-out passes has nothing but its two faces. */
+static bool is_in_closed_cell(const Problem *problem, const Term *term) {
+    const int64_t cell = box_index(problem->regions.own, term->cell);
+    return regions_piece_of(&problem->regions, cell) < 0 ||
+           (term->kind != FIXED_TERM && rock_is_passed(&problem->rock, cell));
+}
+
 /* A term does nothing in a cell that is fixed or inactive, or with neither a conductance nor a rate. */
 static int keep_acting_terms(const Problem *problem, Terms *terms) {
-    const Regions *regions = &problem->regions;
     int64_t kept = 0;
     FOR_TERMS (term, terms) {
-        const int64_t cell = regions->label ? box_index(regions->own, term->cell) : 0;
-        const bool is_closed =
-            regions_piece_of(regions, cell) < 0 || (term->kind != FIXED_TERM && problem->rock.is_passed &&
-                                                    problem->rock.is_passed[box_index(regions->own, term->cell)]);
+        const bool is_closed = is_in_closed_cell(problem, term);
         terms->idle_leaks += is_closed && term->kind == LEAK_TERM;
         if (term->kind != WELL_TERM && (is_closed || (term->conductance == 0 && term->rate == 0)))
             continue;
-        TRY(check_term(regions->arena.context, term));
+        TRY(check_term(problem->rock.arena.context, term));
         terms->term[kept++] = *term;
     }
     terms->first_of_wells -= terms->count - kept;
