@@ -165,7 +165,7 @@ def compare(folder: Path, arguments: argparse.Namespace, steps: int) -> None:
     theirs, ours = partial(run_mf6, folder, setting), partial(run_ours, folder, arguments.python)
     right = ours(1e-12)[1]
     if steps > 5:
-        closure = loosest(theirs, CLOSURES[max(CLOSURES.index(closure) - 1, 0) :], right, arguments.error)[1]
+        closure = loosest(theirs, CLOSURES, right, arguments.error)[1]
     tolerance = loosest(ours, TOLERANCES, right, arguments.error)[1]
     entrants = {
         f"mf6, {setting}, closure {closure:.0e}": partial(theirs, closure),

@@ -44,6 +44,8 @@ struct mrcm_context {
     atomic_int status;
     atomic_bool interrupted; /* and `agree` has not yet told all ranks */
     char message[MESSAGE_SIZE];
+    bool recycles; /* memory; see memory_recycle */
+    void *spares;
     Traffic traffic;
     Timeline *timeline;
     struct Output *outputs; /* that are open, for a signal handler to abandon */

@@ -15,8 +15,10 @@ static const bool POOLED = true;
 
 /* Lies just before the memory that it describes. */
 typedef struct {
-    void *base, *next_in_arena;
+    void *base, *next; /* in its arena, or among the context's spares */
     size_t mapped, bytes;
+    Context *recycler; /* if it was taken while that recycled */
+    bool has_waited;   /* as a spare, since recycling was last turned on */
 } Header;
 
 static Header *header_of(void *memory) {
@@ -43,12 +45,48 @@ static char *take_from_heap(size_t bytes, Header *header) {
     return memset((char *)header->base + LINE, 0, bytes);
 }
 
+static char *take_pages(Context *context, Header *header) {
+    char *memory = NULL;
+#pragma omp critical(mrcm_spares)
+    for (void **link = &context->spares; *link; link = &header_of(*link)->next)
+        if (header_of(*link)->bytes == header->bytes) {
+            memory = *link;
+            *link = header_of(memory)->next;
+            break;
+        }
+    if (!memory)
+        return map_pages(header->bytes, header);
+    header->base = header_of(memory)->base;
+    header->mapped = header_of(memory)->mapped;
+    return memset(memory, 0, header->bytes);
+}
+
+void memory_recycle(Context *context, bool on) {
+    context->recycles = on;
+    for (void **link = &context->spares; *link && on;) {
+        Header *header = header_of(*link);
+        if (header->has_waited) {
+            *link = header->next;
+            munmap(header->base, header->mapped);
+        } else {
+            header->has_waited = true;
+            link = &header->next;
+        }
+    }
+}
+
+void memory_stop_recycling(Context *context) {
+    while (context->spares)
+        memory_recycle(context, true);
+    context->recycles = false;
+}
+
 void *memory_take(Context *context, size_t count, size_t size) {
     const double wanted = (double)count * (double)size;
-    Header header = {.bytes = count * size};
+    Header header = {.bytes = count * size, .recycler = context->recycles ? context : NULL};
     char *memory = NULL;
     if (wanted < 0x1p46)
-        memory = POOLED && header.bytes >= HUGE_PAGE / 2 ? map_pages(header.bytes, &header)
+        memory = POOLED && header.bytes >= HUGE_PAGE / 2 ? take_pages(context, &header)
                                                          : take_from_heap(header.bytes, &header);
     if (memory)
         *header_of(memory) = header;
@@ -62,10 +100,17 @@ void memory_release(void *memory) {
     if (!memory)
         return;
     const Header header = *header_of(memory);
-    if (header.mapped)
-        munmap(header.base, header.mapped);
-    else
+    if (!header.mapped)
         free(header.base);
+    else if (!header.recycler || !header.recycler->recycles)
+        munmap(header.base, header.mapped);
+    else {
+#pragma omp critical(mrcm_spares)
+        {
+            header_of(memory)->next = header.recycler->spares;
+            header.recycler->spares = memory;
+        }
+    }
 }
 
 int memory_reserve(Context *context, void *pointer, size_t count, size_t size) {
@@ -97,7 +142,7 @@ static void *add_block(Arena *arena, size_t count, size_t size) {
     void *block = memory_take(arena->context, count, size);
     if (!block)
         return NULL;
-    header_of(block)->next_in_arena = arena->blocks;
+    header_of(block)->next = arena->blocks;
     arena->blocks = block;
     return block;
 }
@@ -144,7 +189,7 @@ char *arena_copy_text(Arena *arena, const char *text) {
 void arena_release(Arena *arena) {
     while (arena->blocks) {
         void *block = arena->blocks;
-        arena->blocks = header_of(block)->next_in_arena;
+        arena->blocks = header_of(block)->next;
         memory_release(block);
     }
     *arena = (Arena){.context = arena->context};

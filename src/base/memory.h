@@ -13,6 +13,12 @@ void memory_release(void *memory);
 /* Makes room for `count` entries in *(void **)pointer, keeping its contents. */
 int memory_reserve(Context *context, void *pointer, size_t count, size_t size);
 
+/* Fresh pages cost more than clearing old ones. So while this is on, large blocks that are released wait for a request
+ * of the same size. Turning it on frees those that waited in vain the last time. */
+void memory_recycle(Context *context, bool on);
+/* Turns that off, and frees all that wait. */
+void memory_stop_recycling(Context *context);
+
 /* Collective: points *(void **)pointer at `bytes` on every rank, or at NULL on every rank. */
 int take_agreed(Context *context, size_t bytes, void *pointer);
 

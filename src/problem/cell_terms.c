@@ -34,10 +34,13 @@ void cell_terms_add_fixed(const FixedCells *fixed, Terms *terms) {
         if (end >= 0)
             add_fixed(link->cell[end], NO_SIDE, link->transmissibility, terms->fixed.end[l][!end], terms);
     }
-    FOR_ROWS (at, box)
-        for (const double *pressure = terms->fixed.cell + box_index(box, at); at[0] < box.hi[0]; at[0]++)
-            if (!isnan(*pressure++))
-                add_faces_of(&fixed->rock, terms->fixed.cell, at, terms);
+    for (int64_t c = 0, cells = box_size(box); c < cells; c++) {
+        int at[3];
+        if (isnan(terms->fixed.cell[c]))
+            continue;
+        box_position(box, c, at);
+        add_faces_of(&fixed->rock, terms->fixed.cell, at, terms);
+    }
 }
 
 /* At its floor, a leak gives  c (pressure - floor)  whatever the cell's pressure. */
@@ -87,17 +90,16 @@ int cell_terms_add_storage(Arena *scratch, const Model *model, const State *stat
     TRY(rock_bring(scratch, model, in_block, own, &conductance));
     TRY(rock_bring(scratch, model, state->before, own, &before));
     Term *term = terms->term + terms->count;
-    FOR_ROWS (at, own) {
-        const Term first = term_in_cell(STORAGE_TERM, at, 0, 0);
-        for (int i = 0; i < box_width(own, 0); i++, conductance++, before++) {
+    FOR_ROWS (at, own)
+        for (int i = own.lo[0], j = at[1], k = at[2]; i < own.hi[0]; i++, conductance++, before++) {
             if (*conductance == 0)
                 continue;
-            *term = first;
-            term->cell[0] = first.cell[0] + i;
+            /* Member by member, into zeroed memory: a whole Term would be built on the stack, at thrice the cost. */
+            term->cell[0] = i, term->cell[1] = j, term->cell[2] = k;
+            term->side = NO_SIDE, term->well = NO_WELL, term->kind = STORAGE_TERM;
             term->conductance = *conductance;
             term++->pressure = *before;
         }
-    }
     terms->count = term - terms->term;
     return MRCM_OK;
 }

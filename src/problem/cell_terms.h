@@ -1,5 +1,5 @@
 /* The terms that come from within the grid: fixed cells, leaks and storage. Each adder appends to a list that has
- * room. */
+ * zeroed room. */
 #ifndef MRCM_PROBLEM_CELL_TERMS_H
 #define MRCM_PROBLEM_CELL_TERMS_H
 

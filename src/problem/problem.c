@@ -71,7 +71,8 @@ static int keep_acting_terms(const Problem *problem, Terms *terms) {
         if (term->kind != WELL_TERM && (is_closed || (term->conductance == 0 && term->rate == 0)))
             continue;
         TRY(check_term(problem->rock.arena.context, term));
-        terms->term[kept++] = *term;
+        if (term != &terms->term[kept++])
+            terms->term[kept - 1] = *term;
     }
     terms->first_of_wells -= terms->count - kept;
     terms->count = kept;

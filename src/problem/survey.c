@@ -187,8 +187,11 @@ static int survey_own_pieces(Arena *arena, Survey *survey) {
     for (int piece = 0; piece < survey->regions->count; piece++)
         survey->summary[piece] = (RegionSummary){survey->regions->name[piece], -INFINITY, -INFINITY, 0};
     FOR_TERMS (term, survey->terms)
-        if (term_fixes_pressure(term))
-            learn(summary_at(survey, term->cell), (RegionSummary){0, term->pressure, -term->pressure, 0});
+        if (term_fixes_pressure(term)) {
+            RegionSummary *summary = summary_at(survey, term->cell);
+            if (term->pressure > summary->highest || -term->pressure > summary->minus_lowest)
+                learn(summary, (RegionSummary){0, term->pressure, -term->pressure, 0});
+        }
     return visit_rates(survey, count_rate);
 }
 

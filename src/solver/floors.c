@@ -102,6 +102,25 @@ static int take_gauge(Solver *solver, Switches *switches) {
     return status;
 }
 
+/* Collective: a time step starts from the set that its guess foretells, which mostly saves a round. */
+static void foresee(Solver *solver) {
+    const Model *model = solver->model;
+    const Gauge gauge = solver->state.gauge;
+    bool moved = false;
+    if (solver->state.step == 0 || !solver->guess || !gauge.rounded)
+        return;
+    for (int64_t l = 0; l < model->leaks; l++) {
+        const Leak *leak = &model->leak[l];
+        const int64_t cell = box_index(model->block, leak->cell);
+        const double above = solver->guess[cell] - leak->floor;
+        if (!(fabs(above) > NEAR * fabs(leak->floor)) || (above < 0) == leak_is_at_floor(model, leak, gauge))
+            continue;
+        gauge.rounded[cell] = solver->guess[cell];
+        moved = true;
+    }
+    solver->state.revision += comm_max_one(model->context, moved) > 0;
+}
+
 /* The set that an earlier solve left may leave a region with no fixed pressure. Starting afresh never does, unless
  * the answer itself has none. */
 static int run_round(Solver *solver, int round) {
@@ -126,6 +145,7 @@ int floors_settle(Solver *solver) {
         return solver_run(solver);
     if (solver->options.mode == MULTISCALE)
         return REFUSE(solver->model->context, "multiscale mode cannot take leaks with floors: use converged mode");
+    foresee(solver);
     for (int round = 1;; round++) {
         Switches switches = {0};
         TRY(run_round(solver, round));

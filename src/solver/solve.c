@@ -21,7 +21,7 @@ static int solve_and_judge(Solver *solver) {
 }
 
 int mrcm_solver_solve(mrcm_solver *solver) {
-    context_enter(solver->model->context);
+    memory_stop_recycling(context_enter(solver->model->context));
     solver->state.step = 0;
     return solve_and_judge(solver);
 }
@@ -35,6 +35,7 @@ int mrcm_solver_restart(mrcm_solver *solver, double time, const double *pressure
     if (comm_max_one(context, pressure != NULL) > 0)
         TRY(model_copy_block(model, "the pressure", pressure, &copy));
     memory_release(solver->state.before);
+    trend_release(&solver->trend);
     solver->state.before = copy;
     solver->state.step = 0;
     solver->time = time;
@@ -62,23 +63,35 @@ static void choose_step(Solver *solver, double time) {
     solver->step_end = time;
 }
 
-int mrcm_solver_step(mrcm_solver *solver, double time) {
+static int take_step(Solver *solver, double time) {
     const Model *model = solver->model;
+    const int64_t cells = box_size(model->block);
     State *state = &solver->state;
     double *after = NULL;
-    context_enter(model->context);
-    TRY(check_step(solver, time));
     if (!state->before)
         TRY(model_copy_block(model, "the pressure", model->property[MRCM_INITIAL], &state->before));
-    if (!solver->guess)
-        TRY(solver_take_guess(solver, state->before));
     choose_step(solver, time);
+    if (!solver->guess) {
+        TRY(solver_take_guess(solver, state->before));
+        trend_extend(&solver->trend, model->context->threads, cells, state->step, solver->guess);
+    }
     TRY(solve_and_judge(solver));
     TRY(solver_copy_pressure(solver, &after));
-    memory_release(state->before);
+    const int status = trend_add(model->context, cells, state->step, state->before, after, &solver->trend);
+    memory_release(status == MRCM_OK ? state->before : after);
+    TRY(status);
     state->before = after;
     solver->time = time;
     return MRCM_OK;
+}
+
+int mrcm_solver_step(mrcm_solver *solver, double time) {
+    Context *context = context_enter(solver->model->context);
+    TRY(check_step(solver, time));
+    memory_recycle(context, true);
+    const int status = take_step(solver, time);
+    memory_recycle(context, false);
+    return status;
 }
 
 double mrcm_solver_time(const mrcm_solver *solver) {

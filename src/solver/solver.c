@@ -28,6 +28,8 @@ void mrcm_solver_destroy(mrcm_solver *solver) {
     memory_release(solver->guess);
     memory_release(solver->state.before);
     gauge_release(&solver->state.gauge);
+    trend_release(&solver->trend);
+    memory_stop_recycling(solver->model->context);
     memory_release(solver);
 }
 
@@ -86,7 +88,7 @@ static int follow_model(Solver *solver) {
     if (setup->context && problem_is_current(problem, model)) {
         if (problem_is_in_state(problem, &solver->state))
             return MRCM_OK;
-        solver->outdated = true;
+        solver->terms_outdated = true;
         return problem_follow_state(model, &solver->state, problem);
     }
     TRY(refuse_if_queued(solver));
@@ -131,11 +133,11 @@ static int factor(Solver *solver) {
     int status = MRCM_OK;
     if (setup->is_built) {
         solver->options.updates = setup->options.updates = solver->options.mode == CONVERGED;
-        status = setup_update(setup, &updated);
+        status = setup_update(setup, solver->outdated, &updated);
     }
     for (int s = 0; s < (corrected ? LENGTH(SHIFTS) : 1) && (status == MRCM_ERROR || (status == MRCM_OK && !updated));
          s++) {
-        context_enter(setup->context);
+        memory_stop_recycling(context_enter(setup->context));
         status = setup_build(setup, solver->model, SHIFTS[s]);
         updated = true;
     }
@@ -146,11 +148,12 @@ static int set_up(Solver *solver) {
     Setup *setup = &solver->setup;
     Context *context = solver->model->context;
     TRY(agree_on(context, assign_roles(solver)));
-    if (comm_max_one(context, solver->outdated || setup->sweeper.threads != context->threads) == 0)
+    if (comm_max_one(context,
+                     solver->outdated || solver->terms_outdated || setup->sweeper.threads != context->threads) == 0)
         return MRCM_OK;
     context_progress(context, "setting up", 0, 0);
     TRY(factor(solver));
-    solver->outdated = false;
+    solver->outdated = solver->terms_outdated = false;
     solver->effort.factored_leaves += setup->factored_leaves;
     return MRCM_OK;
 }

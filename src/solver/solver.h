@@ -4,6 +4,7 @@
 
 #include "solver/case/case.h"
 #include "solver/setup/setup.h"
+#include "solver/trend.h"
 
 /* Time and work since the last solve ended. */
 typedef struct {
@@ -24,9 +25,11 @@ struct mrcm_solver {
     Options options;
     Setup setup;
     bool outdated;         /* the rock or the roles have changed since it was factored */
+    bool terms_outdated;   /* only the state has */
     double *guess;         /* over the model's block */
     State state;           /* which owns its arrays */
     double time, step_end; /* of the state's pressure, and of the step in hand */
+    Trend trend;
     Cases queued, solved;
     int selected;
     Effort effort;

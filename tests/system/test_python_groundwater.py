@@ -62,6 +62,16 @@ def test_times_as_a_keyword_and_a_restart():
     assert abs(middle.pressure - whole.pressure).max() > 0.01
 
 
+def test_the_trend_of_the_last_steps_saves_iterations():
+    solvers = [mrcm.Solver(rough((20, 20, 20), spread=1), storage=0.1, initial=0) for _ in range(2)]
+    last, iterations = np.zeros((20, 20, 20)), np.zeros(2)
+    for time in np.geomspace(1, 30, 40):
+        foretold, plain = solvers[0].step(time), solvers[1].step(time, guess=last)
+        last, iterations = plain.pressure, iterations + [each.report["iterations"] for each in (foretold, plain)]
+        np.testing.assert_allclose(foretold.pressure, plain.pressure, atol=1e-6)
+    assert iterations[0] < 0.8 * iterations[1]
+
+
 def test_a_step_that_does_not_converge_can_be_taken_again():
     solver = mrcm.Solver(K, storage=0.1, initial=0, leaf=(3, 3, 2), max_iterations=1)
     with pytest.raises(mrcm.NotConverged):

@@ -13,8 +13,12 @@ import mrcm.modflow
 import numpy as np
 import pytest
 
-mf6 = pytest.importorskip("flopy.mf6", reason="FloPy is not installed")
-support = pytest.importorskip("modflow_support")
+try:
+    import modflow_support as support
+    from flopy import mf6
+except ImportError as error:
+    pytestmark = pytest.mark.skip(reason=f"FloPy is not installed: {error}")
+
 needs_mf6 = pytest.mark.skipif(not shutil.which("mf6"), reason="mf6 is not installed")
 ROOT = Path(__file__).resolve().parents[2]
 PUBLIC = ROOT.parent / "shared/data/modflow6"

@@ -79,6 +79,8 @@ class Solver:
 
     def set(self, **options: Any) -> None:
         """Changes method options."""
+        if options.get("write_times") is not None:
+            raise InputError("write_times needs a folder: use Solver.run(times, out, write_times)")
         for name, value in options.items():
             if value is not None:
                 owner = self.handle.context.make("series", "series_create") if name == "times" else self.handle

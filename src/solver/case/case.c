@@ -68,12 +68,16 @@ static int sum_drive(const Regions *regions, Case *rhs) {
     const int64_t cells = box_size(regions->own);
     if (rhs->terms.first_of_wells <= cells / 2)
         return MRCM_OK;
-    TAKE(&rhs->arena, rhs->drive, cells);
-    if (rhs->source)
-        memcpy(rhs->drive, rhs->source, cells * sizeof *rhs->drive);
-    for (const Term *term = rhs->terms.term; term < rhs->terms.term + rhs->terms.first_of_wells; term++)
-        rhs->drive[box_index(regions->own, term->cell)] +=
-            term->rate + term->conductance * case_term_pressure(regions, rhs, term);
+    for (int above_datum = 0; above_datum < 2; above_datum++) {
+        TAKE(&rhs->arena, rhs->drive[above_datum], cells);
+        if (rhs->source)
+            memcpy(rhs->drive[above_datum], rhs->source, cells * sizeof *rhs->source);
+    }
+    for (const Term *term = rhs->terms.term; term < rhs->terms.term + rhs->terms.first_of_wells; term++) {
+        const int64_t cell = box_index(regions->own, term->cell);
+        rhs->drive[0][cell] += term->rate + term->conductance * term->pressure;
+        rhs->drive[1][cell] += term->rate + term->conductance * case_term_pressure(regions, rhs, term);
+    }
     return MRCM_OK;
 }
 

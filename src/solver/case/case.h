@@ -30,12 +30,12 @@ typedef struct {
     RegionSummary *summary; /* of each piece */
     double jump[3];         /* the model's */
     double *guess;          /* over the own cells, or NULL */
-    double *drive;       /* where terms are many: the cells' part of b above the datums, over the own cells; or NULL */
-    double *datum;       /* of each piece */
-    bool shifted;        /* any rank has a datum that is not zero, or a floating region */
-    double unit;         /* of pressure and rate: a power of two */
-    double norm;         /* of the right-hand side as the user sees it, in that unit */
-    int64_t model_links; /* that this rank's part of the model had */
+    double *drive[2];       /* where terms are many: b over the own cells, as it is and above the datums; or NULL */
+    double *datum;          /* of each piece */
+    bool shifted;           /* any rank has a datum that is not zero, or a floating region */
+    double unit;            /* of pressure and rate: a power of two */
+    double norm;            /* of the right-hand side as the user sees it, in that unit */
+    int64_t model_links;    /* that this rank's part of the model had */
     int64_t model_revision;
     int64_t idle_sources; /* in this rank's fixed cells, and so left out */
     double step, time;    /* 0 for steady flow; the end of the step */

@@ -3,22 +3,43 @@
 #include "base/timeline.h"
 #include "solver/case/cross_terms.h"
 
+static inline double given_inflow(const Case *rhs, const Term *term, int piece, double p) {
+    return term->rate + term->conductance * (term->pressure - rhs->datum[piece] - p);
+}
+
 double term_inflow(const Operator *a, const Case *rhs, const Term *term, bool driven, const VectorSet *set,
                    VectorName name) {
-    if (problem_role(a->problem, term->cell) == DEAD)
+    const int piece = regions_piece(&a->problem->regions, term->cell);
+    if (piece < 0 || a->problem->role[piece] == DEAD)
         return 0;
     const double p = rhs->unit * ((const double *)set->vector[name])[layout_index(a->sweeper->layout, term->cell)];
     if (term->to_unknown)
         return term->conductance * (rhs->unit * vector_wells(set, name)[term->well] - p);
-    return driven ? term->rate + term->conductance * (case_term_pressure(&a->problem->regions, rhs, term) - p)
-                  : -term->conductance * p;
+    return driven ? given_inflow(rhs, term, piece, p) : -term->conductance * p;
+}
+
+static void add_terms_from(int64_t first, const Operator *a, bool driven, const VectorSet *set, VectorName name,
+                           Case *rhs) {
+    for (int64_t t = first; t < rhs->terms.count; t++)
+        rhs->result.term_rate[t] += term_inflow(a, rhs, &rhs->terms.term[t], driven, set, name);
+    for (int w = 0; w < rhs->terms.wells; w++)
+        rhs->result.well_pressure[w] += rhs->unit * vector_wells(set, name)[w];
 }
 
 void fluxes_add_terms(const Operator *a, bool driven, const VectorSet *set, VectorName name, Case *rhs) {
-    FOR_TERMS (term, &rhs->terms)
-        rhs->result.term_rate[term - rhs->terms.term] += term_inflow(a, rhs, term, driven, set, name);
-    for (int w = 0; w < rhs->terms.wells; w++)
-        rhs->result.well_pressure[w] += rhs->unit * vector_wells(set, name)[w];
+    add_terms_from(0, a, driven, set, name, rhs);
+}
+
+/* Those before the wells' can be as many as the cells, and the result's pressure lies in their order. */
+static void set_given_terms(const Problem *problem, Case *rhs) {
+#pragma omp parallel for num_threads(rhs->arena.context->threads)
+    for (int64_t t = 0; t < rhs->terms.first_of_wells; t++) {
+        const Term *term = &rhs->terms.term[t];
+        const int64_t cell = box_index(rhs->result.own, term->cell);
+        const int piece = regions_piece_of(&problem->regions, cell);
+        if (problem->role[piece] != DEAD)
+            rhs->result.term_rate[t] = given_inflow(rhs, term, piece, rhs->result.pressure[cell]);
+    }
 }
 
 static void copy_leaf(const Layout *layout, const Leaf *leaf, const double *vector, double unit, Result *result) {
@@ -101,9 +122,10 @@ static void set_links(const Operator *a, VectorSet *set, Case *rhs) {
 void fluxes_of_solution(const Operator *a, VectorSet *set, Case *rhs) {
     Context *context = a->sweeper->context;
     const double start = wall_time();
-    fluxes_add_terms(a, true, set, SOLUTION, rhs);
+    add_terms_from(rhs->terms.first_of_wells, a, true, set, SOLUTION, rhs);
     set_links(a, set, rhs);
     set_own_cells(a, set->vector[SOLUTION], rhs);
+    set_given_terms(a->problem, rhs);
     timeline_add(context, "fluxes", start, 0);
     set_borders(context, &a->problem->rock, &a->problem->regions.borders, &rhs->result);
     cross_terms_add_fluxes(a, rhs);

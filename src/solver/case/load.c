@@ -12,22 +12,26 @@ typedef struct {
     VectorName name;
 } Loading;
 
+static void load_leaf(const Loading *loading, Box cells, size_t lanes, double *restrict x) {
+    const Box own = loading->problem->rock.own;
+    const int *label = loading->problem->regions.label, width = box_width(cells, 0);
+    const uint8_t *role = loading->problem->role;
+    const double *values = loading->values, *datum = loading->datum, scale = loading->scale;
+    for (int64_t k = 0, corner = box_index(own, cells.lo); k < box_width(cells, 2); k++)
+        for (int64_t j = 0, row = corner + k * box_stride(own, 2); j < box_width(cells, 1);
+             j++, row += box_stride(own, 1))
+            for (int64_t c = row; c < row + width; c++, x += lanes) {
+                const int piece = label ? label[c] : 0;
+                if (piece >= 0 && role[piece] != DEAD && isfinite(values[c]))
+                    *x = (values[c] - (datum ? datum[piece] : 0)) * scale;
+            }
+}
+
 static void load_batch(Visit *visit) {
     const Loading *loading = visit->data;
-    const Problem *problem = loading->problem;
-    const size_t lanes = visit->layout->lanes;
-    memset(visit->part[loading->name], 0, visit->length * sizeof(double));
-    for (int lane = 0; lane < visit->batch->count && loading->values; lane++) {
-        const Box cells = visit->batch->leaf[lane]->cells;
-        double *x = (double *)visit->part[loading->name] + lane;
-        FOR_ROWS (at, cells)
-            for (int64_t c = box_index(problem->rock.own, at), end = c + box_width(cells, 0); c < end;
-                 c++, x += lanes) {
-                const int piece = regions_piece_of(&problem->regions, c);
-                if (piece >= 0 && problem->role[piece] != DEAD && isfinite(loading->values[c]))
-                    *x = (loading->values[c] - (loading->datum ? loading->datum[piece] : 0)) * loading->scale;
-            }
-    }
+    double *x = memset(visit->part[loading->name], 0, visit->length * sizeof *x);
+    for (int lane = 0; lane < visit->batch->count && loading->values; lane++)
+        load_leaf(loading, visit->batch->leaf[lane]->cells, visit->layout->lanes, x + lane);
 }
 
 void load_rates(const Operator *a, const Case *rhs, const double *rates, VectorSet *set, VectorName name) {
@@ -41,8 +45,8 @@ void load_pressures(const Operator *a, const Case *rhs, const double *pressures,
 
 void load_case(const Operator *a, const Case *rhs, bool above_datum, VectorSet *set, VectorName name) {
     double *cells = set->vector[name], *wells = vector_wells(set, name);
-    const bool is_summed = rhs->drive && above_datum;
-    load_rates(a, rhs, is_summed ? rhs->drive : rhs->source, set, name);
+    const bool is_summed = rhs->drive[above_datum];
+    load_rates(a, rhs, is_summed ? rhs->drive[above_datum] : rhs->source, set, name);
     memset(wells, 0, rhs->terms.wells * sizeof *wells);
     for (int64_t t = is_summed ? rhs->terms.first_of_wells : 0; t < rhs->terms.count; t++) {
         const Term *term = &rhs->terms.term[t];

@@ -24,17 +24,19 @@ static void sign(Share *share, const int *words, int count) {
 }
 
 /* Counts a term, and lists it once its leaf has room. */
-static Share *deal(const Dealing *dealing, const int cell[3], List which, int far, double conductance) {
+static inline Share *deal(const Dealing *dealing, const int cell[3], List which, int far, double conductance) {
     const Leaf *leaf = layout_leaf_of(dealing->layout, cell);
     Share *share = &dealing->share[leaf - dealing->layout->leaf];
     LeafTerms *list = &share->list[which];
-    const int entry = (int)box_index(leaf->cells, cell) * dealing->layout->lanes + leaf->lane;
     assert(leaf->batch != NO_BATCH);
-    if (list->item)
-        list->item[list->count] = (LeafTerm){entry, far, conductance};
-    list->count++;
+    if (!list->item) {
+        list->count++;
+        return share;
+    }
+    const int entry = (int)box_index(leaf->cells, cell) * dealing->layout->lanes + leaf->lane;
+    list->item[list->count++] = (LeafTerm){entry, far, conductance};
     if (which != LINK_ENDS) /* a leaf's matrix has those through its bundles */
-        sign(share, (int[]){entry, far, which}, 3);
+        sign(share, (int[]){entry, LISTS * far + (int)which}, 2);
     return share;
 }
 
@@ -42,7 +44,7 @@ static Share *deal(const Dealing *dealing, const int cell[3], List which, int fa
 static void deal_terms(const Dealing *dealing) {
     const Problem *problem = dealing->problem;
     FOR_TERMS (term, &problem->terms) {
-        if (term->conductance == 0 || problem_role(problem, term->cell) == DEAD)
+        if (term->conductance == 0 || (!problem->all_live && problem_role(problem, term->cell) == DEAD))
             continue;
         Share *share =
             deal(dealing, term->cell, TERMS, term->to_unknown ? FAR_WELLS + term->well : FAR_GIVEN, term->conductance);

@@ -301,10 +301,11 @@ static bool layout_still_fits(const Setup *setup) {
            (double)setup->arena.taken < MOST_GROWTH * (double)setup->built_size;
 }
 
-int setup_update(Setup *setup, bool *possible) {
+int setup_update(Setup *setup, bool faces_may_differ, bool *possible) {
     const double drift = setup->options.drift;
-    const bool fits = setup->options.mode == CONVERGED && layout_still_fits(setup) &&
-                      coefficients_reload(&setup->sweeper, &setup->problem, drift, &setup->patches);
+    const bool fits =
+        setup->options.mode == CONVERGED && layout_still_fits(setup) &&
+        (!faces_may_differ || coefficients_reload(&setup->sweeper, &setup->problem, drift, &setup->patches));
     *possible = comm_max_one(setup->context, !fits) == 0;
     if (!*possible)
         return MRCM_OK;

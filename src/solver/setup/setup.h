@@ -39,7 +39,7 @@ int setup_open(const Model *model, const State *state, const Options *options, c
 int setup_build(Setup *setup, const Model *model, double shift);
 /* Collective: brings a built set-up up to its problem. `*possible` is false, and the set-up spoilt, if the change is
  * one that only a new build can take. */
-int setup_update(Setup *setup, bool *possible);
+int setup_update(Setup *setup, bool faces_may_differ, bool *possible);
 void setup_release(Setup *setup);
 
 /* Collective: vectors for this set-up, as vectors_create makes them. */

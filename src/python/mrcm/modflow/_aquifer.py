@@ -9,9 +9,9 @@ import numpy as np
 
 from .._errors import InputError, NotConverged
 from .._values import Array
-from ..solver import Solution, Solver
+from ..solver import Solver
 from ._barriers import Barriers
-from ._grid import Grid, cell_name
+from ._grid import Grid, Mask, cell_name
 from ._loading import packages_of
 from ._periods import Step
 from ._storage import Storage
@@ -20,6 +20,7 @@ from ._stresses import Stresses
 _SETTLED = 1e-7  # the last change of the water table, over the range of the heads
 _NEARLY_DRY = 1e-3  # the wet share of a cell at which a head below its bottom is believed
 _KEPT_WET = 0.25  # the share of a cell's wet thickness that one round leaves at least
+_NO_LEVEL = "nothing sets the level of the heads around {}: no CHD, GHB, RIV, DRN or storage acts"
 
 
 def in_modflow_terms(message: str) -> str:
@@ -37,11 +38,12 @@ class Aquifer:
         self.heads = self._initial_heads()
         self.solver = Solver(1, grid=self.grid.shape[::-1], **options)
         self.max_rounds = int(options.get("max_rounds") or 100)
-        self.solution: Solution | None = None
+        self.report: dict[str, Any] = {}  # of the last solve
         self.effort = dict.fromkeys(("iterations", "solves", "setup", "solve"), 0.0)
         self.notes: dict[str, str] = {}
         self._given: dict[str, Any] = {}
         self._rock_is_current = False
+        self._stepped_to: Array | None = None
 
     def _initial_heads(self) -> Array:
         heads = self.grid.read(packages_of(self.model, "ic")[0], "strt")
@@ -102,34 +104,36 @@ class Aquifer:
         try:
             if storage:
                 self._give(storage=storage.capacity(heads))
-                self.solver.restart(0, heads)
-            self.solution = self.solver.step(step.length) if storage else self.solver.solve(heads)
+                if heads is not self._stepped_to:  # otherwise the solver goes on, and guesses from its last steps
+                    self.solver.restart(0, heads)
+                self.solver.handle.call("step", self.solver.time + step.length)  # only the pressure is fetched
+            else:
+                self.solver.solve(heads)
         except NotConverged:
-            self.solution = self.solver.solution()
-            self.heads = self._take(self.solution, heads)
+            self.heads = self._take(heads)
             raise
-        return self._take(self.solution, heads)
+        found = self._take(heads)
+        self._stepped_to = found if storage else None
+        return found
 
-    def _take(self, solution: Solution, heads: Array) -> Array:
-        report, unknown = solution.report, np.isnan(solution.pressure)
-        for name, amount in dict(report["seconds"], iterations=report["iterations"], solves=1).items():
+    def _take(self, earlier: Array) -> Array:
+        self.report, heads = self.solver.handle.report(), self.solver.handle.fetch("get", 0, self.grid.shape)
+        for name, amount in dict(self.report["seconds"], iterations=self.report["iterations"], solves=1).items():
             self.effort[name] = self.effort.get(name, 0) + amount
-        cut_off = unknown & self.grid.active
-        if report["floating_regions"] or np.array_equal(cut_off, self.grid.active):
-            cell = (
-                cell_name(np.subtract(report["floating_cell"][::-1], 1))
-                if report["floating_regions"]
-                else self.grid.name(cut_off.argmax())
-            )
-            raise InputError(
-                f"nothing sets the level of the heads around {cell}: no CHD, GHB, RIV, DRN or storage acts"
-            )
-        if cut_off.any():
-            self.notes["cut off"] = (
-                f"{cut_off.sum()} cells, from {self.grid.name(cut_off.argmax())} on, are cut off from all that sets "
-                "a head, and keep their earlier ones"
-            )
-        return np.where(unknown, heads, solution.pressure)
+        unknown = np.isnan(heads)
+        self._check_levels(unknown & self.grid.active)
+        np.copyto(heads, earlier, where=unknown)
+        return heads
+
+    def _check_levels(self, cut_off: Mask) -> None:
+        if self.report["floating_regions"]:
+            raise InputError(_NO_LEVEL.format(cell_name(np.subtract(self.report["floating_cell"][::-1], 1))))
+        if not cut_off.any():
+            return
+        first = self.grid.name(cut_off.argmax())
+        if np.array_equal(cut_off, self.grid.active):
+            raise InputError(_NO_LEVEL.format(first))
+        self.notes["cut off"] = f"{cut_off.sum()} cells, from {first} on, are cut off, and keep their earlier heads"
 
     def advance(self, step: Step) -> None:
         """Picard's iteration for the water table, with Aitken's relaxation."""
@@ -158,18 +162,19 @@ class Aquifer:
             f"{abs(change).max():.2g} in {grid.name(worst)}"
         )
 
-    def _fixed_budget(self, solution: Solution) -> dict[str, float]:
+    def _fixed_budget(self) -> dict[str, float]:
         """The solver counts what runs through a passage from one fixed cell to another, and MODFLOW does not."""
         upper, lower = self.grid.passage_ends
         between = upper[~np.isnan(self.stresses.fixed.flat[upper] + self.stresses.fixed.flat[lower])]
-        passing = float(abs(solution.flux_z[1:].flat[between]).sum())
-        return {way: max(rate - passing, 0.0) for way, rate in solution.report["budget"]["fixed"].items()}
+        passing = float(abs(self.solver.solution().flux_z[1:].flat[between]).sum()) if between.size else 0
+        return {way: max(rate - passing, 0.0) for way, rate in self.report["budget"]["fixed"].items()}
 
     def budget(self, before: Array, step: Step) -> dict[str, Any]:
         """Rates in and out by package type, and their closure."""
-        assert self.solution
         rates = list(self.stresses.rates(self.solver.leak_rates()))
-        if self.storage and not step.is_steady:
+        if self.storage and not step.is_steady and not self.storage.convertible.any():
+            rates.append(("sto", np.multiply(list(self.report["budget"]["storage"].values()), (1, -1))))
+        elif self.storage and not step.is_steady:
             released = self.storage.released(before, self.heads)
             rates.append(("sto", np.where(np.isnan(self.stresses.fixed), released, 0) / step.length))
         kinds = self.stresses.kinds + ["sto"] * bool(packages_of(self.model, "sto"))
@@ -178,6 +183,6 @@ class Aquifer:
             budget[kind.upper()]["in"] += float(np.maximum(rate, 0).sum())
             budget[kind.upper()]["out"] -= float(np.minimum(rate, 0).sum())
         if "chd" in kinds:
-            budget["CHD"] = self._fixed_budget(self.solution)
+            budget["CHD"] = self._fixed_budget()
         gained, lost = (sum(kind[way] for kind in budget.values()) for way in ("in", "out"))
         return {**budget, "closure": 0.0 if gained == lost else (gained - lost) / max(gained, lost)}

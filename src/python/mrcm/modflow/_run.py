@@ -70,8 +70,7 @@ class _Run:
         return shortfall
 
     def solution(self, seconds: dict[str, float], converged: bool) -> Solution:
-        aquifer, last, heads = self.aquifer, self.aquifer.solution, self.heads()
-        assert last
+        aquifer, last, heads = self.aquifer, self.aquifer.solver.solution(), self.heads()
         report = {"model": aquifer.model.name, **{key: last.report[key] for key in _KEPT_KEYS}, "converged": converged}
         report.update(
             active_cells=int(aquifer.grid.active.sum()),
