@@ -5,6 +5,8 @@
  * diagonal at any contrast. The two-point rates are s^2 drop, and these kernels give what the cross terms add. */
 #include "kernels/simd.h"
 
+#include <string.h>
+
 #include <math.h>
 
 #define FOR_UNROLLED(...) _Pragma("GCC unroll 12") for (__VA_ARGS__)
@@ -149,18 +151,34 @@ void KERNEL(vertex_rates)(const Vertices *vertices, ptrdiff_t first, int count, 
     }
 }
 
+enum { WIDE_STRETCH = 512, WEIGHTS_AHEAD = 256 };
+
+/* One neighbour after another, so that the weights stream in their own order; the sums wait in the cache. */
+static void wide_stretch(int count, const Neighbour *neighbours, int cells, const double *weights, const double *x,
+                         double *y) {
+    Part sums[WIDE_STRETCH / WIDTH];
+    const ptrdiff_t parts = (cells + WIDTH - 1) / WIDTH;
+    for (ptrdiff_t p = 0; p < parts; p++)
+        sums[p] = ZERO_PART;
+    for (const Neighbour *n = neighbours; n < neighbours + count; n++) {
+        const double *own = weights + n->own_weight, *mirror = weights + n->mirror_weight;
+        const double *ahead = x + n->cell, *behind = x - n->cell;
+        const Neighbour *next = n + (n + 1 < neighbours + count);
+        const double *next_mirror = weights + next->mirror_weight;
+        for (ptrdiff_t p = 0, i = 0; p < parts; p++, i += WIDTH) {
+            const Part here = *(const Part *)(x + i);
+            __builtin_prefetch(own + i + WEIGHTS_AHEAD);
+            __builtin_prefetch(next_mirror + i);
+            sums[p] += *(const Part *)(own + i) * (here - *(const Part *)(ahead + i)) +
+                       *(const Part *)(mirror + i) * (here - *(const Part *)(behind + i));
+        }
+    }
+    memcpy(y, sums, cells * sizeof *y);
+}
+
 void KERNEL(wide_stencil)(int count, const Neighbour *neighbours, int cells, const double *weights, const double *x,
                           double *y) {
-    for (ptrdiff_t i = 0; i < cells; i += WIDTH) {
-        const Part here = *(const Part *)(x + i);
-        Part ahead = ZERO_PART, behind = ZERO_PART;
-        for (const Neighbour *n = neighbours; n < neighbours + count; n++) {
-            ahead += *(const Part *)(weights + i + n->own_weight) * (here - *(const Part *)(x + i + n->cell));
-            behind += *(const Part *)(weights + i + n->mirror_weight) * (here - *(const Part *)(x + i - n->cell));
-        }
-        if (i + WIDTH <= cells)
-            *(Part *)(y + i) = ahead + behind;
-        else
-            store_first(y + i, cells - i, ahead + behind);
-    }
+    for (ptrdiff_t i = 0; i < cells; i += WIDE_STRETCH)
+        wide_stretch(count, neighbours, cells - i < WIDE_STRETCH ? (int)(cells - i) : WIDE_STRETCH, weights + i, x + i,
+                     y + i);
 }

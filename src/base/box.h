@@ -23,6 +23,13 @@ typedef struct {
     for (int at[3] = {(box).lo[0], (box).lo[1], box_is_empty(box) ? (box).hi[2] : (box).lo[2]}; (at)[2] < (box).hi[2]; \
          box_advance(box, 1, at))
 
+/* Declares `first`, and runs it over the places of the rows of `cells` in an array over `box`. For short rows. */
+#define FOR_ROW_STARTS(first, cells, box)                                                                              \
+    for (int64_t corner_ = box_index(box, (cells).lo), row_step_ = box_stride(box, 1), layers_ = box_width(cells, 2);  \
+         layers_-- > 0; corner_ += box_stride(box, 2))                                                                 \
+        for (int64_t first = corner_, end_ = corner_ + box_width(cells, 1) * row_step_; (first) < end_;                \
+             (first) += row_step_)
+
 static inline int box_width(Box box, int axis) {
     return box.hi[axis] - box.lo[axis];
 }

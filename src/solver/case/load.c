@@ -17,14 +17,12 @@ static void load_leaf(const Loading *loading, Box cells, size_t lanes, double *r
     const int *label = loading->problem->regions.label, width = box_width(cells, 0);
     const uint8_t *role = loading->problem->role;
     const double *values = loading->values, *datum = loading->datum, scale = loading->scale;
-    for (int64_t k = 0, corner = box_index(own, cells.lo); k < box_width(cells, 2); k++)
-        for (int64_t j = 0, row = corner + k * box_stride(own, 2); j < box_width(cells, 1);
-             j++, row += box_stride(own, 1))
-            for (int64_t c = row; c < row + width; c++, x += lanes) {
-                const int piece = label ? label[c] : 0;
-                if (piece >= 0 && role[piece] != DEAD && isfinite(values[c]))
-                    *x = (values[c] - (datum ? datum[piece] : 0)) * scale;
-            }
+    FOR_ROW_STARTS (row, cells, own)
+        for (int64_t c = row; c < row + width; c++, x += lanes) {
+            const int piece = label ? label[c] : 0;
+            if (piece >= 0 && role[piece] != DEAD && isfinite(values[c]))
+                *x = (values[c] - (datum ? datum[piece] : 0)) * scale;
+        }
 }
 
 static void load_batch(Visit *visit) {
