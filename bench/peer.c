@@ -86,6 +86,15 @@ static int find_flux_error(Arena *arena, Model *model, const System *system, con
     return MRCM_OK;
 }
 
+/* Making the system may have taken more than it keeps. Linux then sets the peak back to what is resident. */
+static void forget_peak(void) {
+    FILE *file = fopen("/proc/self/clear_refs", "we");
+    if (!file)
+        return;
+    fputs("5", file);
+    fclose(file);
+}
+
 /* Memory is the growth of the peak past the benchmark's own copy of the system, over all ranks. */
 int run_peer(Context *context, int count, char **arguments) {
     Arena arena = {.context = context};
@@ -101,6 +110,7 @@ int run_peer(Context *context, int count, char **arguments) {
     TAKE(&arena, marks, box_size(model->block));
     TRY(mark_cut_off_cells(&arena, model, marks));
     TRY((model_has_tensor(model) ? system_assemble_tensor : system_assemble)(&arena, model, marks, &system));
+    forget_peak();
     const double before = memory_peak();
     TRY(strncmp(arguments[0], OURS, strlen(OURS)) == 0
             ? run_mrcm(&arena, model, &system, arguments, task, &outcome)
