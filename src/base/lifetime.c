@@ -1,5 +1,6 @@
 /* Making and destroying a context. */
 #include "base/allowance.h"
+#include "base/memory.h"
 #include "base/timeline.h"
 
 #include <omp.h>
@@ -66,6 +67,7 @@ void mrcm_context_destroy(mrcm_context *context) {
         MPI_Comm_free(&context->comm);
         MPI_Comm_free(&context->node);
     }
+    memory_stop_recycling(context);
     timeline_free(context->timeline);
     free(context);
 }

@@ -42,7 +42,6 @@ static void release(Run *run) {
     mrcm_planner_destroy(run->planner);
     mrcm_upscaler_destroy(run->upscaler);
     mrcm_trace_destroy(run->trace);
-    mrcm_series_destroy(run->series);
     mrcm_solver_destroy(run->solver);
     mrcm_model_destroy(run->model);
     mrcm_reader_destroy(run->reader);

@@ -63,7 +63,6 @@ struct Run {
     mrcm_reader *reader;
     mrcm_model *model;
     mrcm_solver *solver;
-    mrcm_series *series;
     mrcm_trace *trace;
     mrcm_upscaler *upscaler;
     mrcm_planner *planner;

@@ -154,7 +154,8 @@ int floors_settle(Solver *solver) {
         rhs->iterations = iterations += rhs->iterations;
         rhs->floors = (Floors){round, switches.at_floor, switches.count, (int64_t)switches.worst};
         has_risen |= round > 1 && switches.rising > 0;
-        if (switches.count == 0 || (has_risen && is_slight(solver, switches)) || rhs->ending >= OUT_OF_TIME)
+        const bool is_cut_short = rhs->verdict != RIGHT && rhs->ending >= OUT_OF_TIME;
+        if (switches.count == 0 || (has_risen && is_slight(solver, switches)) || is_cut_short)
             return MRCM_OK;
         if (round >= solver->options.max_rounds) {
             rhs->verdict = STILL_SWITCHING;

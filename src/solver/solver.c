@@ -24,12 +24,13 @@ void mrcm_solver_destroy(mrcm_solver *solver) {
         return;
     release_cases(&solver->queued);
     release_cases(&solver->solved);
+    if (solver->setup.context)
+        memory_stop_recycling(solver->setup.context);
     setup_release(&solver->setup);
     memory_release(solver->guess);
     memory_release(solver->state.before);
     gauge_release(&solver->state.gauge);
     trend_release(&solver->trend);
-    memory_stop_recycling(solver->model->context);
     memory_release(solver);
 }
 

@@ -1,7 +1,10 @@
 """Fixed cells, leaks and time steps on the command line."""
 
 import csv
+import signal
+import subprocess
 import xml.etree.ElementTree as xml
+from time import sleep
 from types import SimpleNamespace
 
 import numpy as np
@@ -10,7 +13,7 @@ from aquifer import assert_budget, solve_aquifer
 from deck_support import faulted_grid, keywords, random_rock, whole_deck, write
 from network import face_links
 from scipy.special import exp1, k0
-from support import divergence, halves, large, refusal, report, rough, run, save, solve, write_wells
+from support import BUILD, divergence, halves, large, refusal, report, rough, run, save, solve, write_wells
 
 CELL = (3, 2, 0.5)
 
@@ -254,6 +257,15 @@ def test_a_step_that_does_not_converge_is_the_last(tmp_path):
     done = run("solve", "lognormal", "--grid", "20x20x20", *options)
     assert done.returncode == 3 and "time step 1 of 2, to 1: not converged" in done.stderr
     assert len((tmp_path / "budget.csv").read_text().splitlines()) == 2
+
+
+def test_a_series_that_is_stopped_leaves_no_files(tmp_path):
+    words = "solve 1 --grid 20x20 --storage 1 --initial 0 --times 1:1000000 --write-times all --out".split()
+    with subprocess.Popen([BUILD / "mrcm", *words, tmp_path]) as job:
+        while job.poll() is None and not list(tmp_path.glob("pressure_0003*")):
+            sleep(0.01)
+        job.terminate()
+    assert job.returncode == -signal.SIGTERM and not list(tmp_path.iterdir())
 
 
 def test_a_floor_under_another_name_is_refused(tmp_path):

@@ -16,20 +16,28 @@ static int solve_steady(Run *run, const char *directory) {
     return directory ? mrcm_solver_write(run->solver, directory, extras_of(run)) : MRCM_OK;
 }
 
-static int solve_in_time(Run *run, const char *directory) {
+static int run_series(Run *run, mrcm_series *series, const char *directory) {
     if (!value_of(run, "storage", NULL) || !value_of(run, "initial", NULL) || !value_of(run, "times", NULL))
         return refuse(run, "flow in time needs all of --storage, --initial and --times");
     if (value_of(run, "write-times", NULL) && !directory)
         return refuse(run, "--write-times needs --out DIR");
-    TRY(mrcm_series_create(run->context, &run->series));
     for (const Setting *setting = run->setting; setting < run->setting + run->settings; setting++)
         if (setting->option->group & TIMES)
-            TRY(mrcm_series_set(run->series, setting->option->name, setting->value));
+            TRY(mrcm_series_set(series, setting->option->name, setting->value));
     TRY(open_solver(run));
     if (directory)
-        TRY(mrcm_series_open(run->series, directory, extras_of(run)));
-    TRY(go_on(run, mrcm_series_run(run->series, run->solver)));
-    return mrcm_series_finish(run->series, run->solver);
+        TRY(mrcm_series_open(series, directory, extras_of(run)));
+    TRY(go_on(run, mrcm_series_run(series, run->solver)));
+    return mrcm_series_finish(series, run->solver);
+}
+
+/* Its unfinished files must go while signals are still watched. */
+static int solve_in_time(Run *run, const char *directory) {
+    mrcm_series *series = NULL;
+    TRY(mrcm_series_create(run->context, &series));
+    const int status = run_series(run, series, directory);
+    mrcm_series_destroy(series);
+    return status;
 }
 
 static int solve(Run *run) {
