@@ -2,19 +2,19 @@
 
 static int bring_cells(Arena *arena, Arena *scratch, const Model *model, Box box, FixedPressures *pressures) {
     const int64_t cells = box_size(model->block);
+    const double *given = model->property[MRCM_FIXED];
     double *masked = model->inactive ? arena_take(scratch, cells, sizeof *masked) : NULL;
     for (int64_t c = 0; masked && c < cells; c++)
-        masked[c] = model->inactive[c] ? NAN : model->property[MRCM_FIXED][c];
+        masked[c] = model->inactive[c] ? NAN : given[c];
     pressures->cell = arena_take(arena, box_size(box), sizeof *pressures->cell);
-    return comm_move(model->context, masked ? masked : model->property[MRCM_FIXED], model->block, model->block,
-                     pressures->cell, box);
+    return comm_move(model->context, masked ? masked : given, model->block, model->block, pressures->cell, box);
 }
 
 int fixed_pressures_gather(Arena *arena, const Model *model, const FixedCells *fixed, FixedPressures *pressures) {
     const OwnLinks *links = &fixed->links;
     Arena scratch = {.context = model->context};
     *pressures = (FixedPressures){0};
-    if (!fixed->any)
+    if (!model->property[MRCM_FIXED] || !fixed->any)
         return MRCM_OK;
     pressures->end = arena_take(arena, links->count, sizeof *pressures->end);
     const int status = bring_cells(arena, &scratch, model, fixed->rock.box, pressures);
@@ -74,6 +74,8 @@ static int64_t count_cells(const FixedCells *fixed, double *pressure) {
 static int close_all(Arena *scratch, const Model *model, Rock *rock, OwnLinks *links, FixedCells *fixed) {
     FixedPressures pressures;
     TRY(fixed_pressures_gather(scratch, model, fixed, &pressures));
+    if (!pressures.cell)
+        return MRCM_OK;
     const int status = close_rock(fixed, pressures.cell, rock);
     TRY(agree_on(model->context, status == MRCM_OK ? keep_free_links(scratch, fixed, pressures, rock, links) : status));
     links->any = comm_max_one(model->context, links->any) > 0;
@@ -85,7 +87,7 @@ int fixed_cells_close(const Model *model, Rock *rock, OwnLinks *links, FixedCell
     Arena scratch = {.context = model->context};
     *fixed = (FixedCells){model->property[MRCM_FIXED] != NULL, *rock, *links};
     fixed->rock.arena = scratch;
-    const int status = fixed->any ? close_all(&scratch, model, rock, links, fixed) : MRCM_OK;
+    const int status = close_all(&scratch, model, rock, links, fixed);
     arena_release(&scratch);
     return status;
 }

@@ -75,13 +75,14 @@ static int open_links(Arena *arena, const FixedCells *fixed, const Terms *terms,
 
 int result_open_fixed_cells(Arena *arena, const Problem *problem, const Terms *terms, Result *result) {
     const Rock *rock = &problem->fixed.rock;
-    if (!problem->fixed.any)
+    const double *pressure = terms->fixed.cell;
+    if (!pressure)
         return MRCM_OK;
     open_terms(terms, result);
     open_borders(problem, terms, result);
     FOR_ROWS (at, rock->own)
-        for (const double *pressure = terms->fixed.cell + box_index(rock->box, at); at[0] < rock->own.hi[0]; at[0]++)
-            if (!isnan(*pressure++))
-                open_cell(rock, terms->fixed.cell, at, result);
+        for (int64_t c = box_index(rock->box, at); at[0] < rock->own.hi[0]; at[0]++, c++)
+            if (!isnan(pressure[c]))
+                open_cell(rock, pressure, at, result);
     return open_links(arena, &problem->fixed, terms, result);
 }

@@ -216,7 +216,7 @@ static void select_positions(const CellColumns *columns, Selection *selection) {
 static int take_units(const Request *request, const Column *const picked[TENSOR_COMPONENTS], int components,
                       Field *field) {
     for (int c = 0; c < components; c++) {
-        if (!picked[c])
+        if (c > 0 && !picked[c]) /* a cross term may be left out */
             continue;
         field->square_metres[c] = square_metres_in(picked[c]->unit);
         if (strcasecmp(picked[c]->unit, picked[0]->unit) != 0 && field->square_metres[c] * field->square_metres[0] == 0)
