@@ -1,65 +1,89 @@
-/* The triangular solves of a front. They are bound by memory, and stream a few columns at a time. */
+/* The triangular solves of a front. They are bound by memory, and stream a strip of a few columns at a time. A strip
+ * is one piece of memory, so each step down its columns fetches as many bytes of the strips to come. */
 #include "kernels/simd.h"
 
-enum { STRIP = 4 };
+enum { STRIP = 4, FURTHER_BYTES = 1024 };
 
-INLINE double entry(const Panel *panel, bool single, ptrdiff_t index) {
-    return single ? panel->single[index] : panel->full[index];
+/* Entry i of column j lies at column[j] + i. */
+typedef struct {
+    bool single;
+    const char *column[STRIP];
+    const char *ahead; /* the next line to fetch */
+} Strip;
+
+INLINE ptrdiff_t entry_bytes(bool single) {
+    return single ? sizeof(float) : sizeof(double);
 }
 
-INLINE Part entries(const Panel *panel, bool single, ptrdiff_t index, ptrdiff_t count) {
-    if (single && count == WIDTH)
-        return widen_part((const NarrowPart *)(panel->single + index));
-    if (single)
-        return widen_first(panel->single + index, count);
-    if (count == WIDTH)
-        return *(const Part *)(panel->full + index);
-    return load_first(panel->full + index, count);
+/* `way` is 1 if the strips that follow come next, and -1 for those before. */
+INLINE Strip strip_of(const Panel *panel, bool single, ptrdiff_t first, ptrdiff_t width, ptrdiff_t way) {
+    const char *values = single ? (const char *)panel->single : (const char *)panel->full;
+    const ptrdiff_t bytes = entry_bytes(single), edge = way > 0 ? first + width : first;
+    Strip strip = {single, .ahead = values + (panel_column(panel, edge) + edge) * bytes + way * FURTHER_BYTES};
+    for (ptrdiff_t j = 0; j < width; j++)
+        strip.column[j] = values + panel_column(panel, first + j) * bytes;
+    return strip;
+}
+
+INLINE void fetch(Strip *strip, ptrdiff_t width, ptrdiff_t way) {
+    const ptrdiff_t bytes = width * WIDTH * entry_bytes(strip->single);
+    for (ptrdiff_t line = 0; line < bytes; line += CACHE_LINE)
+        __builtin_prefetch(strip->ahead + way * line);
+    strip->ahead += way * bytes;
+}
+
+INLINE double entry(const Strip *strip, ptrdiff_t i, ptrdiff_t j) {
+    return strip->single ? ((const float *)strip->column[j])[i] : ((const double *)strip->column[j])[i];
+}
+
+INLINE Part entries(const Strip *strip, ptrdiff_t i, ptrdiff_t j, ptrdiff_t count) {
+    const void *start = strip->column[j] + i * entry_bytes(strip->single);
+    if (strip->single)
+        return count == WIDTH ? widen_part(start) : widen_first(start, count);
+    return count == WIDTH ? *(const Part *)start : load_first(start, count);
 }
 
 /* Solves for the `width` unknowns from `first`, and takes them out of all later rows. */
 INLINE void forward_strip(const Panel *panel, bool single, ptrdiff_t first, ptrdiff_t width, double *w) {
-    const ptrdiff_t size = panel->size, corner = first * size;
+    Strip strip = strip_of(panel, single, first, width, 1);
     double known[STRIP];
     for (ptrdiff_t j = 0; j < width; j++) {
         double sum = w[first + j];
         for (ptrdiff_t k = 0; k < j; k++)
-            sum -= entry(panel, single, corner + k * size + first + j) * known[k];
-        w[first + j] = known[j] = sum * (1 / entry(panel, single, corner + j * size + first + j));
+            sum -= entry(&strip, first + j, k) * known[k];
+        w[first + j] = known[j] = sum * (1 / entry(&strip, first + j, j));
     }
     ptrdiff_t i = first + width;
-    for (; i + WIDTH <= size; i += WIDTH) {
+    for (fetch(&strip, width, 1); i + WIDTH <= panel->size; i += WIDTH) {
         Part sum = *(Part *)(w + i);
+        fetch(&strip, width, 1);
         for (ptrdiff_t j = 0; j < width; j++)
-            sum -= entries(panel, single, corner + j * size + i, WIDTH) * known[j];
+            sum -= entries(&strip, i, j, WIDTH) * known[j];
         *(Part *)(w + i) = sum;
     }
-    for (; i < size; i++) {
+    for (; i < panel->size; i++) {
         double sum = w[i];
         for (ptrdiff_t j = 0; j < width; j++)
-            sum -= entry(panel, single, corner + j * size + i) * known[j];
+            sum -= entry(&strip, i, j) * known[j];
         w[i] = sum;
     }
 }
 
 INLINE void backward_strip(const Panel *panel, bool single, ptrdiff_t first, ptrdiff_t width, double *w) {
-    const ptrdiff_t size = panel->size, corner = first * size;
-    const ptrdiff_t ahead = first >= STRIP ? corner - STRIP * size : 0;
+    Strip strip = strip_of(panel, single, first, width, -1);
     Part later[STRIP] = {0};
     ptrdiff_t i = first + width;
-    for (; i + WIDTH <= size; i += WIDTH)
-        for (ptrdiff_t j = 0; j < width; j++) {
-            /* The columns run against the way that the processor would fetch them. */
-            __builtin_prefetch(single ? (void *)(panel->single + ahead + j * size + i)
-                                      : (void *)(panel->full + ahead + j * size + i));
-            later[j] += entries(panel, single, corner + j * size + i, WIDTH) * *(const Part *)(w + i);
-        }
+    for (fetch(&strip, width, -1); i + WIDTH <= panel->size; i += WIDTH) {
+        fetch(&strip, width, -1);
+        for (ptrdiff_t j = 0; j < width; j++)
+            later[j] += entries(&strip, i, j, WIDTH) * *(const Part *)(w + i);
+    }
+    const ptrdiff_t left = panel->size - i;
     for (ptrdiff_t j = width - 1; j >= 0; j--) {
-        double sum = w[first + j] - sum_part(later[j] + entries(panel, single, corner + j * size + i, size - i) *
-                                                            load_first(w + i, size - i));
+        double sum = w[first + j] - sum_part(later[j] + entries(&strip, i, j, left) * load_first(w + i, left));
         for (ptrdiff_t k = j + 1; k < width; k++)
-            sum -= entry(panel, single, corner + j * size + first + k) * w[first + k];
-        w[first + j] = sum * (1 / entry(panel, single, corner + j * size + first + j));
+            sum -= entry(&strip, first + k, j) * w[first + k];
+        w[first + j] = sum * (1 / entry(&strip, first + j, j));
     }
 }
 

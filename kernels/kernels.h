@@ -172,12 +172,21 @@ typedef void CombineKernel(size_t count, double a, const void *x, double b, void
 /* A front is a column-major panel of `size` rows and `inner` columns, with a Schur complement of the
  * remaining order. Only lower triangles count. Elimination returns false unless it is definite. */
 typedef bool EliminateKernel(int inner, int size, double *panel, double *schur);
-/* A front's factor, in `single` or else in `full`. */
+/* A front's factor, in `single` or else in `full`: each column from its diagonal down, one after another. */
 typedef struct {
     int inner, size;
     float *single;
     double *full;
 } Panel;
+
+/* Where column j would start if it had all its rows. */
+static inline ptrdiff_t panel_column(const Panel *panel, ptrdiff_t j) {
+    return j * panel->size - j * (j + 1) / 2;
+}
+
+static inline size_t panel_entries(const Panel *panel) {
+    return panel_column(panel, panel->inner) + panel->inner;
+}
 
 /* Forward: w = L^-1 w. Backward: w = L'^-1 w, given its last size - inner entries. */
 typedef void FrontSolveKernel(const Panel *panel, double *w);

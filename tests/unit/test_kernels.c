@@ -295,8 +295,9 @@ static void check_front(const Kernels *kernels, int inner, int size, bool single
     double *a = random_array(&arena, n * n, -0.5, &seed), *x = random_array(&arena, n, -0.5, &seed),
            *w = random_array(&arena, n, 0, &seed);
     double *schur = random_array(&arena, outer * outer, 0, &seed);
-    Panel panel = {inner, size, arena_take(&arena, n * inner, sizeof(float)), single ? NULL : a};
-    REQUIRE(panel.single);
+    void *values = arena_take(&arena, panel_entries(&(Panel){inner, size}), precision_bytes(single ? SINGLE : FULL));
+    const Panel panel = {inner, size, single ? values : NULL, single ? NULL : values};
+    REQUIRE(values);
     for (ptrdiff_t i = 0; i < n; i++)
         a[i * n + i] += size;
     for (ptrdiff_t i = 0; i < n; i++) {
@@ -307,8 +308,9 @@ static void check_front(const Kernels *kernels, int inner, int size, bool single
     for (ptrdiff_t j = 0; j < outer; j++)
         memcpy(schur + j * outer, a + (inner + j) * n + inner, outer * sizeof *a);
     assert_true(partial_cholesky(kernels, inner, size, a, schur));
-    for (ptrdiff_t i = 0; i < n * inner; i++)
-        panel.single[i] = (float)a[i];
+    for (ptrdiff_t j = 0, next = 0; j < inner; j++)
+        for (ptrdiff_t i = j; i < n; i++)
+            precision_set(single ? SINGLE : FULL, values, next++, a[j * n + i]);
     kernels->front_forward(&panel, w);
     for (ptrdiff_t i = 0; i < outer; i++) {
         for (ptrdiff_t j = 0; j < outer; j++)

@@ -6,13 +6,13 @@
 
 /* F = [A W; W' 0], whose Schur complement is -G. `d` gets D. */
 static void assemble(const Block *block, double unit, const int *port, const double *robin, double *d,
-                     const Panel *panel) {
+                     const Front *front) {
     const ptrdiff_t n = block->size;
     const float *tie = block->ties;
     for (ptrdiff_t j = 0; j < n; j++)
         d[port[j]] += robin[j];
     for (ptrdiff_t j = 0; j < n; j++) {
-        double *column = panel->full + j * panel->size;
+        double *column = front->columns + j * front->panel.size;
         column[j] = block->diagonal[j] + robin[j];
         for (ptrdiff_t i = j + 1; i < n; i++)
             column[i] = unit * *tie++;
@@ -36,7 +36,7 @@ static bool invert(int ports, const double *minus_g, double *inverse) {
 
 static int eliminate(LocalSite *site, double unit, const int *port, const double *robin, Block *block, Front *front) {
     TRY(front_reserve(&LOCAL_SITE, site, NULL, front));
-    assemble(block, unit, port, robin, block_h(block), &front->panel);
+    assemble(block, unit, port, robin, block_h(block), front);
     TRY(LOCAL_SITE.eliminate(site, front));
     block->panel = front->panel;
     return invert(block->ports, front->outer.schur, block->inverse) ? MRCM_OK : front_breakdown(site->arena->context);

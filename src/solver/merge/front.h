@@ -41,6 +41,7 @@ struct Front {
     FrontChild child[2];
     int64_t work;    /* where its vector lies in an interface vector */
     Condensed outer; /* the merged subdomain */
+    double *columns; /* F11 above F21, where they become the panel; a shared site keeps its part here */
     bool lasting;    /* its S must outlive the site's pool */
     Pool *home;      /* of its S, or NULL if that comes from memory_take */
     Reusable structure, values;

@@ -4,16 +4,15 @@
 
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
-static size_t panel_bytes(const Front *front) {
+static size_t columns_bytes(const Front *front) {
     return sizeof(double) * front->panel.size * front->panel.inner;
 }
 
-void local_site_drop_panel(LocalSite *site, Front *front) {
-    if (!site->single)
-        return;
-    pool_give(&site->pool, front->panel.full, panel_bytes(front));
-    front->panel.full = NULL;
+void local_site_drop_columns(LocalSite *site, Front *front) {
+    pool_give(&site->pool, front->columns, columns_bytes(front));
+    front->columns = NULL;
 }
 
 static int reserve(void *data, __attribute__((unused)) const Condensed *const child[2], Front *front) {
@@ -23,16 +22,15 @@ static int reserve(void *data, __attribute__((unused)) const Condensed *const ch
                                         : pool_take(&site->pool, front_schur_bytes(front));
     if (!front->outer.schur)
         return MRCM_ERROR_MEMORY;
-    front->panel.full = site->single ? pool_take(&site->pool, panel_bytes(front))
-                                     : reusable_fit(site->arena, &front->values, panel_bytes(front));
-    return front->panel.full ? MRCM_OK : MRCM_ERROR_MEMORY;
+    front->columns = pool_take(&site->pool, columns_bytes(front));
+    return front->columns ? MRCM_OK : MRCM_ERROR_MEMORY;
 }
 
 /* Column j of F holds the rows from `*skipped` on. */
 static double *column_of(const Front *front, ptrdiff_t j, ptrdiff_t *skipped) {
     const ptrdiff_t inner = front->panel.inner;
     *skipped = j < inner ? 0 : inner;
-    return j < inner ? front->panel.full + j * front->panel.size : front->outer.schur + (j - inner) * front->outer.size;
+    return j < inner ? front->columns + j * front->panel.size : front->outer.schur + (j - inner) * front->outer.size;
 }
 
 /* F[map[i], map[j]] += S[i, j], for the columns j from `first` to `end`. */
@@ -75,26 +73,38 @@ static void assemble(__attribute__((unused)) void *data, const Condensed *const 
 }
 
 /* Numbers below single precision's range would be slow to load, and are as good as zero. */
-static int store_in_single(Arena *arena, Front *front) {
+static void round_entries(ptrdiff_t count, const double *full, float *single) {
+#pragma omp simd
+    for (ptrdiff_t i = 0; i < count; i++) {
+        const float rounded = (float)full[i];
+        single[i] = fabsf(rounded) < FLT_MIN ? 0 : rounded;
+    }
+}
+
+static int store_panel(const LocalSite *site, Front *front) {
     Panel *panel = &front->panel;
-    panel->single = reusable_fit(arena, &front->values, sizeof(float) * panel->size * panel->inner);
-    for (size_t j = 0, size = panel->size; j < (size_t)panel->inner && panel->single; j++)
-        for (size_t i = j * size + j; i < (j + 1) * size; i++) {
-            const float rounded = (float)panel->full[i];
-            panel->single[i] = fabsf(rounded) < FLT_MIN ? 0 : rounded;
-        }
-    return panel->single ? MRCM_OK : MRCM_ERROR_MEMORY;
+    void *values =
+        reusable_fit(site->arena, &front->values, panel_entries(panel) * precision_bytes(site->single ? SINGLE : FULL));
+    if (!values)
+        return MRCM_ERROR_MEMORY;
+    *panel = (Panel){panel->inner, panel->size, site->single ? values : NULL, site->single ? NULL : values};
+    for (ptrdiff_t j = 0; j < panel->inner; j++) {
+        const double *from = front->columns + j * panel->size + j;
+        if (site->single)
+            round_entries(panel->size - j, from, (float *)values + panel_column(panel, j) + j);
+        else
+            memcpy((double *)values + panel_column(panel, j) + j, from, (panel->size - j) * sizeof *from);
+    }
+    return MRCM_OK;
 }
 
 static int eliminate(void *data, Front *front) {
     LocalSite *site = data;
     const Panel *panel = &front->panel;
-    int status = MRCM_OK;
-    if (!partial_cholesky(site->kernels, panel->inner, panel->size, panel->full, front->outer.schur))
-        status = front_breakdown(site->arena->context);
-    else if (site->single)
-        status = store_in_single(site->arena, front);
-    local_site_drop_panel(site, front);
+    const int status = partial_cholesky(site->kernels, panel->inner, panel->size, front->columns, front->outer.schur)
+                           ? store_panel(site, front)
+                           : front_breakdown(site->arena->context);
+    local_site_drop_columns(site, front);
     return status;
 }
 

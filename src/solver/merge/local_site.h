@@ -15,7 +15,7 @@ typedef struct {
 /* Its data is a LocalSite. */
 extern const Site LOCAL_SITE;
 
-/* Gives back the working copy of a panel that is stored in single precision, as elimination does. */
-void local_site_drop_panel(LocalSite *site, Front *front);
+/* Gives back the working copy of a front's panel, as elimination does. */
+void local_site_drop_columns(LocalSite *site, Front *front);
 
 #endif

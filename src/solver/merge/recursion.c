@@ -232,10 +232,11 @@ double recursion_flops(const Recursion *recursion) {
 /* Small fronts would each wait for their map and their factor, which lie side by side. */
 static void fetch_front(const Front *front) {
     enum { LINES = 6 };
+    const char *values = front->panel.single ? (char *)front->panel.single : (char *)front->panel.full;
     for (ptrdiff_t line = 0; line < LINES / 2; line++)
         __builtin_prefetch((const char *)front->child[0].map + line * CACHE_LINE);
-    for (ptrdiff_t line = 0; line < LINES && front->panel.single; line++)
-        __builtin_prefetch((const char *)front->panel.single + line * CACHE_LINE);
+    for (ptrdiff_t line = 0; line < LINES; line++)
+        __builtin_prefetch(values + line * CACHE_LINE);
 }
 
 static void carry(const Recursion *recursion, const MergeTask *task, bool up, int count, double *const *interface) {

@@ -92,7 +92,7 @@ static void walk_column(SharedSite *site, const Condensed *child, const int *map
     const size_t source = (size_t)local_index(j, from->block, from->columns) * leading_dimension(from, child->size);
     const size_t target = (size_t)local_index(map[j] - skipped, to->block, to->columns) *
                           leading_dimension(to, front->panel.size - skipped);
-    double *values = map[j] < front->panel.inner ? front->panel.full : front->outer.schur;
+    double *values = map[j] < front->panel.inner ? front->columns : front->outer.schur;
     for (int i = j; i < child->size; i++) {
         const int from_row = holder(i, from->block, from->rows), to_row = holder(map[i] - skipped, to->block, to->rows);
         if (sends && from_row == from->row) {
@@ -143,7 +143,7 @@ static int reserve(void *data, const Condensed *const child[2], Front *front) {
     const RankGrid *grid = &site->grid, *second = &site->child_grid[1];
     const int end = MAX(second->first + second->rows * second->columns, context->rank + 1);
     site->peers = MAX(end - grid->first, grid->rows * grid->columns);
-    TAKE(site->arena, front->panel.full, local_entries(grid, front->panel.size, front->panel.inner));
+    TAKE(site->arena, front->columns, local_entries(grid, front->panel.size, front->panel.inner));
     ALLOCATE(context, front->outer.schur, local_entries(grid, front->outer.size, front->outer.size));
     TAKE(site->scratch, site->outgoing, site->peers);
     TAKE(site->scratch, site->incoming, site->peers);
@@ -172,11 +172,11 @@ static int eliminate(void *data, Front *front) {
     const int inner = front->panel.inner, outer = front->outer.size, below = inner + 1;
     const Descriptor panel = describe(grid, front->panel.size, inner), schur = describe(grid, outer, outer);
     int info = 0;
-    pdpotrf_("L", &inner, front->panel.full, &FIRST, &FIRST, panel.field, &info, 1); /* F11 = L11 L11' */
+    pdpotrf_("L", &inner, front->columns, &FIRST, &FIRST, panel.field, &info, 1); /* F11 = L11 L11' */
     if (outer > 0) {
-        pdtrsm_("R", "L", "T", "N", &outer, &inner, &ONE, front->panel.full, &FIRST, &FIRST, panel.field,
-                front->panel.full, &below, &FIRST, panel.field); /* L21 = F21 L11^-T */
-        pdsyrk_("L", "N", &outer, &inner, &MINUS_ONE, front->panel.full, &below, &FIRST, panel.field, &ONE,
+        pdtrsm_("R", "L", "T", "N", &outer, &inner, &ONE, front->columns, &FIRST, &FIRST, panel.field, front->columns,
+                &below, &FIRST, panel.field); /* L21 = F21 L11^-T */
+        pdsyrk_("L", "N", &outer, &inner, &MINUS_ONE, front->columns, &below, &FIRST, panel.field, &ONE,
                 front->outer.schur, &FIRST, &FIRST, schur.field); /* S = F22 - L21 L21' */
     }
     return info == 0 ? MRCM_OK : front_breakdown(site->arena->context);
@@ -192,14 +192,14 @@ static void substitute(const void *data, const Front *front, bool forward, doubl
                      vector = {{1, grid->handle, front->panel.size, 1, front->panel.size, 1, 0, 0, front->panel.size}};
     const char *way = forward ? "N" : "T";
     if (forward)
-        pdtrsv_("L", way, "N", &inner, front->panel.full, &FIRST, &FIRST, panel.field, w, &FIRST, &FIRST, vector.field,
+        pdtrsv_("L", way, "N", &inner, front->columns, &FIRST, &FIRST, panel.field, w, &FIRST, &FIRST, vector.field,
                 &FIRST);
     if (outer > 0)
-        pdgemv_(way, &outer, &inner, &MINUS_ONE, front->panel.full, &below, &FIRST, panel.field, w,
+        pdgemv_(way, &outer, &inner, &MINUS_ONE, front->columns, &below, &FIRST, panel.field, w,
                 forward ? &FIRST : &below, &FIRST, vector.field, &FIRST, &ONE, w, forward ? &below : &FIRST, &FIRST,
                 vector.field, &FIRST);
     if (!forward)
-        pdtrsv_("L", way, "N", &inner, front->panel.full, &FIRST, &FIRST, panel.field, w, &FIRST, &FIRST, vector.field,
+        pdtrsv_("L", way, "N", &inner, front->columns, &FIRST, &FIRST, panel.field, w, &FIRST, &FIRST, vector.field,
                 &FIRST);
 }
 

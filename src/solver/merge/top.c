@@ -195,7 +195,7 @@ void top_release(Top *top) {
         TopMerge *merge = &top->merge[depth];
         front_drop_schur(&merge->front);
         if (merge->front.site == &LOCAL_SITE)
-            local_site_drop_panel(&top->site, &merge->front);
+            local_site_drop_columns(&top->site, &merge->front);
         if (MRCM_WITH_SCALAPACK && merge->shared && !finished)
             rank_grid_close(&merge->site.grid);
         if (merge->comm != MPI_COMM_NULL && !finished)

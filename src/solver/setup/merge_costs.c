@@ -27,12 +27,11 @@ static MergeCost one_merge(const Profile *profile, Box leaves, double low, doubl
     const double outer = outer_of(profile, leaves), inner = MAX(low + high - outer, 0) / 2, size = inner + outer;
     return (MergeCost){1,
                        inner * (inner * inner / 3 + inner * outer + outer * outer),
-                       inner * size,
+                       inner * (size - inner / 2),
                        (low * low + high * high) / 2,
                        size,
                        outer,
-                       schur_bytes(low) + schur_bytes(high) + schur_bytes(outer) +
-                           (profile->single ? 8 * inner * size : 0),
+                       schur_bytes(low) + schur_bytes(high) + schur_bytes(outer) + 8 * inner * size,
                        inner};
 }
 
@@ -111,7 +110,7 @@ static MergeCost factor_of_block(const Profile *profile, Box leaves) {
     const double n = outer_of(profile, leaves), ports = outer_of(&above, tiling_leaves(profile->blocks, leaves));
     return (MergeCost){1,
                        n * (n * n / 3 + n * ports + ports * ports) + pow(ports, 3),
-                       n * (n + ports),
+                       n * (n / 2 + ports),
                        n * n / 2,
                        n + ports,
                        ports,
@@ -164,5 +163,9 @@ MergeCost merges_at(const Profile *profile, const Partition *partition, const Br
     merge.shared = merge.inner > 0 && merge.flops >= profile->options.share_above;
     for (int c = 0; c < 2 && !merge.shared; c++)
         merge.shared = (c ? high : low)->child[0] && merges_at(profile, partition, c ? high : low).shared;
+    if (merge.shared) { /* its factor stays where it was made, as a rectangle */
+        merge.entries = merge.inner * merge.unknowns;
+        merge.passing -= 8 * merge.entries;
+    }
     return merge;
 }
