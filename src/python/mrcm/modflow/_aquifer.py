@@ -12,7 +12,7 @@ from .._values import Array
 from ..solver import Solver
 from ._barriers import Barriers
 from ._grid import Grid, Mask, cell_name
-from ._loading import packages_of
+from ._scope import packages_of
 from ._periods import Step
 from ._storage import Storage
 from ._stresses import Stresses

@@ -17,7 +17,7 @@ class Barriers:
 
     def __init__(self, grid: Grid, rows: Any, subject: str) -> None:
         self.grid = grid
-        ends = [grid.indices(rows[name] if len(rows) else [], subject) for name in ("cellid1", "cellid2")]
+        ends = [grid.indices(rows[name] if len(rows) else [], subject, False) for name in ("cellid1", "cellid2")]
         self.low, self.high = np.minimum(*ends), np.maximum(*ends)
         self.value = np.array(rows["hydchr"] if len(rows) else [], float)
         steps = np.subtract(np.unravel_index(self.high, grid.shape), np.unravel_index(self.low, grid.shape))
@@ -26,13 +26,14 @@ class Barriers:
                 f"{subject}, entry {row + 1}: it needs a finite HYDCHR and two neighbours, and has "
                 f"{self.value[row]:g}, {grid.name(self.low[row])} and {grid.name(self.high[row])}"
             )
-        self.axis = 2 - steps.argmax(axis=0)
+        is_open = grid.active.flat[self.low] & grid.active.flat[self.high]
+        self.axis = np.where(is_open, 2 - steps.argmax(axis=0), -1)
 
     def _areas(self, wet: Array | float) -> Array:
         grid, thickness = self.grid, self.grid.thickness * wet
         height = (thickness.flat[self.low] + thickness.flat[self.high]) / 2
         areas = (grid.along_column.flat[self.low] * height, grid.along_row.flat[self.low] * height)
-        return np.asarray(np.choose(self.axis, (*areas, grid.area.flat[self.low])))
+        return np.asarray(np.choose(self.axis, (*areas, grid.area.flat[self.low]), mode="clip"))
 
     def faces(self, axis: int, k: Array, wet: Array | float, others: Array | None) -> Array | None:
         """`others`, the given conductances towards the next cell, with those of the barriers on that axis."""

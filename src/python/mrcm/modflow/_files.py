@@ -10,6 +10,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from .._errors import InputError
 from .._values import Array
 from ..solver import Solution
 from ._periods import Step
@@ -23,6 +24,8 @@ class Files:
     def __init__(self, folder: Path | None, model_name: str) -> None:
         self._folder, self._head_file = folder, f"{Path(model_name).name}.hds"
         self._open: dict[str, BinaryIO] = {}
+        if folder and (folder / self._head_file).exists() and not (folder / "pressure.npy").exists():
+            raise InputError(f"{folder / self._head_file} is not mrcm's, and would be lost: choose another folder")
         if folder:
             folder.mkdir(parents=True, exist_ok=True)
             self._file(self._head_file)

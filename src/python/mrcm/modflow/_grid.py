@@ -10,7 +10,7 @@ import numpy.typing as npt
 
 from .._errors import InputError
 from .._values import Array
-from ._loading import option, packages_of
+from ._scope import option, packages_of
 
 Mask = npt.NDArray[np.bool_]
 Indices = npt.NDArray[np.intp]
@@ -104,15 +104,15 @@ class Grid:
     def permeabilities(self, wet: Array | float) -> tuple[Array, Array, Array]:
         return self._kx * wet, self._ky * wet, self.kz
 
-    def indices(self, cells: Any, subject: str) -> Indices:
-        """Of a list's cells, which must be active."""
+    def indices(self, cells: Any, subject: str, must_be_active: bool = True) -> Indices:
+        """Of a list's cells."""
         try:
             table = np.array(list(cells), np.intp).reshape(len(cells), 3)
         except (TypeError, ValueError):
             raise InputError(f"{subject}: each row needs a layer, a row and a column") from None
         outside = ((table < 0) | (table >= self.shape)).any(axis=1)
         index = np.asarray(np.ravel_multi_index(tuple(table.T), self.shape, mode="clip"))
-        for row in np.flatnonzero(outside | ~self.active.flat[index])[:1]:
+        for row in np.flatnonzero(outside | (~self.active.flat[index] & must_be_active))[:1]:
             fault = "lies outside the grid" if outside[row] else "is not active"
             raise InputError(f"{subject}, entry {row + 1}: {cell_name(table[row])} {fault}")
         return index

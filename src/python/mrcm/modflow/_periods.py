@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._errors import InputError
-from ._loading import packages_of
+from ._scope import has_block, packages_of
 
 
 class Step(NamedTuple):
@@ -59,9 +59,7 @@ def _all_steps(simulation: Any, model: Any) -> Iterator[Step]:
     for period, row in enumerate(rows[:periods]):
         for sto in storage:
             is_steady = bool(sto.steady_state.get_data(period) or (is_steady and not sto.transient.get_data(period)))
-        for oc in (
-            oc for oc in control if period in [head.get_transient_key() for head in oc.blocks["period"].block_headers]
-        ):
+        for oc in (oc for oc in control if has_block(oc, period)):
             rules = oc.saverecord.get_data(period)
         lengths, time = _lengths(period, row, is_steady), 0.0
         for number, length in enumerate(lengths):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import time
-import traceback
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -14,11 +13,11 @@ import numpy as np
 
 from .._errors import InputError, NotConverged
 from .._keywords import KEYWORDS
-from .._values import Array, PathLike, is_path, path
+from .._values import Array, PathLike, path
 from ..solver import Solution
 from ._aquifer import Aquifer, in_modflow_terms
 from ._files import Files
-from ._loading import flow_model, load, unreadable
+from ._loading import opened
 from ._periods import Step, steps_of
 
 _Callback = Callable[[dict[str, Any], Array], None]
@@ -84,10 +83,14 @@ class _Run:
         return Solution(heads, last.flux_x, last.flux_y, last.flux_z, report)
 
 
-def _run(simulation: Any, folder: Path | None, after_step: _Callback | None, options: dict[str, Any]) -> Solution:
-    start = time.perf_counter()
-    simulation = load(Path(path("simulation", simulation))) if is_path(simulation) else simulation
-    model = flow_model(simulation)
+def _run(
+    simulation: Any,
+    model: Any,
+    start: float,
+    folder: Path | None,
+    after_step: _Callback | None,
+    options: dict[str, Any],
+) -> Solution:
     steps, aquifer = steps_of(simulation, model), Aquifer(model, options)
     read, shortfall = time.perf_counter() - start, None
     with closing(Files(folder, model.name)) as files:
@@ -110,13 +113,7 @@ def run(simulation: Any, out: PathLike | None = None, *, after_step: _Callback |
     """
     for name in (name for name in options if name in (*KEYWORDS, "times", "mode") and name != "threads"):
         raise InputError(f"{name} does not apply to a MODFLOW simulation")
-    try:
-        last = _run(simulation, None if out is None else Path(path("out", out)), after_step, options)
-    except MemoryError:
-        raise
-    except Exception as error:
-        modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__))
-        if not any(name.startswith("flopy.mf6") for name in modules):  # it reads external files when they are needed
-            raise
-        raise unreadable(error, "the simulation") from error
+    start, folder = time.perf_counter(), None if out is None else Path(path("out", out))
+    with opened(simulation) as (loaded, model):
+        last = _run(loaded, model, start, folder, after_step, options)
     return Result(last.pressure, last.flux_x, last.flux_y, last.flux_z, last.report)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._values import Array
 from ._grid import Grid, Mask
-from ._loading import option
+from ._scope import option
 
 _NOT_NEGATIVE = -1e-300
 

@@ -10,17 +10,8 @@ import numpy as np
 from .._errors import InputError
 from .._values import Array
 from ._grid import Grid, Indices
-from ._loading import STRESSES, option, packages_of
+from ._scope import COLUMNS, has_block, option, packages_of
 
-# AUXMULTNAME multiplies the first.
-_COLUMNS = {
-    "chd": ("head",),
-    "wel": ("q",),
-    "rch": ("recharge",),
-    "ghb": ("cond", "bhead"),
-    "riv": ("cond", "stage", "rbot"),
-    "drn": ("cond", "elev"),
-}
 _NO_DATA = 3e30
 
 
@@ -41,7 +32,7 @@ class _Package:
     def __init__(self, grid: Grid, kind: str, package: Any) -> None:
         self.grid, self.kind, self.package = grid, kind, package
         self.title = f"{kind.upper()} ({package.filename})"
-        self.entries = Entries(kind, np.zeros(0, np.intp), np.zeros((len(_COLUMNS[kind]), 0)))
+        self.entries = Entries(kind, np.zeros(0, np.intp), np.zeros((len(COLUMNS[kind]), 0)))
         self._arrays: dict[str, Any] = {}
         self._multiplier = str(option(package, "auxmultname") or "").lower()
         if self._multiplier and self._multiplier not in _auxiliary_names(package):
@@ -51,7 +42,7 @@ class _Package:
         rows = self.package.stress_period_data.get_data(period)
         if rows is None:
             return None
-        names = [*_COLUMNS[self.kind], *[self._multiplier] * bool(self._multiplier)]
+        names = [*COLUMNS[self.kind], *[self._multiplier] * bool(self._multiplier)]
         if len(rows) == 0:
             return np.zeros(0, np.intp), [[] for _ in names]
         spelling = {name.lower(): name for name in rows.dtype.names}
@@ -65,11 +56,13 @@ class _Package:
 
     def _from_arrays(self, period: int, subject: str) -> tuple[Indices, list[Any]] | None:
         datasets = self.package.blocks["period"].datasets
-        given = {name: values for name, data in datasets.items() if (values := data.get_data(period)) is not None}
-        if not given:
-            return None
+        wanted = (name for name in datasets if name != "aux" or self._multiplier)
+        given = {name: values for name in wanted if (values := datasets[name].get_data(period)) is not None}
+        if not given:  # an empty block keeps a layer's recharge, and ends a stress on the whole grid
+            ends = self.package.package_type.endswith("g") and has_block(self.package, period)
+            return (np.zeros(0, np.intp), [[]] * (len(COLUMNS[self.kind]) + bool(self._multiplier))) if ends else None
         self._arrays.update(given)
-        names = _COLUMNS[self.kind] + ("aux",) * bool(self._multiplier)
+        names = COLUMNS[self.kind] + ("aux",) * bool(self._multiplier)
         if missing := [name for name in names if name not in self._arrays and name != "recharge"]:
             raise InputError(f"{subject}: {missing[0].upper()} is missing")
         cells = self._recharged_cells(subject) if self.kind == "rch" else np.arange(self.grid.active.size)
@@ -94,9 +87,12 @@ class _Package:
             raise InputError(f"{subject}: {error}") from None
         if self._multiplier:
             values = np.vstack([values[0] * values[-1], values[1:-1]])
-        is_negative = (values[0] < 0) & (_COLUMNS[self.kind][0] == "cond")
+        is_negative = (values[0] < 0) & (COLUMNS[self.kind][0] == "cond")
         for row in np.flatnonzero(is_negative | ~np.isfinite(values).all(axis=0))[:1]:
             fault = f"a negative conductance, {values[0, row]:g}" if is_negative[row] else "a value that is not finite"
+            raise InputError(f"{subject}, entry {row + 1}: {self.grid.name(cells[row])} has {fault}")
+        for row in np.flatnonzero(self.kind == "riv" and values[1] < values[2])[:1]:
+            fault = f"a stage of {values[1, row]:g}, below its river's bottom of {values[2, row]:g}"
             raise InputError(f"{subject}, entry {row + 1}: {self.grid.name(cells[row])} has {fault}")
         self.entries = Entries(self.kind, cells, values)
         return True
@@ -113,8 +109,8 @@ class Stresses:
 
     def __init__(self, grid: Grid, model: Any) -> None:
         self.grid = grid
-        self._packages = [_Package(grid, kind, package) for kind in STRESSES for package in packages_of(model, kind)]
-        self.kinds = [kind for kind in STRESSES if packages_of(model, kind)]
+        self._packages = [_Package(grid, kind, package) for kind in COLUMNS for package in packages_of(model, kind)]
+        self.kinds = [kind for kind in COLUMNS if packages_of(model, kind)]
         self._gather()
 
     def advance(self, period: int) -> None:
