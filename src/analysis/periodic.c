@@ -147,8 +147,11 @@ static int refuse_thin_tensor(const Model *model) {
     for (int axis = 0; axis < 3; axis++)
         for (int which = 0; which < 2 && model->grid.hi[axis] == 1; which++)
             if (model_component(model, tensor_component(axis, tangent_axis(axis, which))))
-                return REFUSE(model->context, "periodic: a cross term along %c needs more than one cell along it",
-                              "xyz"[axis]);
+                return REFUSE(
+                    model->context,
+                    "periodic: a cross term along %c needs more than one cell along it, in each coarse block too: "
+                    "use fewer blocks along it, or divide the cells",
+                    "xyz"[axis]);
     return MRCM_OK;
 }
 

@@ -6,6 +6,7 @@
 #include "analysis/terminals.h"
 #include "analysis/upwind.h"
 #include "base/allowance.h"
+#include "solver/case/fixed_flow.h"
 
 #include <math.h>
 #include <string.h>
@@ -14,6 +15,7 @@ typedef struct {
     Trace *trace;
     const Model *model;
     const Case *rhs;
+    Case through_rock; /* the solver's case, less what runs from one fixed cell to another */
     Arena arena;
     FlowGraph graph; /* the fields lie on it */
     Upwind upwind;
@@ -213,9 +215,18 @@ static void mark_unswept_cells(const Work *work) {
 }
 
 static int create_graph(Work *work) {
-    const Result *result = &work->rhs->result;
+    Case *rhs = &work->through_rock;
+    Result *result = &rhs->result;
+    Solver view = *work->trace->solver;
     LinkFlow *links = NULL;
-    TRY(link_flows_of(&work->arena, work->trace->solver, &links));
+    *rhs = *work->rhs;
+    work->rhs = rhs;
+    view.solved = (Cases){1, rhs};
+    view.selected = 0;
+    if (rhs->terms.fixed.cell)
+        TRY(agree_on(work->arena.context,
+                     result_close_between_fixed(&work->arena, work->trace->box, rhs->terms.fixed, result)));
+    TRY(link_flows_of(&work->arena, &view, &links));
     TRY(flow_graph_create(&work->arena, work->model->grid, result->own, result->flux, links, work->model->links,
                           &work->graph));
     return upwind_create(&work->arena, &work->graph, &work->upwind);

@@ -281,6 +281,8 @@ static int run(Upscaler *upscaler) {
     if (upscaler->periodic && has_own_connections(model))
         return REFUSE(context, "periodic: opposite sides cannot be joined in a model with links (faults, pinch-outs or "
                                "NNCs) or given transmissibilities");
+    if (upscaler->periodic && upscaler->options.mode == MULTISCALE)
+        return REFUSE(context, "periodic: multiscale mode cannot join opposite sides: use converged mode");
     Study study = {*model, .arena = {.context = context}, .report = upscaler->report, .shortfall = upscaler->shortfall};
     study.model.property[MRCM_SOURCE] = study.model.property[MRCM_FIXED] = NULL;
     study.model.wells = 0;
@@ -289,7 +291,7 @@ static int run(Upscaler *upscaler) {
     study.model.is_checked = true;
     model_introduce(model, study.report);
     links_describe(model, study.report);
-    if (model_has_flow(model) || model->wells > 0)
+    if (!model_has_default_flow(model))
         report_note(study.report,
                     "upscaling sets its own boundaries: the model's boundaries, sources and wells were not used%s",
                     model->property[MRCM_FIXED] || model->has_leaks ? ", nor its fixed cells and leaks" : "");
@@ -298,6 +300,8 @@ static int run(Upscaler *upscaler) {
     arena_release(&study.arena);
     TRY(status);
     TRY(agree(context));
+    if (upscaler->coarse_grid[0] && model_has_tensor(model) && !upscaler->periodic)
+        report_note(study.report, "the coarse model has no cross terms: with periodic, each block gets a full tensor");
     if (upscaler->coarse_grid[0]) {
         TRY(upscale_blocks(upscaler));
         report_triple(study.report, upscaler->coarse_grid, "coarse_grid");

@@ -12,7 +12,7 @@ const Option OPTIONS[] = {
     {"kxz", "X", MODEL, "the same"},
     {"kyz", "X", MODEL, "the same"},
     {"dip", "X", MODEL, "degrees, a file or a number: kx, ky and kz lie down the dip, along the strike and across"},
-    {"azimuth", "X", MODEL, "the same: the direction of the dip, from +y towards +x; default 90"},
+    {"azimuth", "X", MODEL, "the same: the direction of the dip, from +j towards +i; default 90"},
     {"rake", "X", MODEL, "the same: turns kx towards ky within the bed; default 0"},
     {"porosity", "X", MODEL, "a file or a number"},
     {"map", "0=1,255=0", MODEL, "turns labels into permeabilities; also ranges and a default: 0..99=1,other=0"},

@@ -7,7 +7,7 @@
 const char *const SIDE_NAMES[6] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
 
 Boundary model_boundary(const Model *model, int side) {
-    if (model_has_flow(model) || model->wells > 0 || side > MRCM_XMAX)
+    if (!model_has_default_flow(model) || side > MRCM_XMAX)
         return model->boundary[side];
     return (Boundary){.kind = MRCM_PRESSURE_BOUNDARY, .value = side == MRCM_XMIN};
 }

@@ -82,6 +82,11 @@ static inline bool model_has_flow(const Model *model) {
     return model->boundary_given || model->property[MRCM_SOURCE] || model->property[MRCM_FIXED] || model->has_leaks;
 }
 
+/* With nothing else given, the pressure is 1 on xmin and 0 on xmax. */
+static inline bool model_has_default_flow(const Model *model) {
+    return !model_has_flow(model) && model->wells == 0;
+}
+
 static inline bool model_is_window(const Model *model) {
     return model->context->ranks == 1 && !box_equal(model->block, model->grid);
 }

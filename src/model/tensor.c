@@ -84,8 +84,9 @@ static int check_definite(const Model *model) {
         tensor_principal(model_tensor(model, c), values, axes);
         context_record(model->context, MRCM_ERROR_INPUT,
                        "the permeability tensor of cell " CELL_FORMAT
-                       " is not positive definite: its eigenvalues are %.6g, %.6g and %.6g",
-                       CELL_ARGUMENTS(at), values[0], values[1], values[2]);
+                       " is not positive definite: its eigenvalues are %.6g, %.6g and %.6g%s",
+                       CELL_ARGUMENTS(at), values[0], values[1], values[2],
+                       fabs(values[2]) < 1e-12 * values[0] ? "; if a 0 marks an inactive cell, give --nodata 0" : "");
     }
     return agree(model->context);
 }

@@ -38,6 +38,7 @@ int mrcm_solver_restart(mrcm_solver *solver, double time, const double *pressure
     trend_release(&solver->trend);
     solver->state.before = copy;
     solver->state.step = 0;
+    solver->had_own_flow = false;
     solver->time = time;
     return MRCM_OK;
 }
@@ -50,6 +51,10 @@ static int check_step(const Solver *solver, double time) {
         return REFUSE(model->context, "a time step needs a storage, and the model has none");
     if (!solver->state.before && !model->property[MRCM_INITIAL])
         return REFUSE(model->context, "a time step needs an initial pressure, and the model has none");
+    if (solver->had_own_flow && model_has_default_flow(model))
+        return REFUSE(model->context,
+                      "the model has no boundary, source, well, fixed cell or leak left, so the default "
+                      "pressures on xmin and xmax would start to act: to shut it in, give a source of 0");
     if (solver->options.mode == MULTISCALE)
         return REFUSE(model->context, "multiscale mode cannot take time steps: use converged mode");
     return solver->queued.count == 0 ? MRCM_OK : REFUSE(model->context, "solve the queue before a time step");
@@ -81,6 +86,7 @@ static int take_step(Solver *solver, double time) {
     memory_release(status == MRCM_OK ? state->before : after);
     TRY(status);
     state->before = after;
+    solver->had_own_flow = !model_has_default_flow(model);
     solver->time = time;
     return MRCM_OK;
 }

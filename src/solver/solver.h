@@ -29,6 +29,7 @@ struct mrcm_solver {
     double *guess;         /* over the model's block */
     State state;           /* which owns its arrays */
     double time, step_end; /* of the state's pressure, and of the step in hand */
+    bool had_own_flow;     /* in the last step */
     Trend trend;
     Cases queued, solved;
     int selected;

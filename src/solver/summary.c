@@ -148,8 +148,10 @@ static void explain(const Solver *solver, const Case *rhs, double active, Report
     comm_max(solver->model->context, extremes, 3);
     if (active == 0)
         report_note(report, "nothing flows: every cell is closed");
-    else if (extremes[2] == 0 && extremes[0] == -extremes[1] &&
-             (!regions->label || solver->setup.problem.fixed.any || rhs->step > 0))
+    else if (extremes[2] == 0 && solver->setup.problem.fixed.any)
+        report_note(report,
+                    "nothing flows through free cells: they have no source, and join no two different pressures");
+    else if (extremes[2] == 0 && extremes[0] == -extremes[1] && (!regions->label || rhs->step > 0))
         report_note(report, "nothing flows: there is no source, and the fixed pressures are all equal");
     else if (extremes[2] == 0)
         report_note(report, "nothing flows: the model does not percolate, since no connected path of open cells joins "
@@ -169,6 +171,14 @@ static void explain(const Solver *solver, const Case *rhs, double active, Report
         report_note(report,
                     "the velocity error is large, about %.0f%%: use a smaller tau or more patches, or converged mode",
                     100 * rhs->estimate);
+}
+
+static void explain_step(const Model *model, Report *report) {
+    if (model_has_default_flow(model))
+        report_note(report, "nothing else is given, so the pressure is held at 1 on xmin and 0 on xmax; a source of 0 "
+                            "closes them");
+    if (comm_max_one(model->context, model->geometry.net != NULL) > 0)
+        report_note(report, "the storage is for a unit of bulk volume, so it must include the deck's NTG");
 }
 
 int summarize(const Solver *solver, Case *rhs) {
@@ -195,6 +205,8 @@ int summarize(const Solver *solver, Case *rhs) {
     report_flops(&solver->setup, report);
     report_effort(solver, report);
     explain(solver, rhs, active, report);
+    if (rhs->step > 0)
+        explain_step(solver->model, report);
     model_note_obliqueness(solver->model, report);
     return agree(context);
 }

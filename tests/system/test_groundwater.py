@@ -318,3 +318,29 @@ def test_refusals(tmp_path, options, expected):
             words[place] = save(tmp_path / "cells", np.where(np.arange(12).reshape(3, 4) == 6, value, np.nan))
     assert expected in refusal("solve", 1, "--grid", "4x3", *words, "--out", tmp_path / "out")
     assert not list(tmp_path.glob("out/*"))
+
+
+def test_several_tables_of_leaks_add_up(tmp_path):
+    river, drain = write_leaks(tmp_path / "a.csv", [(1, 1, 1, 1, 5, "")]), write_leaks(
+        tmp_path / "b.csv", [(3, 1, 1, 1, 1, "")]
+    )
+    found = report("solve", 1, "--grid", "3x1", "--leaks", river, "--leaks", drain)
+    assert found["leaks"] == 2 and found["through_flow"] == pytest.approx(1)
+    assert "given twice" in refusal("solve", 1, "--grid", "3x1", "--leaks", river, "--leaks", river)
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_trace_leaves_out_what_runs_between_fixed_cells(tmp_path, ranks):
+    links = write_leaks(tmp_path / "l.csv", [(1, 1, 1, 10, 1, 1, 2)], "i1,j1,k1,i2,j2,k2,transmissibility")
+    fixed = save(tmp_path / "fixed", np.array([[[5, 1, *[np.nan] * 7, 0]]]))
+    found = report("trace", 1, "--grid", "10x1", "--leaf", "1x1", "--fixed", fixed, "--links", links, ranks=ranks)
+    assert found["inlets"][0]["rate"] == pytest.approx(1 / 8) == found["budget"]["fixed"]["in"]
+    assert found["mean_time_of_flight"] == pytest.approx(9 * 8)
+
+
+def test_what_is_assumed_has_a_note(tmp_path):
+    tank = ["solve", 1, "--grid", "5x1", "--storage", 1, "--initial", 200, "--times", 1]
+    assert "held at 1 on xmin" in str(report(*tank)["notes"])
+    assert "xmin" not in str(report(*tank, "--source", 0)["notes"])
+    sea = save(tmp_path / "sea", np.array([[[1, np.nan, 0]]]))
+    assert "cells of 0 are free" in str(report("solve", 1, "--grid", "3x1", "--fixed", sea, "--nodata", 0)["notes"])

@@ -165,3 +165,13 @@ def test_the_pumping_test_finds_its_aquifer():
     words = launch(sys.executable, ROOT / "docs/examples/pumping_test.py").stdout.split()
     assert float(words[words.index("transmissivity") + 1]) == pytest.approx(200, rel=0.03)
     assert float(words[words.index("storativity") + 1]) == pytest.approx(2e-3, rel=0.1)
+
+
+def test_the_default_pressures_do_not_come_back_between_steps():
+    solver = mrcm.Solver(np.ones((1, 1, 5)), leaks=[[0, 0, 0, 1, 5]], storage=1, initial=7)
+    before = solver.step(1).pressure
+    solver.model.clear_leaks()
+    with pytest.raises(mrcm.InputError, match="give a source of 0"):
+        solver.step(2)
+    solver.update(source=0)
+    assert solver.step(2).pressure.sum() == pytest.approx(before.sum())

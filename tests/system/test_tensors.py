@@ -271,3 +271,38 @@ def test_a_coarse_model_has_each_blocks_tensor_and_can_be_solved(tmp_path):
     upscaled(tmp_path, stripes, "--coarse", "2x2", "--out", tmp_path / "sealed")
     assert report("info", tmp_path / "sealed/coarse.grdecl")["full_tensor"]
     assert "not both" in refusal("upscale", 1, "--grid", "4x4", "--periodic", "--tensor")
+
+
+def test_a_cross_term_of_zero_is_data(tmp_path):
+    k = np.zeros((6, 2, 3, 4))
+    k[:3], k[3, 0], k[:, 1, 1, 1] = 2, 0.5, 0
+    assert report("solve", save(tmp_path / "k", k), "--nodata", 0)["active_cells"] == 23
+
+
+def cube_deck(folder, y_sign):
+    pillars = " ".join(f"{x} {y_sign * y} 0 {x} {y_sign * y} 1" for y in (0, 1) for x in (0, 1))
+    rock = "PERMX\n100 /\nPERMY\n50 /\nPERMZ\n10 /\nPERMXY\n20 /\n"
+    path = folder / "cube.grdecl"
+    path.write_text(f"GRIDUNIT\nMETRES /\nSPECGRID\n1 1 1 1 F /\nCOORD\n{pillars} /\nZCORN\n4*0 4*1 /\n{rock}")
+    return path
+
+
+def test_one_array_of_a_deck_is_converted_and_the_others_are_named(tmp_path):
+    deck = cube_deck(tmp_path, 1)
+    own = report("solve", deck, "--units", "si")["through_flow"]
+    again = report("solve", deck, "--units", "si", "--kx", deck, "--kxy", deck)["through_flow"]
+    assert again == pytest.approx(own, rel=1e-9, abs=0)
+    bare = tmp_path / "bare.grdecl"
+    bare.write_text(deck.read_text().split("PERMX")[0])
+    notes = str(report("solve", bare, "--kx", deck, "--ky", 1)["notes"])
+    assert "its PERMXY is not used" in notes and "its PERMZ is not used" in notes and "its PERMY is" not in notes
+
+
+def test_vtk_has_the_tensor_in_the_axes_of_its_points(tmp_path):
+    xml = pytest.importorskip("vtkmodules.vtkIOXML")
+    report("solve", cube_deck(tmp_path, -1), "--vtk", "--out", tmp_path / "out")
+    reader = xml.vtkXMLUnstructuredGridReader()
+    reader.SetFileName(str(tmp_path / "out/result.vtu"))
+    reader.Update()
+    shown = reader.GetOutput().GetCellData().GetArray("permeability_tensor").GetTuple(0)
+    assert shown == pytest.approx((100, 50, 10, -20, 0, 0))

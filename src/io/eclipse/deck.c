@@ -28,6 +28,20 @@ int deck_load(const Request *request, const Units *units, const double cell[3], 
     return status;
 }
 
+static int take_array(const Request *request, const Deck *deck, DeckArray wanted, Field *field) {
+    const Units *own = NULL;
+    *field = (Field){.grid = {deck->grid.hi[0], deck->grid.hi[1], deck->grid.hi[2]}, .block = deck->block};
+    TRY(deck_own_units(deck, &own));
+    for (int c = 0; c < TENSOR_COMPONENTS; c++) {
+        const DeckArray array = deck_array_of(component_property(c));
+        field->square_metres[0] = array == wanted ? own->square_metres : field->square_metres[0];
+        field->unread[c] = array != wanted && deck->array[array];
+    }
+    TRY(field_grow(request, field));
+    box_copy(deck->block, sizeof(double), deck->array[wanted], deck->kept, field->values[0], deck->block);
+    return MRCM_OK;
+}
+
 int deck_read_property(const Request *request, int property, Field *field) {
     const DeckArray wanted = request->variable ? deck_find_array(request->variable, false) : deck_array_of(property);
     Deck deck;
@@ -38,12 +52,8 @@ int deck_read_property(const Request *request, int property, Field *field) {
                         : property == MRCM_SOURCE ? "sources"
                         : wanted == NO_ARRAY      ? PROPERTY_NAMES[property]
                                                   : deck_array_name(wanted));
-    if (status == MRCM_OK) {
-        *field = (Field){.grid = {deck.grid.hi[0], deck.grid.hi[1], deck.grid.hi[2]}, .block = deck.block};
-        status = field_grow(request, field);
-    }
     if (status == MRCM_OK)
-        box_copy(deck.block, sizeof(double), deck.array[wanted], deck.kept, field->values[0], deck.block);
+        status = take_array(request, &deck, wanted, field);
     deck_release(&deck);
     return agree_on(request->context, status);
 }

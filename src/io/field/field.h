@@ -58,6 +58,7 @@ typedef struct {
     bool *missing;                           /* over the block: further cells without data; or NULL */
     double slope, intercept;                 /* turn stored values into true ones, unless the slope is 0 */
     double square_metres[TENSOR_COMPONENTS]; /* in each component's unit; 0 where the file does not say */
+    bool unread[TENSOR_COMPONENTS];          /* the file has that component too, and only one was taken */
     bool offered[CHOICES];                   /* the file holds several along that choice */
 } Field;
 

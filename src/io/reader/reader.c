@@ -167,11 +167,22 @@ static int load_built_in(Loading *loading, const char *name, const double *unifo
                    : load_lognormal(reader, loading->model);
 }
 
+static void note_unread_components(const Loading *loading, const Source *source) {
+    for (int c = 1; c < TENSOR_COMPONENTS; c++)
+        if (source->field.unread[c] && !loading->reader->property[component_property(c)] &&
+            !loading->model->property[component_property(c)])
+            report_note(loading->notes, "%s: --kx takes one array of a deck, so its %s is not used: --%s takes that",
+                        source->path, deck_array_name(deck_array_of(component_property(c))),
+                        PROPERTY_NAMES[component_property(c)]);
+}
+
 static int read_property(Loading *loading, int property, Source *source) {
     const Reader *reader = loading->reader;
     TRY(source_open(reader, reader->property[property], property, loading->model, loading->notes, source));
     TRY(source_read(reader, units_of(loading), source));
     compare_places(source, &loading->first, loading->notes);
+    if (property == MRCM_KX)
+        note_unread_components(loading, source);
     TRY(receive(loading, source));
     if (source->field.components == 1)
         return adopt(loading, source, 0, property);

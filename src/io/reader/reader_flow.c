@@ -51,15 +51,26 @@ static int add_point(Arena *arena, const char *text, FlowOptions *flow) {
     return MRCM_OK;
 }
 
+static int add_path(Arena *arena, const char *text, Paths **list) {
+    Paths added = {0};
+    TRY(parse_text(arena, text, &added.path));
+    for (; *list; list = &(*list)->next)
+        if (strcmp((*list)->path, text) == 0)
+            return REFUSE(arena->context, "%s is given twice", text);
+    TAKE(arena, *list, 1);
+    **list = added;
+    return MRCM_OK;
+}
+
 int flow_options_set(Arena *arena, const char *option, const char *text, FlowOptions *flow) {
     if (strcmp(option, "bc") == 0)
         return set_boundary(arena, text, flow);
     if (strcmp(option, "point") == 0)
         return add_point(arena, text, flow);
     if (strcmp(option, "links") == 0)
-        return parse_text(arena, text, &flow->links);
+        return add_path(arena, text, &flow->links);
     if (strcmp(option, "leaks") == 0)
-        return parse_text(arena, text, &flow->leaks);
+        return add_path(arena, text, &flow->leaks);
     for (int axis = 0; axis < 3; axis++)
         if (strcmp(option, TRANSMISSIBILITY_NAMES[axis]) == 0)
             return parse_text(arena, text, &flow->transmissibility[axis]);
@@ -118,10 +129,10 @@ int flow_options_apply(const FlowOptions *flow, const Request *deck, Window wind
     for (int axis = 0; axis < 3; axis++)
         if (flow->transmissibility[axis])
             TRY(add_transmissibility(flow->transmissibility[axis], axis, notes, model));
-    if (flow->links)
-        TRY(links_csv_read(flow->links, notes, model));
-    if (flow->leaks)
-        TRY(leaks_csv_read(flow->leaks, notes, model));
+    for (const Paths *file = flow->links; file; file = file->next)
+        TRY(links_csv_read(file->path, notes, model));
+    for (const Paths *file = flow->leaks; file; file = file->next)
+        TRY(leaks_csv_read(file->path, notes, model));
     TRY(add_boundaries(flow, model));
     for (const Point *point = flow->points; point; point = point->next)
         TRY(context_blame(model->context, mrcm_model_add_point(model, point->cell, point->rate), "point"));

@@ -18,12 +18,18 @@ typedef struct Point {
     struct Point *next;
 } Point;
 
+typedef struct Paths {
+    const char *path;
+    struct Paths *next;
+} Paths;
+
 /* What is not given is zero or NULL. */
 typedef struct {
     bool has_boundary[6];
     BoundaryOption boundary[6];
     Point *points;
-    const char *links, *leaks, *transmissibility[3]; /* files */
+    Paths *links, *leaks;
+    const char *transmissibility[3]; /* files */
     WellOptions wells;
 } FlowOptions;
 

@@ -35,8 +35,10 @@ static int set_drawdown(Context *context, const char *text, WellOptions *options
 
 int well_options_set(Arena *arena, const char *option, const char *text, WellOptions *options) {
     int by_rate = 0;
-    if (strcmp(option, "wells") == 0)
+    if (strcmp(option, "wells") == 0) {
+        options->replaced = options->table;
         return parse_text(arena, text, &options->table);
+    }
     if (strcmp(option, "deck-wells") == 0)
         return set_date(arena->context, text, options);
     if (strcmp(option, "drawdown") == 0)
@@ -135,6 +137,8 @@ int well_options_apply(const WellOptions *options, const char *deck, Report *not
     DeckWellOptions from_deck = options->deck;
     bool *changed = NULL;
     TRY(agree_on(model->context, check_options(model->context, options, deck)));
+    if (options->replaced)
+        report_note(notes, "%s is not used: only the last --wells counts", options->replaced);
     if (from_deck.drawdown == 0)
         from_deck.drawdown = DEFAULT_DRAWDOWN;
     if (options->from_deck)

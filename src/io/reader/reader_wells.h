@@ -6,7 +6,7 @@
 
 /* What is not given is zero or NULL. */
 typedef struct {
-    const char *table;
+    const char *table, *replaced; /* the second was given before the first */
     bool from_deck;
     DeckWellOptions deck;
 } WellOptions;

@@ -60,14 +60,14 @@ static void find_extremes(Source *source) {
     source->has_nan = extremes[2] > 0;
 }
 
-/* Local. A mark outside the extremes costs no pass over the cells. */
+/* Local. A mark outside the extremes costs no pass over the cells. A cross term of 0 is data. */
 static int mark_missing(Source *source, double mark) {
     Field *field = &source->field;
     const double near = 1e-3 * fabs(mark);
     if (isnan(mark) ? !source->has_nan : mark + near < source->least || mark - near > source->most)
         return MRCM_OK;
     TRY(field_track_missing(&source->request, field));
-    for (int c = 0; c < field->components; c++)
+    for (int c = 0; c < (mark == 0 ? MIN(field->components, 3) : field->components); c++)
         for (int64_t i = 0, cells = box_size(field->block); i < cells; i++)
             field->missing[i] |= no_data_matches(mark, field->values[c][i]);
     return MRCM_OK;
@@ -95,6 +95,9 @@ static void note_doubts(const Reader *reader, const Source *source) {
     if (source->least < source->most && no_data_is_customary(suspect) && !label_map_lists(&reader->map, suspect))
         report_note(request->notes, "%s: it has the value %.9g; if that marks cells without data, give --nodata %.9g",
                     request->path, suspect, suspect);
+    if (request->property == MRCM_FIXED && request->nodata && *request->nodata == 0)
+        report_note(request->notes, "%s: since --nodata is 0, its cells of 0 are free, and not fixed at 0",
+                    request->path);
     if (field->slope != 0)
         report_note(request->notes, "%s: as it says, its values were multiplied by %.9g, and %.9g was added",
                     request->path, field->slope, field->intercept);

@@ -173,6 +173,8 @@ int mrcm_series_finish(mrcm_series *series, const mrcm_solver *solver) {
     if (series->history.steps == 0)
         return REFUSE(context, "the series has no step yet");
     history_report(&series->history, rhs->report);
+    if (rhs->step == 0)
+        report_note(rhs->report, "the pressure and the fluxes are those of a steady solve after the last time step");
     TRY(agree(context));
     series->is_over = true;
     if (!series->is_open)

@@ -18,7 +18,8 @@ static int add_piece(Context *context, const char *piece, double start, Times *t
     if (!is_read || !isfinite(end) || !(steps >= 1 && steps == floor(steps) && growth > 0 && isfinite(growth)))
         return REFUSE(context, "'%s' is not a time, or END:STEPS, or END:STEPS:GROWTH", piece);
     if (!(end > start))
-        return REFUSE(context, "they must rise, but %.15g follows %.15g", end, start);
+        return REFUSE(context, "they must rise, but %.15g follows %.15g%s", end, start,
+                      times->count == 0 ? ", which is the start: give only the ends of steps" : "");
     if (steps > MOST_TIMES - times->count)
         return REFUSE(context, "there are more than %d", MOST_TIMES);
     RESERVE(context, times->time, times->count + (size_t)steps);

@@ -31,6 +31,28 @@ static double *make_points(const Geometry *geometry, const int at[3], double *ou
     return out;
 }
 
+/* In the axes of the points and the velocity, which a corner-point grid may turn or mirror. */
+static Tensor tensor_in_space(const Model *model, const int at[3]) {
+    const Tensor k = model_tensor(model, box_index(model->block, at));
+    if (!model->geometry.corner_point || model_cell_is_marked(model, at))
+        return k;
+    const Corners corners = geometry_corners(&model->geometry, at);
+    double axes[3][3], low[3];
+    Tensor turned = {{0}};
+    for (int a = 0; a < 3; a++) {
+        corners_face_centre(&corners, 2 * a, low);
+        corners_face_centre(&corners, 2 * a + 1, axes[a]);
+        for (int x = 0; x < 3; x++)
+            axes[a][x] = (axes[a][x] - low[x]) / geometry_size(&model->geometry, at, a);
+    }
+    for (int x = 0; x < 3; x++)
+        for (int y = x; y < 3; y++)
+            for (int e = 0; e < 9; e++)
+                turned.entry[tensor_component(x, y)] +=
+                    axes[e / 3][x] * k.entry[tensor_component(e / 3, e % 3)] * axes[e % 3][y];
+    return turned;
+}
+
 static double *make_cell(const Scene *scene, Made what, const int at[3], double *out) {
     const Model *model = scene->model;
     const double first_point = 8 * (double)box_index(model->grid, at);
@@ -38,8 +60,9 @@ static double *make_cell(const Scene *scene, Made what, const int at[3], double 
         scene_velocity(scene, at, (out += 3) - 3);
     for (int axis = 0; axis < 3 && what == PERMEABILITY; axis++)
         *out++ = model_permeability(model, axis)[box_index(model->block, at)];
+    const Tensor k = what == TENSOR ? tensor_in_space(model, at) : (Tensor){{0}};
     for (int c = 0; c < TENSOR_COMPONENTS && what == TENSOR; c++) /* VTK has yz before xz */
-        *out++ = model_tensor(model, box_index(model->block, at)).entry[c < 4 ? c : 9 - c];
+        *out++ = k.entry[c < 4 ? c : 9 - c];
     if (what == HIDDEN)
         *out++ = model_cell_is_marked(model, at) ? VTK_HIDDEN_CELL : 0;
     if (what == POINTS)

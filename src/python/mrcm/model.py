@@ -122,7 +122,7 @@ class Model:
         Each of those is a number, an array, whose masked entries count as 0, a file, or a Model to take it from. `map`,
         `log` and `nodata` say what the arrays and files of this call mean. NaN in tx, ty or tz leaves a face as it was.
         In fixed, NaN or a masked entry is a free cell. azimuth, dip and rake turn kx, ky and kz into a full tensor; to
-        turn it again, give all three anew.
+        turn it again, give kx, ky and kz anew.
         `bc` reads {"xmin": ("pressure", 1.0), "ymax": ("inflow", array or file)}; a side may also be ("closed", 0).
         `points`, {(i, j, k): rate}, `wells`, `links`, rows of i1, j1, k1, i2, j2, k2 and a transmissibility, and
         `leaks`, rows of i, j, k, conductance, pressure and, if wanted, floor, are added to those that the model has.

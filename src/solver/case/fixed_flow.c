@@ -1,5 +1,7 @@
 #include "solver/case/fixed_flow.h"
 
+#include <string.h>
+
 static void open_terms(const Terms *terms, Result *result) {
     for (int64_t t = 0; t < terms->count && terms->term[t].kind == FIXED_TERM; t++) {
         const Term *term = &terms->term[t];
@@ -85,4 +87,33 @@ int result_open_fixed_cells(Arena *arena, const Problem *problem, const Terms *t
             if (!isnan(pressure[c]))
                 open_cell(rock, pressure, at, result);
     return open_links(arena, &problem->fixed, terms, result);
+}
+
+static int copy_array(Arena *arena, int64_t count, double **values) {
+    const double *original = *values;
+    if (!original)
+        return MRCM_OK;
+    TAKE(arena, *values, count);
+    memcpy(*values, original, count * sizeof *original);
+    return MRCM_OK;
+}
+
+int result_close_between_fixed(Arena *arena, Box box, FixedPressures fixed, Result *result) {
+    for (int axis = 0; axis < 3; axis++)
+        TRY(copy_array(arena, box_size(box_faces(result->own, axis)), &result->flux[axis]));
+    TRY(copy_array(arena, box_size(result->own), &result->inflow));
+    TRY(copy_array(arena, result->links.count, &result->link_rate));
+    FOR_BOX (at, result->own)
+        for (int side = 0; side < 6 && !isnan(fixed.cell[box_index(box, at)]); side++) {
+            const Box next = box_shifted(box_around(at), side);
+            if (box_holds(box, next.lo) && !isnan(fixed.cell[box_index(box, next.lo)]))
+                *result_face(result, at, side) = 0;
+        }
+    for (int64_t l = 0; l < result->links.count; l++)
+        if (!isnan(fixed.end[l][0] + fixed.end[l][1]) && !result->links.link[l].is_passage) {
+            result->link_rate[l] = -result->link_rate[l];
+            result_place_link(&result->links.link[l], result);
+            result->link_rate[l] = 0;
+        }
+    return MRCM_OK;
 }

@@ -13,8 +13,7 @@
 
 #include <math.h>
 
-/* The deck's own system is the one that it names, or that of its GRIDUNIT, or metric in a whole deck. */
-static int own_units(const Deck *deck, const Units **units) {
+int deck_own_units(const Deck *deck, const Units **units) {
     const char *by_length = deck->grid_metres == 0 ? "none" : deck->grid_metres == 0.3048 ? "field" : "metric";
     return units_find(deck->context, deck->units ? deck->units : deck->has_runspec ? "metric" : by_length, units);
 }
@@ -185,7 +184,7 @@ static int assemble(Assembly *grid, const Units *own, const double cell[3], Mode
 
 int assemble_model(Deck *deck, const Units *units, const double cell[3], Model **model) {
     const Units *own = NULL;
-    TRY(own_units(deck, &own));
+    TRY(deck_own_units(deck, &own));
     units = units ? units : own;
     Assembly grid = {deck, deck->context, units, find_scales(deck, own, units),
                      .geometry = {deck->kept, .cell = {1, 1, 1}}};
