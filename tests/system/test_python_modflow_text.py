@@ -71,6 +71,15 @@ FORMS = {
         "m.oc": blocks(options="HEAD FILEOUT m.hds", p1="SAVE HEAD ALL # all 3"),
     },
     "fortran": {"m.npf": npf("INTERNAL FACTOR 1D-1\n2*1.d1, 20\n2*20 300 last")},
+    "a factor in a remark": {"m.npf": npf("INTERNAL FACTOR 2 # factor3 of factors.xlsx\n.5 5.0-1 1\n1 1 .15+002")},
+    "what is never read": {
+        "m.wel": PLAIN["m.wel"] + "#BEGIN PERIOD 4\n1 1 2 9\nEND PERIOD\n" + blocks(p5="", p6="OPEN/CLOSE gone"),
+        "m.rch": stress(
+            "READASARRAYS\nAUXILIARY unused delr\nAUXMULTNAME delr",
+            p1="RECHARGE\nCONSTANT 0.1\nUNUSED\nINTERNAL\nnan 1 NaN\nInf 1 1\nDELR\nINTERNAL\n1 1 1 1 1 1",
+            p2="RECHARGE\nCONSTANT 0.3",
+        ),
+    },
     "factor 0": {"m.npf": npf("OPEN/CLOSE 'in/k 1.txt' FACTOR 0"), "in/k 1.txt": K.replace("\n", "\r\n")},
     "external lists": {
         "m.wel": stress(p1="OPEN/CLOSE in/a", p2="OPEN/CLOSE b\n1 1 3 -1", p3="OPEN/CLOSE c"),
@@ -122,6 +131,7 @@ def test_each_form_gives_the_same_heads(tmp_path, form):
         ("m.npf", npf("OPEN/CLOSE k"), "line 8: there is no file k"),
         ("m.sto", storage(p1="STEADY_STATE"), "m.sto, line 11: .* has STEADY_STATE"),
         ("m.wel", stress(p1="1 2 3 -1\n1 2 3"), "m.wel, line 9: 4 numbers are needed"),
+        ("m.wel", stress(p1="1 2 2.7 -1"), "line 8: 2.7 is not a whole number"),
         ("m.wel", "", "m.wel, line 1: it has no block"),
         ("m.wel", stress(p1="1 2 3 -5O"), "line 8: -5O is not a number"),
         ("m.wel", stress(p2="", p1=""), "line 10: periods must rise"),
@@ -141,3 +151,16 @@ def test_a_river_below_its_bed_is_refused(tmp_path):
     changes = {"m.nam": PLAIN["m.nam"].replace("wel6", "riv6"), "m.wel": stress(p1="1 2 3 4 1 6")}
     with pytest.raises(mrcm.InputError, match="a stage of 4, below its river's bottom of 6"):
         mrcm.modflow.run(write(tmp_path, changes))
+
+
+@pytest.mark.parametrize("binary", [False, True])
+def test_flopys_external_files_with_nan_in_inactive_cells(tmp_path, binary):
+    import modflow_support as support
+
+    simulation = support.seeded_simulation(tmp_path, 1, False, False)
+    model = simulation.get_model()
+    model.npf.k.set_data(np.where(model.dis.idomain.array > 0, model.npf.k.array, np.nan))
+    right = mrcm.modflow.run(simulation).heads
+    simulation.set_all_data_external(binary=binary, external_data_folder="data")
+    simulation.write_simulation(silent=True)
+    np.testing.assert_allclose(mrcm.modflow.run(tmp_path).heads, right, rtol=1e-6)

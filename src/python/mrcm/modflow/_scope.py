@@ -24,7 +24,8 @@ PACKAGES = (*_SINGLE, *COLUMNS)
 APPLIED = """k22overk k33overk storagecoefficient ss_confined_only auxiliary auxmultname readasarrays readarraygrid
     fixed_cell""".split()
 _HARMLESS = """list boundnames time_units length_units start_date_time nogrb xorigin yorigin angrot crs grb ncf obs
-    nc_mesh2d nc_structured netcdf_mesh2d netcdf_structured budgetcsv""".split()
+    nc_mesh2d nc_structured netcdf_mesh2d netcdf_structured budgetcsv afrcsv auto_flow_reduce_csv
+    flow_reduction_length""".split()
 _KEYWORDS = {"newtonoptions": "NEWTON", "xt3doptions": "XT3D", "cvoptions": "VARIABLECV", "rewet_record": "REWET"}
 
 

@@ -64,7 +64,7 @@ class _Package:
         self._arrays.update(given)
         names = COLUMNS[self.kind] + ("aux",) * bool(self._multiplier)
         if missing := [name for name in names if name not in self._arrays and name != "recharge"]:
-            raise InputError(f"{subject}: {missing[0].upper()} is missing")
+            raise InputError(f"{subject}: {missing[0].upper().replace('AUX', 'the array of AUXMULTNAME')} is missing")
         cells = self._recharged_cells(subject) if self.kind == "rch" else np.arange(self.grid.active.size)
         columns = [np.ravel(self._arrays.get(name, np.zeros(cells.size))) for name in names]
         if self._multiplier:

@@ -11,11 +11,14 @@ from typing import NamedTuple
 
 from .._errors import InputError
 
-_WORDED_LINE = re.compile(r"\n[ \t,]*([A-Za-z][^\n]*)")
+_NOT_FINITE = "(?i:nan|infinity|inf)"  # as inactive cells may have
+_KEYWORD = re.compile(rf"(?!{_NOT_FINITE}\b)[A-Za-z]")
+_WORDED_LINE = re.compile(rf"\n[ \t,]*({_KEYWORD.pattern}[^\n]*)")
 _WORD = re.compile(r""""[^"]*"|'[^']*'|[^\s,]+""")
 _COMMENT = re.compile(r"(#|!|//)[^\n]*")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?")
-_REPEATED = re.compile(rf"(?:(\d+)\*)?({_NUMBER.pattern})")
+_KINDS = {"i": r"[+-]?\d+", "f": rf"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+|[+-]\d+)?|{_NOT_FINITE})"}
+_REPEATED = re.compile(rf"(?:(\d+)\*)?({_KINDS['f']})")
+_BARE_EXPONENT = re.compile(r"[+-](?<=[\d.][+-])")
 _FROM_FORTRAN = str.maketrans("dD,", "ee ")
 _WITHOUT_NUMBERS = str.maketrans("", "", "0123456789.eE+- \t\n")
 
@@ -30,7 +33,7 @@ class Piece(NamedTuple):
     @property
     def keyword(self) -> str:
         """In lower case, and empty for numbers."""
-        return self.words()[0].lower() if self.text[:1].isalpha() else ""
+        return self.words()[0].lower() if _KEYWORD.match(self.text) else ""
 
     def words(self, with_comment: bool = False) -> list[str]:
         found = takewhile(lambda word: with_comment or not _COMMENT.match(word), _WORD.findall(self.text))
@@ -50,32 +53,48 @@ class Piece(NamedTuple):
         lines = enumerate(self.text.split("\n"), self.line)
         return (Piece(self.file, number, line) for number, line in lines if _COMMENT.sub("", line).strip())
 
-    def numbers(self, first: int, count: int) -> str:
-        """So many words, which must be numbers. Whatever follows them is a name or a remark."""
-        words = _COMMENT.sub("", self.text).replace(",", " ").split()[first:][:count]
-        if wrong := [word for word in words if not _NUMBER.fullmatch(word)]:
-            raise self.error(f"{wrong[0]} is not a number")
-        if len(words) < count:
-            raise self.error(f"{count} numbers are needed, and there are {len(words)}")
-        return " ".join(words).translate(_FROM_FORTRAN)
+    def numbers(self, first: int, kinds: str) -> str:
+        """A word for each letter: i for a whole number, f for any. Whatever follows them is a name or a remark."""
+        words = _COMMENT.sub("", self.text).replace(",", " ").split()[first:][: len(kinds)]
+        for word in (word for word, kind in zip(words, kinds) if not re.fullmatch(_KINDS[kind], word)):
+            raise self.error(f"{word} is not a {'whole ' * bool(re.fullmatch(_KINDS['f'], word))}number")
+        if len(words) < len(kinds):
+            raise self.error(f"{len(kinds)} numbers are needed, and there are {len(words)}")
+        return _from_fortran(" ".join(words))
 
-    def values(self, name: str, count: int) -> str:
-        """An array's numbers, without Fortran's commas, D exponents and repeat counts."""
-        if "," in self.text and re.search(r",\s*,", _COMMENT.sub("", self.text)):
+    def table(self, kinds: str) -> str:
+        """The same for each row. Rows are looked at one by one only if some line is not plainly right."""
+        row = r"[ \t,]+".join(_KINDS[kind] for kind in kinds)
+        found = re.findall(rf"\n[ \t]*(?:({row})(?![^\s,])|#|!|//|(?=\n))", f"\n{self.text}\n")
+        if len(found) == self.text.count("\n") + 1:
+            return _from_fortran("\n".join(filter(None, found)))
+        return "\n".join(row.numbers(0, kinds) for row in self.rows())
+
+    def values(self, name: str, count: int, kind: str) -> str:
+        """An array's numbers, without repeat counts."""
+        text = _COMMENT.sub("", self.text) if any(mark in self.text for mark in "#!/") else self.text
+        if "," in text and re.search(r",\s*,", text):
             raise self.error(f"{name} has two commas with no value between them")
-        text = self.text.translate(_FROM_FORTRAN)
-        if text.translate(_WITHOUT_NUMBERS):
-            text = "\n".join(_expanded(row, count) for row in self.rows())
+        text = _from_fortran(text)
+        if re.sub(_NOT_FINITE, "", text.translate(_WITHOUT_NUMBERS)):
+            text = "\n".join(_expanded(line, count) for line in text.split("\n"))
         if (found := len(text.split())) != count:
             raise self.error(f"{name} needs {count} numbers, and has {found}")
+        if kind == "i" and any(mark in text for mark in ".eEnN"):
+            raise self.error(f"{name} needs whole numbers, with no point or exponent")
         return text.strip()
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.file}, line {self.line}: {message}")
 
 
-def _expanded(row: Piece, most: int) -> str:
-    matches = takewhile(bool, map(_REPEATED.fullmatch, _COMMENT.sub("", row.text).translate(_FROM_FORTRAN).split()))
+def _from_fortran(numbers: str) -> str:
+    """It also has commas, and exponents with D or with no letter."""
+    return _BARE_EXPONENT.sub(r"e\g<0>", numbers.translate(_FROM_FORTRAN))
+
+
+def _expanded(line: str, most: int) -> str:
+    matches = takewhile(bool, map(_REPEATED.fullmatch, line.split()))
     return "".join(f"{match[2]} " * min(int(match[1] or 1), most + 1) for match in matches if match)
 
 
@@ -110,8 +129,6 @@ def blocks_of(path: Path, name: str) -> Iterator[Block]:
             break
         if piece.keyword == "begin":
             block = Block(piece.word(1, "the block's name").lower(), piece, deque())
-        elif piece.keyword == "end" and not block:
-            raise piece.error("END has no BEGIN")
         elif piece.keyword == "end" and block:
             yield block
             block = None

@@ -21,7 +21,9 @@ _GRID_ARRAYS = {
     "sto": "iconvert ss sy",
 }
 _INTEGER_ARRAYS = ("idomain", "icelltype", "iconvert", "irch")
+_BYTES = {"i": 4, "f": 8}
 _HEADER_BYTES = 52  # of a binary array
+_MULTIPLIER = "multiplier"
 _CONTROLS = ("constant", "internal", "open/close")
 
 
@@ -32,7 +34,7 @@ class Copy:
         self.source, self.folder = source, folder
         self.packages: list[tuple[str, str]] = []  # FloPy's type, and the file
         self.unsupported: list[str] = []
-        self.dimensions = {"nlay": 1, "nrow": 1, "ncol": 1}
+        self.dimensions = {"nlay": 1, "nrow": 1, "ncol": 1, "nper": 1}
         self._originals: list[str] = []
 
     def in_own_names(self, message: str) -> str:
@@ -87,7 +89,7 @@ class _Package:
                 yield from _block(block.name, getattr(self, f"_{block.name}")(block))
             elif self.is_supported:  # otherwise its rows may name time series
                 yield from self._period(block)
-        if not seen and not self.period:
+        if not seen and not self.period and self.kind != "oc":
             raise Piece(self.file, 1, "").error("it has no block")
 
     def _block_names(self) -> list[str]:
@@ -100,7 +102,8 @@ class _Package:
         return "readasarrays" in self.options or "readarraygrid" in self.options
 
     def _options(self, block: Block) -> Iterator[str]:
-        """Arrays keep only the auxiliary variable that multiplies, since FloPy needs all or none in each period."""
+        """Auxiliary variables get names that cannot clash. Arrays keep only the one that multiplies, since FloPy needs
+        all or none in each period."""
         for line in statements(self.copy.source, block):
             name = "auxiliary" if line.keyword == "aux" else line.keyword or line.words()[0]
             if name in self.options and name.startswith("aux"):
@@ -112,22 +115,27 @@ class _Package:
                 self.is_supported = False
         self.options["auxmultname"] = self.options.get("auxmultname", [])[:1]
         self.is_supported &= not (self.options["auxmultname"] and "readarraygrid" in self.options)
-        for name, words in self.options.items():
-            if name == "auxiliary" and self.has_arrays:
-                words = [word for word in words if word in self.options["auxmultname"]]
-            if words or not name.startswith("aux"):
-                yield " ".join([name, *words] if name.startswith("aux") else [name])
+        yield from (name for name in self.options if not name.startswith("aux"))
+        if not set(self.options["auxmultname"]) <= set(auxiliary := self.options.get("auxiliary", [])):
+            raise block.header.error(f"AUXMULTNAME is {self.options['auxmultname'][0]}, which is no auxiliary variable")
+        names = [
+            _MULTIPLIER if [name] == self.options["auxmultname"] else f"aux{n}" for n, name in enumerate(auxiliary)
+        ]
+        if kept := [name for name in names if name == _MULTIPLIER or not self.has_arrays]:
+            yield f"auxiliary {' '.join(kept)}"
+        if _MULTIPLIER in names:
+            yield f"auxmultname {_MULTIPLIER}"
 
     def _dimensions(self, block: Block) -> Iterator[str]:
         for line in statements(self.copy.source, block):
             if line.keyword not in ("nlay", "nrow", "ncol", "nper", "maxbound", "maxhfb"):
                 raise line.error(f"{line.words()[0]} is no dimension")
             count = line.whole_number(1, line.keyword.upper())
-            self.copy.dimensions.update({line.keyword: count} if self.kind == "dis" else {})
+            self.copy.dimensions.update({line.keyword: count} if self.kind in ("dis", "tdis") else {})
             yield f"{line.keyword} {count}"
 
     def _perioddata(self, block: Block) -> Iterator[str]:
-        return self._list(block, 3)
+        return self._list(block, "fif")
 
     def _griddata(self, block: Block) -> Iterator[str]:
         return self._arrays(block, _GRID_ARRAYS[self.kind].split(), [])
@@ -136,17 +144,20 @@ class _Package:
         earlier, self.period = self.period, block.header.whole_number(2, "the period")
         if self.period <= earlier:
             raise block.header.error(f"periods must rise from 1, and this is {self.period}")
+        if self.period > self.copy.dimensions["nper"]:
+            return
         auxiliary = self.options.get("auxiliary", [])
         if self.kind == "sto":
             lines = list(self._state(block))
         elif self.kind == "oc":
             lines = list(self._saves(block))
         elif self.has_arrays:
-            unused = [name for name in auxiliary if name not in self.options["auxmultname"]]
-            names = [*COLUMNS[self.kind], *["irch"] * ("readasarrays" in self.options), *auxiliary]
-            lines = list(self._arrays(block, names, unused))
+            names = [*COLUMNS[self.kind], *["irch"] * ("readasarrays" in self.options)]
+            lines = list(self._arrays(block, names, list(auxiliary)))
+        elif self.kind == "hfb":
+            lines = list(self._list(block, "iiiiiif"))
         else:
-            lines = list(self._list(block, 7 if self.kind == "hfb" else 3 + len(COLUMNS[self.kind]) + len(auxiliary)))
+            lines = list(self._list(block, "iii" + "f" * (len(COLUMNS[self.kind]) + len(auxiliary))))
         if lines or self.kind != "sto":
             yield from _block(f"period {self.period}", lines)
 
@@ -163,69 +174,77 @@ class _Package:
             elif _in_lower_case(line).startswith("save head"):
                 raise line.error("SAVE HEAD needs ALL, FIRST, LAST, FREQUENCY or STEPS")
 
-    def _list(self, block: Block, columns: int) -> Iterator[str]:
+    def _list(self, block: Block, kinds: str) -> Iterator[str]:
         pieces = list(statements(self.copy.source, block))
         for piece in pieces:
             if piece.keyword == "open/close" and len(pieces) == 1:
-                yield f"open/close {self.copy.link(piece, 0, 8 * columns - 12)} (binary)"
+                yield f"open/close {self.copy.link(piece, 0, sum(_BYTES[kind] for kind in kinds))} (binary)"
             else:
-                yield from (row.numbers(0, columns) for row in piece.rows())
+                yield piece.table(kinds)
 
-    def _arrays(self, block: Block, names: list[str], unused: list[str]) -> Iterator[str]:
+    def _arrays(self, block: Block, names: list[str], auxiliary: list[str]) -> Iterator[str]:
         for line in statements(self.copy.source, block):
-            if line.keyword not in names:
+            if line.keyword not in names + auxiliary:
                 raise line.error(f"{line.words()[0]} is no array of {self.kind.upper()}, or stands twice")
-            names.remove(line.keyword)
-            lines = list(self._array(line, block))
-            yield from lines if line.keyword not in unused else ()
+            is_own = line.keyword in names
+            (names if is_own else auxiliary).remove(line.keyword)
+            lines = list(self._array(line.keyword if is_own else _MULTIPLIER, line, block))
+            yield from lines if is_own or line.keyword in self.options["auxmultname"] else ()
 
     def _shape(self, name: str) -> list[int]:
         layers, rows, columns = (self.copy.dimensions[key] for key in ("nlay", "nrow", "ncol"))
         is_areal = (name == "top" and self.kind == "dis") or "readasarrays" in self.options
         return {"delr": [1, columns], "delc": [1, rows]}.get(name, [1 if is_areal else layers, rows, columns])
 
-    def _array(self, title: Piece, block: Block) -> Iterator[str]:
-        name, shape = title.keyword, self._shape(title.keyword)
-        parts = shape[0] if _in_lower_case(title).startswith(f"{name} layered") else 1
+    def _array(self, name: str, title: Piece, block: Block) -> Iterator[str]:
+        shape, form = self._shape(name), _in_lower_case(title).split()[1:2]
+        if form == ["netcdf"]:
+            raise title.error("arrays in NetCDF files are not supported")
+        parts = shape[0] if form == ["layered"] else 1
         yield name + " layered" * (parts > 1)
         for part in range(parts):
-            subject = name.upper() + f", layer {part + 1}," * (parts > 1)
+            subject = title.keyword.upper() + f", layer {part + 1}," * (parts > 1)
             if not block.body or block.body[0].keyword not in _CONTROLS:
                 raise title.error(f"{subject} needs CONSTANT, INTERNAL or OPEN/CLOSE")
-            yield from self._values(block.body.popleft(), block, subject, math.prod(shape) // parts)
+            yield from self._values(name, block, subject, math.prod(shape) // parts)
 
-    def _values(self, control: Piece, block: Block, subject: str, count: int) -> Iterator[str]:
+    def _values(self, name: str, block: Block, subject: str, count: int) -> Iterator[str]:
+        control, kind = block.body.popleft(), "i" if name in _INTEGER_ARRAYS else "f"
         if control.keyword == "constant":
-            yield f"constant {control.numbers(1, 1)}"
-        elif control.keyword == "internal":
-            has_numbers = block.body and not block.body[0].keyword
-            yield f"internal{_factor(control, subject)}"
-            yield (block.body.popleft() if has_numbers else control._replace(text="")).values(subject, count)
-        elif is_binary(control):
-            each = 4 if subject.lower().startswith(_INTEGER_ARRAYS) else 8
-            name = self.copy.link(control, _HEADER_BYTES, each, count)
-            yield f"open/close {name}{_factor(control, subject)} (binary)"
+            yield f"constant {control.numbers(1, kind)}"
+            return
+        if (factor := _factor(control, kind)) and name == "irch":
+            raise control.error("IRCH cannot have a FACTOR")
+        if is_binary(control):
+            yield f"open/close {self.copy.link(control, _HEADER_BYTES, _BYTES[kind], count)}{factor} (binary)"
+            return
+        if control.keyword == "internal":
+            numbers = block.body.popleft() if block.body and not block.body[0].keyword else control._replace(text="")
         else:
-            path, name = self.copy.file_at(control)
-            values = next(pieces_of(path, name), Piece(name, 1, "")).values(subject, count)
-            yield f"open/close {self.copy.add(name, iter([values]))}{_factor(control, subject)}"
+            path, file = self.copy.file_at(control)
+            numbers = next(pieces_of(path, file), Piece(file, 1, ""))
+        text = numbers.values(subject, count, kind)
+        if name == _MULTIPLIER:  # FloPy reads no more of a line than one row
+            text = "\n".join(text.split())
+        if control.keyword == "internal":
+            yield from (f"internal{factor}", text)
+        else:
+            yield f"open/close {self.copy.add(numbers.file, iter([text]))}{factor}"
 
 
 def _in_lower_case(line: Piece) -> str:
     return " ".join(line.words()).lower()
 
 
-def _factor(control: Piece, subject: str) -> str:
+def _factor(control: Piece, kind: str) -> str:
     """MODFLOW finds the word even in a remark, and takes 0 for no factor."""
-    words = [word.lower() for word in control.words(with_comment=True)]
-    if "factor" not in words[1 + (control.keyword == "open/close") :]:
-        return ""
-    factor = control._replace(text=" ".join(words).rpartition(" factor")[2]).numbers(0, 1)
-    if float(factor) in (0, 1):
-        return ""
-    if subject == "IRCH":
-        raise control.error("IRCH cannot have a FACTOR")
-    return f" factor {factor}"
+    words, factor = control.words(with_comment=True), "1"
+    for place in range(1 + (control.keyword == "open/close"), len(words)):
+        if words[place].lower() == "factor":
+            factor = control._replace(text=" ".join(words[place:])).numbers(1, "f")
+    if kind == "i" and not float(factor).is_integer():
+        raise control.error(f"the FACTOR of whole numbers cannot be {factor}")
+    return "" if float(factor) in (0, 1) else f" factor {int(float(factor)) if kind == 'i' else factor}"
 
 
 def _model(copy: Copy, named_at: Piece) -> Iterator[str]:
@@ -251,7 +270,8 @@ def _model(copy: Copy, named_at: Piece) -> Iterator[str]:
 
 def _simulation(copy: Copy) -> Iterator[str]:
     timing, models = [], list[str]()
-    for block in blocks_of(copy.source / "mfsim.nam", "mfsim.nam"):
+    blocks = blocks_of(copy.source / "mfsim.nam", "mfsim.nam")
+    for block in sorted(blocks, key=lambda block: block.name != "timing"):
         for line in statements(copy.source, block):
             kind = kind_of(line.words()[0])
             if block.name == "timing":
@@ -264,6 +284,8 @@ def _simulation(copy: Copy) -> Iterator[str]:
                 copy.unsupported.append(f"the {'further ' * (kind == 'gwf')}{kind.upper()} model {name}")
             elif block.name == "exchanges":
                 copy.unsupported.append(f"the exchange {line.keyword.upper()}")
+    if not timing or not (models or copy.unsupported):
+        raise Piece("mfsim.nam", 1, "").error("the simulation needs a flow model and TDIS")
     yield from (*_block("timing", timing), *_block("models", models), *_block("exchanges", []))
     yield from _block("solutiongroup 1", ["ims6 none none"])  # FloPy needs one, and does not load it
 
