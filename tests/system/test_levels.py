@@ -96,3 +96,18 @@ def test_the_plan_follows_the_levels(ranks):
     for key in ("levels", "peak_memory_bytes", "message_bytes"):
         assert plan[key] == pytest.approx(real[key], rel=0.15), key
     assert plan["flops"] == pytest.approx(real["flops"], rel=0.3)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "--grid 200x1x1 --storage 1 --initial 0 --times 1",
+        "--grid 200x200 --ky 1e-8 --bc zmax=pressure:1 --point 43,1,1=1",
+        "--grid 200x200 --ky 1e-4 --bc zmax=pressure:1 --point 43,1,1=1",
+    ],
+)
+def test_a_preconditioner_that_is_nearly_exact(words):
+    """One step leaves only its own rounding, which the next direction must not be made conjugate to."""
+    found, exact = (report("solve", 1, *words.split(), "--levels", levels) for levels in (2, 1))
+    assert found["levels"] == 2 and found["iterations"] <= exact["iterations"] + 1
+    assert found["through_flow"] == pytest.approx(exact["through_flow"], rel=1e-7)

@@ -3,12 +3,22 @@
 #include <assert.h>
 #include <math.h>
 
+/* The flexible beta, over the usual one. */
+static const double MOST_BETA = 4;
+
 static CgOutcome judge_direction(const Cg *cg) {
     const bool positive = cg->rz > 0 && cg->dAd > 0;
     if (cg->most_cancellation == 0)
         return positive ? CG_STEPPED : CG_BROKEN;
     return positive && isfinite(cg->rz + cg->dAd) && cg->gross_dAd < cg->most_cancellation * cg->dAd ? CG_STEPPED
                                                                                                      : CG_IMPRECISE;
+}
+
+/* The step below takes r . z for r . d. That fails once r has fallen so far in one step that what is left is that
+ * step's rounding: z is then nearly the old d, and the two forms of beta part ways. So the directions start afresh. */
+static double flexible_beta(const Cg *cg) {
+    const double beta = -cg->zAd / cg->dAd; /* beta = -z . A d / d . A d */
+    return fabs(beta) * cg->previous_rz <= MOST_BETA * cg->rz ? beta : 0;
 }
 
 static void choose_beta(const CgOperator *a, bool flexible, int count, Cg *const *cg) {
@@ -23,8 +33,7 @@ static void choose_beta(const CgOperator *a, bool flexible, int count, Cg *const
         a->cross(a->data, total, continuing);
     for (int c = 0; c < total; c++) {
         Cg *each = continuing[c];
-        each->beta = flexible ? -each->zAd / each->dAd        /* beta = -z . A d / d . A d */
-                              : each->rz / each->previous_rz; /* beta = r . z / (r . z before) */
+        each->beta = flexible ? flexible_beta(each) : each->rz / each->previous_rz; /* beta = r . z / (r . z before) */
     }
 }
 
