@@ -4,7 +4,7 @@
 #include <stdatomic.h>
 #include <stddef.h>
 
-static const int ENDINGS[] = {SIGTERM, SIGINT, SIGHUP, SIGXCPU, 0};
+static const int ENDINGS[] = {SIGTERM, SIGINT, SIGHUP, SIGXCPU, SIGUSR1, SIGUSR2, 0};
 
 static mrcm_context *_Atomic watched;
 static atomic_int waiting;

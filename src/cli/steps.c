@@ -3,8 +3,11 @@
 #include "cli/progress.h"
 #include "cli/summary.h"
 
+#include <limits.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 static int open_reader(Run *run) {
     TRY(mrcm_reader_create(run->context, &run->reader));
@@ -49,6 +52,20 @@ int extras_of(const Run *run) {
     return (value_of(run, "vtk", NULL) ? MRCM_WRITE_VTK : 0) | (value_of(run, "png", NULL) ? MRCM_WRITE_PNG : 0);
 }
 
+/* The result wells.csv takes the place of a table of that name, which is first given a second name. */
+static void keep_given_wells(const char *table, const char *directory) {
+    char result[PATH_MAX], kept[PATH_MAX];
+    struct stat given, there;
+    snprintf(result, sizeof result, "%s/wells.csv", directory);
+    snprintf(kept, sizeof kept, "%s/wells_given.csv", directory);
+    if (stat(table, &given) != 0 || lstat(result, &there) != 0 || given.st_dev != there.st_dev ||
+        given.st_ino != there.st_ino)
+        return;
+    const bool is_kept = link(result, kept) == 0;
+    fprintf(stderr, "mrcm: warning: the results replace %s%s%s\n", result, is_kept ? "; your table is kept as " : "",
+            is_kept ? kept : "");
+}
+
 int prepare_job(Run *run) {
     const char *directory = value_of(run, "out", NULL);
     int chunk = 0;
@@ -58,6 +75,8 @@ int prepare_job(Run *run) {
         TRY(mrcm_context_require(run->context, "cairo", "--png"));
     if (directory)
         TRY(mrcm_context_check_output(run->context, directory));
+    if (directory && value_of(run, "wells", NULL) && speaks(run))
+        keep_given_wells(value_of(run, "wells", NULL), directory);
     TRY(count_of(run, "chunk", 1 << 30, &chunk));
     TRY(mrcm_context_set_chunk(run->context, chunk));
     TRY(place_threads(run));

@@ -54,13 +54,20 @@ int mrcm_solver_get_leak_rates(const mrcm_solver *solver, double *rates) {
 
 /* The leaks that a new gauge would switch, on all ranks. */
 typedef struct {
-    double count, rising; /* the second leave their floors */
-    double misflow;       /* the sum of the rates by which they are wrong */
-    double at_floor;      /* leaks, before the switch */
-    double worst;         /* the place in the grid of the cell with the largest misflow */
+    double count, rising;    /* the second leave their floors */
+    double misflow, largest; /* the sum of the rates by which they are wrong, and the largest of them */
+    double at_floor;         /* leaks, before the switch */
+    double worst;            /* the place in the grid of the cell with the largest misflow */
 } Switches;
 
-/* Collective. A drained region has no pressure at all, and its leaks must come back. */
+/* The rate by which a leak that must switch is wrong. A drained region has no pressure at all, and its leaks must come
+ * back. */
+static double misflow_of(const Model *model, Gauge gauge, const Leak *leak) {
+    const double above = gauge_above(model, gauge, leak, leak->floor);
+    return isnan(above) ? DBL_MAX : leak->conductance / model->viscosity * fabs(above);
+}
+
+/* Collective. */
 static Switches find_switches(const Model *model, Gauge old, Gauge new) {
     double sums[4] = {0}, largest = -1, place = -1;
     for (int64_t l = 0; l < model->leaks; l++) {
@@ -69,8 +76,7 @@ static Switches find_switches(const Model *model, Gauge old, Gauge new) {
         sums[3] += was_at_floor;
         if (was_at_floor == leak_is_at_floor(model, leak, new))
             continue;
-        const double above = gauge_above(model, new, leak, leak->floor),
-                     misflow = isnan(above) ? DBL_MAX : leak->conductance / model->viscosity * fabs(above);
+        const double misflow = misflow_of(model, new, leak);
         sums[0]++;
         sums[1] += was_at_floor;
         sums[2] += misflow;
@@ -78,24 +84,40 @@ static Switches find_switches(const Model *model, Gauge old, Gauge new) {
         largest = MAX(largest, misflow);
     }
     comm_sum(model->context, sums, LENGTH(sums));
-    const bool has_worst = comm_max_one(model->context, largest) == largest;
-    return (Switches){sums[0], sums[1], sums[2], sums[3], comm_max_one(model->context, has_worst ? place : -1)};
+    const double worst = comm_max_one(model->context, largest);
+    return (Switches){sums[0], sums[1], sums[2],
+                      worst,   sums[3], comm_max_one(model->context, worst == largest ? place : -1)};
 }
 
 /* The fluxes are known no better than the cells balance. */
-static bool is_slight(const Solver *solver, Switches switches) {
+static double slight_misflow(const Solver *solver) {
     const Balance *balance = &solver->solved.item->balance;
-    return switches.misflow <=
-           stopping_leeway(solver->options.tolerance) * MISFLOW_AIM * balance->through_flow + balance->imbalance;
+    return stopping_leeway(solver->options.tolerance) * MISFLOW_AIM * balance->through_flow + balance->imbalance;
+}
+
+/* A still pocket lies at the level of its lowest drain, which round-off may switch off. Several such pockets would
+ * drain and fill in turn for ever, so slight falls wait until nothing else switches. */
+static void put_off_slight_falls(const Model *model, double slight, Gauge old, Gauge new) {
+    for (int64_t l = 0; l < model->leaks; l++) {
+        const Leak *leak = &model->leak[l];
+        const int64_t cell = box_index(model->block, leak->cell);
+        if (leak_is_at_floor(model, leak, old) || !leak_is_at_floor(model, leak, new) ||
+            misflow_of(model, new, leak) > slight)
+            continue;
+        new.rounded[cell] = leak->floor;
+        new.rest[cell] = 0;
+    }
 }
 
 /* Collective: makes the result's gauge the one that decides about the floors. */
-static int take_gauge(Solver *solver, Switches *switches) {
+static int take_gauge(Solver *solver, bool has_risen, Switches *switches) {
     State *state = &solver->state;
     Gauge gauge = {0};
     const int status = read_gauge(solver, &gauge);
     if (status == MRCM_OK)
         *switches = find_switches(solver->model, state->gauge, gauge);
+    if (status == MRCM_OK && has_risen && switches->largest > slight_misflow(solver))
+        put_off_slight_falls(solver->model, slight_misflow(solver), state->gauge, gauge);
     gauge_release(status == MRCM_OK ? &state->gauge : &gauge);
     state->gauge = status == MRCM_OK ? gauge : state->gauge;
     state->revision += switches->count > 0;
@@ -149,13 +171,13 @@ int floors_settle(Solver *solver) {
     for (int round = 1;; round++) {
         Switches switches = {0};
         TRY(run_round(solver, round));
-        TRY(take_gauge(solver, &switches));
+        TRY(take_gauge(solver, has_risen, &switches));
         Case *rhs = solver->solved.item;
         rhs->iterations = iterations += rhs->iterations;
         rhs->floors = (Floors){round, switches.at_floor, switches.count, (int64_t)switches.worst};
         has_risen |= round > 1 && switches.rising > 0;
         const bool is_cut_short = rhs->verdict != RIGHT && rhs->ending >= OUT_OF_TIME;
-        if (switches.count == 0 || (has_risen && is_slight(solver, switches)) || is_cut_short)
+        if (switches.count == 0 || (has_risen && switches.misflow <= slight_misflow(solver)) || is_cut_short)
             return MRCM_OK;
         if (round >= solver->options.max_rounds) {
             rhs->verdict = STILL_SWITCHING;

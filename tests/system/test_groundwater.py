@@ -344,3 +344,27 @@ def test_what_is_assumed_has_a_note(tmp_path):
     assert "xmin" not in str(report(*tank, "--source", 0)["notes"])
     sea = save(tmp_path / "sea", np.array([[[1, np.nan, 0]]]))
     assert "cells of 0 are free" in str(report("solve", 1, "--grid", "3x1", "--fixed", sea, "--nodata", 0)["notes"])
+
+
+@pytest.mark.parametrize("seed", range(5, 10))
+def test_drains_in_still_pockets_settle(tmp_path, seed):
+    random = np.random.default_rng(seed)
+    k = np.exp(random.normal(size=(1, 40, 40)))
+    k[random.random(k.shape) < 0.3] = 0
+    rows = [(i + 1, j + 1, 1, 2, *[round(10 + random.random(), 2)] * 2) for j, i in np.argwhere(k[0])]
+    found = solve(tmp_path, k, "--leaks", write_leaks(tmp_path / "l.csv", rows), "--bc", "xmin=pressure:12")
+    drained = sum(2 * max(found.pressure[0, j - 1, i - 1] - level, 0) for i, j, _, _, level, _ in rows)
+    assert drained == pytest.approx(-found.report["outflow"]["xmin"], rel=1e-6)
+
+
+def test_the_plan_counts_the_memory_of_time_steps():
+    model = ["lognormal", "--grid", "64x64x64", "--storage", 1e-2, "--initial", 0]
+    steady, planned = (report("plan", *words)["peak_memory_bytes"] for words in (model[:3], model))
+    assert planned - steady > 300 * 64**3
+
+
+def test_a_table_of_wells_in_the_output_folder_is_kept(tmp_path):
+    table = write_wells(tmp_path / "wells.csv", "A,1,1,1,1,rate,1,0.1", "B,4,4,1,1,bhp,0,0.1")
+    given = (tmp_path / "wells.csv").read_text()
+    report("solve", 1, "--grid", "4x4", "--wells", table, "--out", tmp_path)
+    assert (tmp_path / "wells_given.csv").read_text() == given != (tmp_path / "wells.csv").read_text()

@@ -175,3 +175,18 @@ def test_the_default_pressures_do_not_come_back_between_steps():
         solver.step(2)
     solver.update(source=0)
     assert solver.step(2).pressure.sum() == pytest.approx(before.sum())
+
+
+def test_a_series_counts_each_step_once():
+    solver = mrcm.Solver(K, source=np.full(SHAPE, 0.5), storage=1, initial=0)
+    with mrcm.Series(solver) as series:
+        series.step(1)
+        solver.step(2)
+        series.step(4)
+        solver.restart(0, np.zeros(SHAPE))
+        with pytest.raises(mrcm.InputError, match="has reached 4"):
+            series.step(1)
+    report = series.solution.report
+    assert report["volumes"]["sources"]["in"] == pytest.approx(1.5 * K.size) and "leave them out" in str(
+        report["notes"]
+    )

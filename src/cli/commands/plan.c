@@ -34,7 +34,7 @@ static int plan(Run *run) {
 const Command PLAN = {"plan",
                       "predicted memory, messages and time, without solving",
                       true,
-                      MODEL | FLOW | METHOD | JOB | NETWORK,
+                      MODEL | FLOW | STORING | METHOD | JOB | NETWORK,
                       "  mrcm plan lognormal --grid 2048x2048x512 --ranks 1024 --threads 1\n"
                       "  mrcm plan kx.npy --ranks 8 --threads 16 --latency 1e-6 --bandwidth 12e9\n",
                       plan};

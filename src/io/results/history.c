@@ -9,7 +9,7 @@ static const char *const SUMMED[SUMMED_FIGURES] = {"iterations",    "factored_le
                                                    "seconds.mpi",   "messages"};
 
 int history_create(Context *context, History *history) {
-    *history = (History){.budget = {context}, .wells = {context}, .collection = {context}};
+    *history = (History){.end = -INFINITY, .budget = {context}, .wells = {context}, .collection = {context}};
     text_add(&history->budget, "time");
     for (int kind = 0; kind < FLOW_KINDS; kind++)
         TEXT_PRINT(&history->budget, ",%s_in,%s_out", FLOW_KIND_NAMES[kind], FLOW_KIND_NAMES[kind]);
@@ -25,24 +25,26 @@ void history_release(History *history) {
     *history = (History){0};
 }
 
-static void report_step(History *history, const Model *model, const Case *rhs, const char *pressure_name) {
+static void report_step(History *history, const Case *rhs, const char *pressure_name) {
     Report *report = history->report;
     const int step = history->steps;
-    char budget[48];
+    char key[48];
     report_number(report, rhs->time, "steps[%d].time", step);
     report_number(report, rhs->iterations, "steps[%d].iterations", step);
+    print_text(key, sizeof key, "steps[%d].converged", step);
+    report_flag(report, rhs->verdict == RIGHT, key);
     if (pressure_name)
         report_text(report, pressure_name, "steps[%d].file", step);
-    print_text(budget, sizeof budget, "steps[%d].budget", step);
-    report_budget(&rhs->balance.budget, budget, report);
+    print_text(key, sizeof key, "steps[%d].budget", step);
+    report_budget(&rhs->balance.budget, key, report);
     for (int w = 0; w < rhs->result.wells; w++) {
-        report_text(report, model->well[w].name, "steps[%d].wells[%d].name", step, w);
+        report_text(report, results_well_name(rhs, w), "steps[%d].wells[%d].name", step, w);
         report_number(report, rhs->result.well_rate[w], "steps[%d].wells[%d].rate", step, w);
         report_number(report, rhs->result.well_pressure[w], "steps[%d].wells[%d].bhp", step, w);
     }
 }
 
-static void add_rows(History *history, const Model *model, const Case *rhs, const char *vtk_name) {
+static void add_rows(History *history, const Case *rhs, const char *vtk_name) {
     const Budget *budget = &rhs->balance.budget;
     char time[32], prefix[40];
     print_number(time, rhs->time);
@@ -53,19 +55,27 @@ static void add_rows(History *history, const Model *model, const Case *rhs, cons
     print_text(prefix, sizeof prefix, "%s,", time);
     if (rhs->result.wells > 0 && !history->wells.data)
         text_add(&history->wells, "time,name,rate,bhp\n");
-    results_add_well_rows(model, &rhs->result, prefix, &history->wells);
+    results_add_well_rows(rhs, prefix, &history->wells);
     if (vtk_name)
         TEXT_PRINT(&history->collection, "<DataSet timestep=\"%s\" part=\"0\" file=\"%s\"/>\n", time, vtk_name);
 }
 
-int history_add(History *history, const Model *model, const Case *rhs, const char *pressure_name,
-                const char *vtk_name) {
-    report_step(history, model, rhs, pressure_name);
-    add_rows(history, model, rhs, vtk_name);
+/* A step that has not converged is left out, since the solver's time stays, and it may be taken again. */
+static void add_volumes(History *history, const Case *rhs) {
+    history->has_gaps |= rhs->time - history->end > 1.001 * rhs->step && isfinite(history->end);
+    history->end = rhs->time;
     for (int kind = 0; kind < FLOW_KINDS; kind++) {
         history->volumes.in[kind] += rhs->step * rhs->balance.budget.in[kind];
         history->volumes.out[kind] += rhs->step * rhs->balance.budget.out[kind];
     }
+}
+
+int history_add(History *history, const Model *model, const Case *rhs, const char *pressure_name,
+                const char *vtk_name) {
+    report_step(history, rhs, pressure_name);
+    add_rows(history, rhs, vtk_name);
+    if (rhs->verdict == RIGHT)
+        add_volumes(history, rhs);
     for (int s = 0; s < SUMMED_FIGURES; s++)
         history->sums[s] += mrcm_report_number(rhs->report, SUMMED[s]);
     history->steps++;
@@ -75,6 +85,8 @@ int history_add(History *history, const Model *model, const Case *rhs, const cha
 void history_report(const History *history, Report *report) {
     report_merge(report, history->report);
     report_budget(&history->volumes, "volumes", report);
+    if (history->has_gaps)
+        report_note(report, "some steps were not added to the series, and its volumes leave them out");
     for (int s = 0; s < SUMMED_FIGURES; s++)
         report_number(report, history->sums[s], "%s", SUMMED[s]);
     report_number(report,

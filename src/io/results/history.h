@@ -12,6 +12,8 @@ typedef struct {
     Report *report;
     Text budget, wells, collection; /* rows for budget.csv, well_series.csv and series.pvd */
     Budget volumes;                 /* the rates times the steps */
+    double end;                     /* of the last step that they count */
+    bool has_gaps;                  /* before that */
     double sums[SUMMED_FIGURES];    /* of the steps' efforts */
 } History;
 

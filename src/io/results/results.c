@@ -78,18 +78,25 @@ static void add_csv_name(Text *csv, const char *name) {
     text_add(csv, "\"");
 }
 
-void results_add_well_rows(const Model *model, const Result *result, const char *prefix, Text *csv) {
-    for (int w = 0; w < result->wells; w++) {
+const char *results_well_name(const Case *rhs, int well) {
+    char key[32];
+    print_text(key, sizeof key, "wells[%d].name", well);
+    const char *name = mrcm_report_text(rhs->report, key);
+    return name ? name : "";
+}
+
+void results_add_well_rows(const Case *rhs, const char *prefix, Text *csv) {
+    for (int w = 0; w < rhs->result.wells; w++) {
         text_add(csv, prefix);
-        add_csv_name(csv, model->well[w].name);
-        TEXT_PRINT(csv, ",%.17g,%.17g\n", result->well_rate[w], result->well_pressure[w]);
+        add_csv_name(csv, results_well_name(rhs, w));
+        TEXT_PRINT(csv, ",%.17g,%.17g\n", rhs->result.well_rate[w], rhs->result.well_pressure[w]);
     }
 }
 
 static int write_wells(const Solver *solver, const Case *rhs, Output *output) {
     Text csv = {.context = solver->model->context};
     text_add(&csv, "name,rate,bhp\n");
-    results_add_well_rows(solver->model, &rhs->result, "", &csv);
+    results_add_well_rows(rhs, "", &csv);
     const int status = document_of_bytes(output, "wells.csv", csv.data, csv.length);
     text_release(&csv);
     return status;
@@ -131,7 +138,7 @@ static int write_solution(const Solver *solver, int extras, Scene *scene, Output
     const Case *rhs = NULL;
     TRY(solver_selected(solver, &rhs));
     TRY(write_fields(solver, extras != 0, scene, output));
-    if (rhs->result.wells > 0 && rhs->result.wells == solver->model->wells)
+    if (rhs->result.wells > 0)
         TRY(write_wells(solver, rhs, output));
     if (comm_max_one(solver->model->context, (double)solver->model->links) > 0)
         TRY(write_links(solver, extras != 0, scene, output));

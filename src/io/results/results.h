@@ -12,6 +12,8 @@ int results_write_snapshot(const Solver *solver, const char *pressure_name, cons
 /* Writes the report, with the time since `start`, and ends the output. Returns the outcome. */
 int results_finish(Report *report, double start, Output *output, int status);
 /* A row of name, rate and pressure for each well, behind `prefix`. */
-void results_add_well_rows(const Model *model, const Result *result, const char *prefix, Text *csv);
+void results_add_well_rows(const Case *rhs, const char *prefix, Text *csv);
+/* As it was at the solve. */
+const char *results_well_name(const Case *rhs, int well);
 
 #endif

@@ -128,6 +128,9 @@ int mrcm_series_add(mrcm_series *series, const mrcm_solver *solver, int with_fil
     TRY(solver_selected(solver, &rhs));
     if (rhs->step == 0)
         return REFUSE(series->arena.context, "the solver's result is not that of a time step");
+    if (rhs->time - series->history.end < 0.999 * rhs->step)
+        return REFUSE(series->arena.context, "the series has reached %.15g, and this step starts earlier, at %.15g",
+                      series->history.end, rhs->time - rhs->step);
     if (rhs->result.wells != solver->model->wells)
         return REFUSE(series->arena.context, "the wells have changed since the step");
     const int status = record(series, solver, rhs, with_files && series->is_open);

@@ -8,6 +8,9 @@
 
 #include <math.h>
 
+/* In the problem and in a case. */
+static const double TERM_BYTES = 2 * sizeof(Term) + sizeof(LeafTerm) + sizeof(double);
+
 /* What a rank keeps of the merges above it, and the most that it needs for one of them in passing. */
 static double top_bytes(const Profile *profile, const Partition *partition, int rank, double *passing) {
     const Branch *path[DEEPEST_BRANCH];
@@ -46,9 +49,15 @@ static double problem_bytes(const Profile *profile, double cells) {
     const double block = (double)box_size(box_of(profile->tiling.cells)) / profile->ranks;
     const double copies = (profile->ranks > 1) * profile->rock_arrays + profile->given_arrays + profile->cross_arrays +
                           profile->has_sources;
-    const double a_term = 2 * sizeof(Term) + sizeof(LeafTerm) + sizeof(double); /* in the problem and in a case */
     return sizeof(double) * (profile->model_arrays * block + copies * cells) +
-           (sizeof(int) * profile->labelled + a_term * profile->terms) * cells;
+           (sizeof(int) * profile->labelled + TERM_BYTES * profile->terms) * cells;
+}
+
+/* The trend, the guess and the new pressure; and the last step's result and terms, whose memory waits to be used
+ * again. */
+static double step_bytes_a_cell(const Profile *profile) {
+    enum { TREND = 4, PRESSURES = 2, RESULT = 4 };
+    return profile->steps ? sizeof(double) * (TREND + PRESSURES + RESULT) + TERM_BYTES * profile->terms : 0;
 }
 
 /* In the model, the problem and the result; in its bundle; and at each end in its leaf and in the vectors. */
@@ -79,7 +88,7 @@ static double bytes_a_leaf(const Profile *profile) {
 static double front_bytes(const Profile *profile, MergeCost merges) {
     return merges.entries * (double)precision_bytes(profile->single ? SINGLE : FULL) +
            merges.unknowns * (sizeof(int) + 2 * sizeof(double)) +
-           (profile->options.updates ? sizeof(double) * merges.moved : 0);
+           (profile->options.updates || profile->steps ? sizeof(double) * merges.moved : 0);
 }
 
 /* The blocks' factors, ties and vectors. */
@@ -121,7 +130,8 @@ double footprint_bytes(const Profile *profile, const Partition *partition, int r
     const double vectors = 4 * sizeof(double) * cells + vector_bytes_a_cell(profile) * live;
     return SLACK + problem_bytes(profile, cells) + live * stencil_bytes_a_cell(profile) + factors +
            in_threads * workspace_bytes_a_cell(profile) + count * bytes_a_leaf(profile) +
-           cells * profile->links * bytes_a_link() + labels + fronts + fmax(passing, vectors);
+           cells * (profile->links * bytes_a_link() + step_bytes_a_cell(profile)) + labels + fronts +
+           fmax(passing, vectors);
 }
 
 static double sum_over_node(const Context *context, double value) {

@@ -20,6 +20,7 @@ Profile profile_of(const Model *model, const Options *options, const Method *met
                        1,
                        .has_sources = model->property[MRCM_SOURCE] || model->wells > 0,
                        .terms = model->property[MRCM_STORAGE] != NULL,
+                       .steps = model->property[MRCM_STORAGE] != NULL,
                        .entry_share = 1,
                        .levels = method->levels,
                        .blocks = method->blocks};

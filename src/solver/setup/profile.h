@@ -21,6 +21,7 @@ typedef struct {
     double cross_arrays;                       /* the same for a full tensor's cross terms */
     double links, terms;                       /* for each cell */
     bool supernodal, single, labelled, has_sources;
+    bool steps;           /* in time */
     bool falls_back;      /* the iteration leaves single precision */
     bool is_coarse;       /* its leaves are the blocks of a level */
     double entry_share;   /* as in Tree */

@@ -266,6 +266,7 @@ static int check_memory(Setup *setup, const Model *model) {
     profile_count_ports(&profile, &setup->patches);
     profile.links = (double)setup->problem.links.count / (double)MAX(box_size(setup->layout.own), 1);
     profile.terms = (double)setup->problem.terms.count / (double)MAX(box_size(setup->layout.own), 1);
+    profile.steps = setup->problem.step > 0;
     profile.entry_share = setup->tree.entry_share;
     profile.single = setup->local.single;
     profile.labelled = setup->problem.regions.label != NULL;
