@@ -5,9 +5,8 @@
  * diagonal at any contrast. The two-point rates are s^2 drop, and these kernels give what the cross terms add. */
 #include "kernels/simd.h"
 
-#include <string.h>
-
 #include <math.h>
+#include <string.h>
 
 #define FOR_UNROLLED(...) _Pragma("GCC unroll 12") for (__VA_ARGS__)
 

@@ -2,16 +2,15 @@
 
 #include "base/comm.h"
 #include "base/route.h"
-#include "solver/solver.h"
+#include "solver/answers.h"
 
 #include <string.h>
 
-int link_flows_of(Arena *arena, const mrcm_solver *solver, LinkFlow **flows) {
-    const Model *model = solver->model;
+int link_flows_of(Arena *arena, const Model *model, const Case *rhs, LinkFlow **flows) {
     double *rates = arena_take(arena, model->links, sizeof *rates);
     *flows = arena_take(arena, model->links, sizeof **flows);
     TRY(agree_on(arena->context, rates && *flows ? MRCM_OK : MRCM_ERROR_MEMORY));
-    TRY(mrcm_solver_get_link_rates(solver, rates));
+    TRY(solver_link_rates(model, rhs, rates));
     for (int64_t l = 0; l < model->links; l++) {
         memcpy((*flows)[l].cell, model->link[l].cell, sizeof model->link->cell);
         (*flows)[l].rate = rates[l];

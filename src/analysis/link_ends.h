@@ -4,6 +4,8 @@
 
 #include "model/model.h"
 
+struct Case;
+
 typedef struct {
     int cell[2][3];
     double rate; /* from the first to the second */
@@ -15,8 +17,8 @@ typedef struct {
     double inflow;      /* into the near cell */
 } LinkEnd;
 
-/* Collective: the flow through each of the links that this rank holds, in the solver's selected result. */
-int link_flows_of(Arena *arena, const mrcm_solver *solver, LinkFlow **flows);
+/* Collective: the flow through each of the links that this rank holds, in a case's result. */
+int link_flows_of(Arena *arena, const Model *model, const struct Case *rhs, LinkFlow **flows);
 /* Collective: the ends that lie in `own`, of all ranks' links that carry flow. The ranks' boxes tile the grid. */
 int link_ends_find(Arena *arena, Box own, const LinkFlow *links, int64_t count, LinkEnd **ends, size_t *found);
 

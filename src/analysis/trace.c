@@ -14,8 +14,7 @@
 typedef struct {
     Trace *trace;
     const Model *model;
-    const Case *rhs;
-    Case through_rock; /* the solver's case, less what runs from one fixed cell to another */
+    Case rhs; /* a view of the solver's, less what runs from one fixed cell to another */
     Arena arena;
     FlowGraph graph; /* the fields lie on it */
     Upwind upwind;
@@ -164,7 +163,7 @@ enum { BINS = 4096, BINS_AN_OCTAVE = 64 };
 
 static void bin_cells(const Work *work, double *volume, double *flow) {
     const Trace *trace = work->trace;
-    const double typical = work->swept / work->rhs->balance.through_flow;
+    const double typical = work->swept / work->rhs.balance.through_flow;
     FOR_BOX (at, trace->own) {
         const int64_t c = box_index(trace->box, at);
         if (work->pores[c] == 0)
@@ -208,25 +207,19 @@ static void mark_unswept_cells(const Work *work) {
     const Trace *trace = work->trace;
     FOR_BOX (at, trace->own) {
         const int64_t c = box_index(trace->box, at);
-        const double time = isnan(work->rhs->result.pressure[box_index(trace->own, at)]) ? NAN : INFINITY;
+        const double time = isnan(work->rhs.result.pressure[box_index(trace->own, at)]) ? NAN : INFINITY;
         if (work->entering[FORWARD][c] == 0)
             trace->field[MRCM_TIME_OF_FLIGHT][c] = trace->field[MRCM_TIME_TO_OUTLET][c] = time;
     }
 }
 
 static int create_graph(Work *work) {
-    Case *rhs = &work->through_rock;
-    Result *result = &rhs->result;
-    Solver view = *work->trace->solver;
+    Result *result = &work->rhs.result;
+    const FixedPressures fixed = work->rhs.terms.fixed;
     LinkFlow *links = NULL;
-    *rhs = *work->rhs;
-    work->rhs = rhs;
-    view.solved = (Cases){1, rhs};
-    view.selected = 0;
-    if (rhs->terms.fixed.cell)
-        TRY(agree_on(work->arena.context,
-                     result_close_between_fixed(&work->arena, work->trace->box, rhs->terms.fixed, result)));
-    TRY(link_flows_of(&work->arena, &view, &links));
+    if (fixed.cell)
+        TRY(agree_on(work->arena.context, result_close_between_fixed(&work->arena, work->trace->box, fixed, result)));
+    TRY(link_flows_of(&work->arena, work->model, &work->rhs, &links));
     TRY(flow_graph_create(&work->arena, work->model->grid, result->own, result->flux, links, work->model->links,
                           &work->graph));
     return upwind_create(&work->arena, &work->graph, &work->upwind);
@@ -260,11 +253,11 @@ static int run(Work *work) {
     TRY(create_graph(work));
     TRY(agree_on(work->arena.context, take_fields(work)));
     TRY(bring_pore_volumes(work));
-    TRY(terminals_find(&work->arena, work->model, work->rhs, trace->box, &work->terminals));
+    TRY(terminals_find(&work->arena, work->model, &work->rhs, trace->box, &work->terminals));
     double *sums = arena_take(&work->arena, work->terminals.count + 1, sizeof *sums),
            *bins = arena_take(&work->arena, 2 * (size_t)BINS, sizeof *bins);
     TRY(agree_on(work->arena.context, sums && bins ? MRCM_OK : MRCM_ERROR_MEMORY));
-    report_merge(trace->report, work->rhs->report);
+    report_merge(trace->report, work->rhs.report);
     if (!work->model->property[MRCM_POROSITY])
         report_note(trace->report, "the model has no porosity, so 1 was used; --porosity gives it");
     note_crossflow(work);
@@ -293,11 +286,13 @@ int mrcm_trace_create(const mrcm_solver *solver, mrcm_trace **trace) {
     Context *context = context_enter(solver->model->context);
     const double start = wall_time();
     Work work = {.model = solver->model, .arena = {.context = context}};
+    const Case *rhs = NULL;
     *trace = NULL;
-    TRY(check_result(solver, &work.rhs));
+    TRY(check_result(solver, &rhs));
+    work.rhs = *rhs;
     TRY(take_agreed(context, sizeof **trace, &work.trace));
-    *work.trace = (Trace){
-        solver, {.context = context}, work.rhs->result.own, box_grow(work.rhs->result.own, solver->model->grid)};
+    *work.trace =
+        (Trace){solver, {.context = context}, work.rhs.result.own, box_grow(work.rhs.result.own, solver->model->grid)};
     context_progress(context, "tracing", 0, 0);
     int status = report_create(context, &work.trace->report);
     if (status == MRCM_OK)
@@ -305,7 +300,7 @@ int mrcm_trace_create(const mrcm_solver *solver, mrcm_trace **trace) {
     if (status == MRCM_OK) {
         const double seconds = comm_max_one(context, wall_time() - start);
         report_number(work.trace->report, seconds, "seconds.trace");
-        report_number(work.trace->report, seconds + mrcm_report_number(work.rhs->report, "seconds.total"),
+        report_number(work.trace->report, seconds + mrcm_report_number(work.rhs.report, "seconds.total"),
                       "seconds.total");
         report_number(work.trace->report, comm_max_one(context, memory_peak()), "peak_memory_bytes");
         status = agree(context);

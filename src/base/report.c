@@ -127,8 +127,10 @@ void report_text(Report *report, const char *value, const char *path, ...) {
     put(report, full, STRING, NAN, value);
 }
 
-void report_flag(Report *report, bool value, const char *path) {
-    put(report, path, FLAG, value, NULL);
+void report_flag(Report *report, bool value, const char *path, ...) {
+    char full[LONGEST_PATH];
+    FORMAT_INTO(full, path);
+    put(report, full, FLAG, value, NULL);
 }
 
 void report_list(Report *report, const char *path) {

@@ -15,7 +15,7 @@ void report_merge(Report *report, const Report *other);
 /* These take the path as a printf format. A failure is recorded in the context. */
 __attribute__((format(printf, 3, 4))) void report_number(Report *report, double value, const char *path, ...);
 __attribute__((format(printf, 3, 4))) void report_text(Report *report, const char *value, const char *path, ...);
-void report_flag(Report *report, bool value, const char *path);
+__attribute__((format(printf, 3, 4))) void report_flag(Report *report, bool value, const char *path, ...);
 /* Makes an empty list, if there is none. */
 void report_list(Report *report, const char *path);
 /* Takes all members out of a list, if it is there. */

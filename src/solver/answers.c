@@ -1,4 +1,5 @@
-/* A result, on the cells and the links of the user's own block. */
+#include "solver/answers.h"
+
 #include "base/route.h"
 #include "solver/solver.h"
 
@@ -45,11 +46,8 @@ static int return_rates(Arena *arena, const Result *result, int64_t held, double
     return MRCM_OK;
 }
 
-int mrcm_solver_get_link_rates(const mrcm_solver *solver, double *rates) {
-    const Model *model = solver->model;
-    Arena arena = {.context = context_enter(model->context)};
-    const Case *rhs = NULL;
-    TRY(solver_selected(solver, &rhs));
+int solver_link_rates(const Model *model, const Case *rhs, double *rates) {
+    Arena arena = {.context = model->context};
     if (rhs->model_links != model->links)
         context_record(arena.context, MRCM_ERROR_INPUT, "the links have changed since the solve: solve again first");
     if (!rates && model->links > 0)
@@ -57,4 +55,11 @@ int mrcm_solver_get_link_rates(const mrcm_solver *solver, double *rates) {
     const int status = return_rates(&arena, &rhs->result, model->links, rates);
     arena_release(&arena);
     return status;
+}
+
+int mrcm_solver_get_link_rates(const mrcm_solver *solver, double *rates) {
+    const Case *rhs = NULL;
+    context_enter(solver->model->context);
+    TRY(solver_selected(solver, &rhs));
+    return solver_link_rates(solver->model, rhs, rates);
 }

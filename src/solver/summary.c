@@ -181,8 +181,16 @@ static void explain_step(const Model *model, Report *report) {
         report_note(report, "the storage is for a unit of bulk volume, so it must include the deck's NTG");
 }
 
+static int keep_well_names(const Model *model, Case *rhs) {
+    TAKE(&rhs->arena, rhs->well_name, rhs->result.wells);
+    for (int w = 0; w < rhs->result.wells; w++)
+        rhs->well_name[w] = arena_copy_text(&rhs->arena, model->well[w].name);
+    return model->context->status;
+}
+
 int summarize(const Solver *solver, Case *rhs) {
     Context *context = solver->model->context;
+    TRY(agree_on(context, keep_well_names(solver->model, rhs)));
     TRY(report_create(context, &rhs->report));
     Report *report = rhs->report;
     const Problem *problem = &solver->setup.problem;

@@ -28,17 +28,16 @@ void history_release(History *history) {
 static void report_step(History *history, const Case *rhs, const char *pressure_name) {
     Report *report = history->report;
     const int step = history->steps;
-    char key[48];
+    char budget[48];
     report_number(report, rhs->time, "steps[%d].time", step);
     report_number(report, rhs->iterations, "steps[%d].iterations", step);
-    print_text(key, sizeof key, "steps[%d].converged", step);
-    report_flag(report, rhs->verdict == RIGHT, key);
+    report_flag(report, rhs->verdict == RIGHT, "steps[%d].converged", step);
     if (pressure_name)
         report_text(report, pressure_name, "steps[%d].file", step);
-    print_text(key, sizeof key, "steps[%d].budget", step);
-    report_budget(&rhs->balance.budget, key, report);
+    print_text(budget, sizeof budget, "steps[%d].budget", step);
+    report_budget(&rhs->balance.budget, budget, report);
     for (int w = 0; w < rhs->result.wells; w++) {
-        report_text(report, results_well_name(rhs, w), "steps[%d].wells[%d].name", step, w);
+        report_text(report, rhs->well_name[w], "steps[%d].wells[%d].name", step, w);
         report_number(report, rhs->result.well_rate[w], "steps[%d].wells[%d].rate", step, w);
         report_number(report, rhs->result.well_pressure[w], "steps[%d].wells[%d].bhp", step, w);
     }

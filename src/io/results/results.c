@@ -57,7 +57,9 @@ static int write_snapshot(Arena *arena, const Solver *solver, const char *pressu
         TRY(fetch_field(arena, solver, field, &(double *){NULL}, &scene));
     TRY(write_array(solver->model, pressure_name, -1, scene.layer[0].values, output));
     if (vtk_name && comm_max_one(arena->context, (double)solver->model->links) > 0) {
-        TRY(link_flows_of(arena, solver, &flows));
+        const Case *rhs = NULL;
+        TRY(solver_selected(solver, &rhs));
+        TRY(link_flows_of(arena, solver->model, rhs, &flows));
         TRY(scene_add_links(arena, flows, &scene));
     }
     return vtk_name ? vtk_write(&scene, vtk_name, output) : MRCM_OK;
@@ -78,17 +80,10 @@ static void add_csv_name(Text *csv, const char *name) {
     text_add(csv, "\"");
 }
 
-const char *results_well_name(const Case *rhs, int well) {
-    char key[32];
-    print_text(key, sizeof key, "wells[%d].name", well);
-    const char *name = mrcm_report_text(rhs->report, key);
-    return name ? name : "";
-}
-
 void results_add_well_rows(const Case *rhs, const char *prefix, Text *csv) {
     for (int w = 0; w < rhs->result.wells; w++) {
         text_add(csv, prefix);
-        add_csv_name(csv, results_well_name(rhs, w));
+        add_csv_name(csv, rhs->well_name[w]);
         TEXT_PRINT(csv, ",%.17g,%.17g\n", rhs->result.well_rate[w], rhs->result.well_pressure[w]);
     }
 }
@@ -102,10 +97,10 @@ static int write_wells(const Solver *solver, const Case *rhs, Output *output) {
     return status;
 }
 
-static int write_links(const Solver *solver, bool for_scene, Scene *scene, Output *output) {
+static int write_links(const Model *model, const Case *rhs, bool for_scene, Scene *scene, Output *output) {
     LinkFlow *flows = NULL;
-    TRY(link_flows_of(&output->arena, solver, &flows));
-    TRY(link_table_write(solver->model, flows, output));
+    TRY(link_flows_of(&output->arena, model, rhs, &flows));
+    TRY(link_table_write(model, flows, output));
     return for_scene ? scene_add_links(&output->arena, flows, scene) : MRCM_OK;
 }
 
@@ -141,7 +136,7 @@ static int write_solution(const Solver *solver, int extras, Scene *scene, Output
     if (rhs->result.wells > 0)
         TRY(write_wells(solver, rhs, output));
     if (comm_max_one(solver->model->context, (double)solver->model->links) > 0)
-        TRY(write_links(solver, extras != 0, scene, output));
+        TRY(write_links(solver->model, rhs, extras != 0, scene, output));
     if (extras & MRCM_WRITE_VTK)
         TRY(write_vtk(scene, output));
     return extras & MRCM_WRITE_PNG ? NEEDING(CAIRO, output->arena.context, "a picture", picture_write(scene, output))

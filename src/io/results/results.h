@@ -13,7 +13,5 @@ int results_write_snapshot(const Solver *solver, const char *pressure_name, cons
 int results_finish(Report *report, double start, Output *output, int status);
 /* A row of name, rate and pressure for each well, behind `prefix`. */
 void results_add_well_rows(const Case *rhs, const char *prefix, Text *csv);
-/* As it was at the solve. */
-const char *results_well_name(const Case *rhs, int well);
 
 #endif

@@ -23,7 +23,7 @@ typedef struct {
 } Floors;
 
 /* What drives the flow, how it is scaled, and what came of it. */
-typedef struct {
+typedef struct Case {
     Arena arena;
     double *source;         /* volume rates over the own cells, or NULL */
     Terms terms;            /* the problem's, with this case's pressures and rates, and any that only have a rate */
@@ -37,8 +37,9 @@ typedef struct {
     double norm;            /* of the right-hand side as the user sees it, in that unit */
     int64_t model_links;    /* that this rank's part of the model had */
     int64_t model_revision;
-    int64_t idle_sources; /* in this rank's fixed cells, and so left out */
-    double step, time;    /* 0 for steady flow; the end of the step */
+    const char **well_name; /* as they were at the solve; made with the report */
+    int64_t idle_sources;   /* in this rank's fixed cells, and so left out */
+    double step, time;      /* 0 for steady flow; the end of the step */
     Floors floors;
     Result result;
     Balance balance;

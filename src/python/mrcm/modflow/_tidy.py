@@ -78,6 +78,7 @@ class _Package:
         self.path, self.file = copy.file_at(named_at)
         self.options: dict[str, list[str]] = {}
         self.is_supported, self.period = True, 0
+        self.multiplier: str | None = None
 
     def lines(self) -> Iterator[str]:
         seen: set[str] = set()
@@ -113,14 +114,13 @@ class _Package:
             elif self.kind != "oc" and not is_harmless(name):
                 self.copy.unsupported.append(f"{name.upper()} in {self.kind.upper()} ({self.file})")
                 self.is_supported = False
-        self.options["auxmultname"] = self.options.get("auxmultname", [])[:1]
-        self.is_supported &= not (self.options["auxmultname"] and "readarraygrid" in self.options)
+        self.multiplier = next(iter(self.options.get("auxmultname", [])), None)
+        self.is_supported &= self.multiplier is None or "readarraygrid" not in self.options
         yield from (name for name in self.options if not name.startswith("aux"))
-        if not set(self.options["auxmultname"]) <= set(auxiliary := self.options.get("auxiliary", [])):
-            raise block.header.error(f"AUXMULTNAME is {self.options['auxmultname'][0]}, which is no auxiliary variable")
-        names = [
-            _MULTIPLIER if [name] == self.options["auxmultname"] else f"aux{n}" for n, name in enumerate(auxiliary)
-        ]
+        auxiliary = self.options.get("auxiliary", [])
+        if self.multiplier not in (None, *auxiliary):
+            raise block.header.error(f"AUXMULTNAME is {self.multiplier}, which is no auxiliary variable")
+        names = [_MULTIPLIER if name == self.multiplier else f"aux{n}" for n, name in enumerate(auxiliary)]
         if kept := [name for name in names if name == _MULTIPLIER or not self.has_arrays]:
             yield f"auxiliary {' '.join(kept)}"
         if _MULTIPLIER in names:
@@ -189,7 +189,7 @@ class _Package:
             is_own = line.keyword in names
             (names if is_own else auxiliary).remove(line.keyword)
             lines = list(self._array(line.keyword if is_own else _MULTIPLIER, line, block))
-            yield from lines if is_own or line.keyword in self.options["auxmultname"] else ()
+            yield from lines if is_own or line.keyword == self.multiplier else ()
 
     def _shape(self, name: str) -> list[int]:
         layers, rows, columns = (self.copy.dimensions[key] for key in ("nlay", "nrow", "ncol"))
