@@ -79,7 +79,9 @@ static int measure_leaves(Model *model, double rates[RATES]) {
         model->property[MRCM_KX][c] = 2 + sin((double)c);
     TRY(time_leaves(model, "5x5x5", &small));
     TRY(time_leaves(model, "8x8x8", &large));
-    rates[FLOP_SECONDS] = fmax(large.leaf - small.leaf, small.leaf) / (large.flops - small.flops);
+    /* Noise in either timing must leave both the slope and the fixed part positive. */
+    const double slope = fmax(large.leaf - small.leaf, small.leaf) / (large.flops - small.flops);
+    rates[FLOP_SECONDS] = fmin(slope, 0.9 * small.leaf / small.flops);
     rates[LEAF_SECONDS] = small.leaf - rates[FLOP_SECONDS] * small.flops;
     rates[PASS_SECONDS] = small.pass;
     return MRCM_OK;
